@@ -1,0 +1,109 @@
+// Package atomicfile writes files whole or not at all.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Write replaces the file at path by what write produces. If anything fails,
+// the file stays as it was. A link is followed, an existing file keeps its
+// permissions, and a device or a pipe is written directly.
+func Write(path string, write func(io.Writer) error) error {
+	if err := replace(path, write); err != nil {
+		return describe(path, err)
+	}
+	return nil
+}
+
+// WriteBytes is Write for contents that are already in memory.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// Check returns the error that Write would meet in creating the file, so that
+// a long computation need not run first.
+func Check(path string) error {
+	errDryRun := errors.New("dry run")
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil
+	}
+	if err := replace(path, func(io.Writer) error { return errDryRun }); !errors.Is(err, errDryRun) {
+		return describe(path, err)
+	}
+	return nil
+}
+
+// describe names the user's path in place of the temporary one.
+func describe(path string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("cannot write %s: there is no folder %s", path, filepath.Dir(path))
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+func replace(path string, write func(io.Writer) error) error {
+	old, statErr := os.Stat(path)
+	if statErr == nil {
+		// Renaming would replace a read-only file, so first ask to write to it.
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		if !old.Mode().IsRegular() {
+			return closeAfter(f, fill(f, write))
+		}
+		if err := f.Close(); err != nil {
+			return err
+		}
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return err
+		}
+	}
+	temp := filepath.Join(filepath.Dir(path), ".fcpd-"+rand.Text()+".tmp")
+	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	if statErr == nil {
+		// Some file systems have no permissions, which is no reason to fail.
+		_ = f.Chmod(old.Mode().Perm())
+	}
+	if err = fill(f, write); err == nil {
+		err = f.Sync()
+	}
+	if err = closeAfter(f, err); err == nil {
+		err = os.Rename(temp, path)
+	}
+	if err != nil {
+		_ = os.Remove(temp)
+	}
+	return err
+}
+
+func fill(f *os.File, write func(io.Writer) error) error {
+	w := bufio.NewWriterSize(f, 1<<16)
+	if err := write(w); err != nil {
+		return err
+	}
+	return w.Flush()
+}
+
+func closeAfter(f *os.File, err error) error {
+	if closeErr := f.Close(); err == nil {
+		return closeErr
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+// Package curve evaluates and fits univariate functions that are linear in
+// their coefficients: polynomials and B-splines, continued outside a range.
+package curve
+
+// MaxOrder bounds the degree plus one.
+const MaxOrder = 21
+
+// Tail says how a curve goes on outside its range.
+type Tail int
+
+// The continuations.
+const (
+	Extend  Tail = iota // the same polynomial, or the end piece
+	Tangent             // the tangent at the end of the range
+	Hold                // the value at the end of the range
+)
+
+// Curve is Σ Coef[i]·Bᵢ(z). The basis B is the powers of z if Knots is nil, and
+// otherwise the B-splines of the given degree on the clamped knot vector.
+type Curve struct {
+	Coef   []float64
+	Degree int // of a spline
+	Knots  []float64
+	Lo, Hi float64 // the range; not read if Tail is Extend
+	Tail   Tail
+}
+
+// Eval returns the value and the slope at z.
+func (c *Curve) Eval(z float64) (g, h float64) {
+	var values, slopes [MaxOrder]float64
+	first, n := c.Basis(&values, &slopes, z)
+	for i, coef := range c.Coef[first : first+n] {
+		g += coef * values[i]
+		h += coef * slopes[i]
+	}
+	return g, h
+}
+
+// Basis computes the n basis functions that are not zero at z, from number
+// first on, and their slopes.
+func (c *Curve) Basis(values, slopes *[MaxOrder]float64, z float64) (first, n int) {
+	at := z
+	if c.Tail != Extend {
+		if z < c.Lo {
+			at = c.Lo
+		} else if z > c.Hi {
+			at = c.Hi
+		}
+	}
+	if c.Knots == nil {
+		n = len(c.Coef)
+		values[0], slopes[0] = 1, 0
+		for i := 1; i < n; i++ {
+			values[i], slopes[i] = values[i-1]*at, float64(i)*values[i-1]
+		}
+	} else {
+		span := c.span(at)
+		c.bsplines(values, slopes, span, at)
+		first, n = span-c.Degree, c.Degree+1
+	}
+	switch {
+	case at == z:
+	case c.Tail == Hold:
+		clear(slopes[:n])
+	default:
+		for i := range n {
+			values[i] += slopes[i] * (z - at)
+		}
+	}
+	return first, n
+}
+
+// Rescale changes the curve so that it takes at a·z the value b·g that it had as g at z.
+// The factor a must not be zero. The slices are changed in place.
+func (c *Curve) Rescale(a, b float64) {
+	c.Lo, c.Hi = min(a*c.Lo, a*c.Hi), max(a*c.Lo, a*c.Hi)
+	for i := range c.Coef {
+		c.Coef[i] *= b
+		if c.Knots == nil {
+			b /= a
+		}
+	}
+	c.rescaleKnots(a)
+}
+
+// AddLine adds offset + slope·z to the curve inside its range. A polynomial
+// must have two coefficients or more.
+func (c *Curve) AddLine(offset, slope float64) {
+	if c.Knots == nil {
+		c.Coef[0] += offset
+		c.Coef[1] += slope
+		return
+	}
+	for i := range c.Coef {
+		c.Coef[i] += offset + slope*c.site(i)
+	}
+}

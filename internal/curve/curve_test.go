@@ -1,0 +1,71 @@
+package curve
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+)
+
+// each calls check on random curves of every basis and tail, with points inside and outside their range.
+func each(check func(c Curve, z float64)) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	grid := floats.Span(make([]float64, 50), -1, 2)
+	for _, tail := range []Tail{Extend, Tangent, Hold} {
+		repeated := Spline(3, 3, grid)
+		repeated.Knots[5] = repeated.Knots[4]
+		narrow := Spline(2, 6, grid)
+		narrow.Lo, narrow.Hi = 0, 1
+		for _, c := range []Curve{Polynomial(1, grid), Polynomial(5, grid), Spline(1, 3, grid), Spline(3, 0, grid), Spline(3, 7, grid), repeated, narrow} {
+			c.Tail = tail
+			for i := range c.Coef {
+				c.Coef[i] = rng.NormFloat64()
+			}
+			for range 40 {
+				check(c, -2+5*rng.Float64())
+			}
+		}
+	}
+}
+
+func TestSlopesMatchFiniteDifferences(t *testing.T) {
+	each(func(c Curve, z float64) {
+		_, h := c.Eval(z)
+		above, _ := c.Eval(z + 1e-6)
+		below, _ := c.Eval(z - 1e-6)
+		require.InDelta(t, (above-below)/2e-6, h, 1e-5)
+	})
+}
+
+func TestPiecesAndRescaleKeepTheValues(t *testing.T) {
+	each(func(c Curve, z float64) {
+		want, _ := c.Eval(z)
+		p := c.Pieces()
+		require.InDelta(t, want, p.Value(z), 1e-10)
+
+		c.Coef, c.Knots = slices.Clone(c.Coef), slices.Clone(c.Knots)
+		c.Rescale(-2, 3)
+		got, _ := c.Eval(-2 * z)
+		require.InDelta(t, 3*want, got, 1e-10)
+	})
+}
+
+func TestFitsRecoverACubic(t *testing.T) {
+	z := floats.Span(make([]float64, 80), -1, 2)
+	g, h := make([]float64, len(z)), make([]float64, len(z))
+	for k, x := range z {
+		g[k], h[k] = x*x*x-x+2, 3*x*x-1
+	}
+	for _, c := range []Curve{Polynomial(3, z), Spline(3, 5, z)} {
+		c.Fit(z, g)
+		c.AddLine(1, 2)
+		got, _ := c.Eval(0.5)
+		require.InDelta(t, 1.625+2, got, 1e-4)
+
+		c.FitSlopes(z, h)
+		_, slope := c.Eval(0.5)
+		require.InDelta(t, -0.25, slope, 1e-4)
+	}
+}

@@ -1,0 +1,59 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+)
+
+func random(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}
+
+func TestGramMatchesTheDenseProduct(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, vector := range []bool{false, hasVector} {
+		for _, n := range []int{1, 3, 4, 13, 37, 100} {
+			g := newGram(n, vector)
+			for _, rows := range []int{1, 63, 64, 200} {
+				g.Reset()
+				x := mat.NewDense(rows, Pad(n), random(rng, rows*Pad(n)))
+				for k := range rows {
+					g.Add(x.RawRowView(k), 0.5)
+				}
+				var want mat.SymDense
+				want.SymOuterK(0.25, x.Slice(0, rows, 0, n).T())
+				require.True(t, mat.EqualApprox(&want, g.Sum(), 1e-12), "vector=%v n=%d rows=%d", vector, n, rows)
+			}
+		}
+	}
+}
+
+func TestCombineMatchesTheSum(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for _, width := range []int{4, 8, 16, 28, 124} {
+		for terms := range 8 {
+			src, c, at := random(rng, 500), random(rng, terms), make([]int, terms)
+			want := make([]float64, width)
+			for i := range at {
+				at[i] = rng.IntN(len(src) - width)
+				for j := range want {
+					want[j] += c[i] * src[at[i]+j]
+				}
+			}
+			for _, f := range []func(dst, c, src []float64, at []int){Combine, combineGo} {
+				got := random(rng, width+1)
+				guard := got[width]
+				f(got[:width], c, src, at)
+				require.InDeltaSlice(t, want, got[:width], 1e-13)
+				require.Equal(t, guard, got[width])
+			}
+		}
+	}
+}

@@ -1,0 +1,13 @@
+//go:build !amd64 || purego
+
+package kernel
+
+const hasVector = false
+
+func pack(*float64, []float64, float64, int) { panic("kernel: no vector code in this build") }
+
+func tile(*float64, int, *float64, *float64, int, int) {
+	panic("kernel: no vector code in this build")
+}
+
+func combine(dst, c, src []float64, at []int) { combineGo(dst, c, src, at) }

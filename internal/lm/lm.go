@@ -1,0 +1,160 @@
+// Package lm minimises sums of squares with the Levenberg-Marquardt method.
+//
+// It works on the normal equations, so a problem never has to hold its Jacobian.
+// The damping follows Nielsen, "Damping parameter in Marquardt's method" (1999).
+package lm
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/linalg"
+)
+
+// Normal holds the normal equations JᵀJ·step = Jᵀr, for the residual
+// r = target − model and the model's Jacobian J.
+type Normal struct {
+	JtJ *mat.SymDense
+	Jtr []float64
+	// Projected marks parameters that the problem solves for exactly after each
+	// step. They are not damped. Nil marks none.
+	Projected []bool
+}
+
+// Problem is a least-squares problem with a current point.
+type Problem interface {
+	// Linearize returns the normal equations at the current point.
+	Linearize() Normal
+	// Try returns the cost at the current point plus step: +Inf or NaN if it has none.
+	Try(step []float64) float64
+	// Accept moves to the point last tried and returns the cost that the next trial has to beat.
+	Accept() float64
+}
+
+// Settings says when to stop.
+type Settings struct {
+	MaxSteps int
+	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction.
+	Tolerance float64
+	// Floor is a cost that counts as zero.
+	Floor float64
+	// Damping is the first damping, relative to the diagonal of JᵀJ. Zero means 1e-3.
+	Damping float64
+	// Monitor, if not nil, sees the result after each step and returns false to stop.
+	Monitor func(Result) bool
+}
+
+// Status says why the search ended.
+type Status int
+
+// The reasons to stop.
+const (
+	Converged Status = iota
+	StepLimit
+	Stopped // by the monitor or the context
+)
+
+// Result describes the search up to the current point.
+type Result struct {
+	Cost    float64
+	Steps   int
+	Damping float64
+	Status  Status
+}
+
+const (
+	minDamping = 1e-14
+	maxDamping = 1e8
+)
+
+// Minimize lowers the cost of p from its current point, where it is cost. The
+// problem is left at the best point found.
+func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
+	res := Result{Cost: cost, Damping: cmp.Or(s.Damping, 1e-3)}
+	var d damped
+	for slow := 0; slow < 3 && res.Cost > s.Floor; {
+		if res.Steps == s.MaxSteps {
+			res.Status = StepLimit
+			break
+		}
+		d.load(p.Linearize())
+		trial, ok := d.descend(ctx, p, &res)
+		if !ok {
+			break
+		}
+		if slow++; trial < res.Cost*(1-s.Tolerance) {
+			slow = 0
+		}
+		res.Cost = p.Accept()
+		res.Steps++
+		if s.Monitor != nil && !s.Monitor(res) {
+			res.Status = Stopped
+			break
+		}
+	}
+	if ctx.Err() != nil {
+		res.Status = Stopped
+	}
+	return res
+}
+
+// damped solves the damped normal equations.
+type damped struct {
+	Normal
+	scale  []float64 // diagonal of JᵀJ, with a fading memory of larger values
+	shift  []float64
+	step   []float64
+	solver linalg.Cholesky
+}
+
+func (d *damped) load(n Normal) {
+	d.Normal = n
+	if d.scale == nil {
+		size := len(n.Jtr)
+		d.scale, d.shift, d.step = make([]float64, size), make([]float64, size), make([]float64, size)
+	}
+	for i := range d.scale {
+		d.scale[i] = max(n.JtJ.At(i, i), d.scale[i]/2)
+	}
+}
+
+// descend raises the damping until a step lowers the cost, and returns that cost.
+func (d *damped) descend(ctx context.Context, p Problem, res *Result) (float64, bool) {
+	for growth := 3.0; res.Damping < maxDamping && ctx.Err() == nil; growth *= 2 {
+		if predicted, ok := d.solve(res.Damping); ok {
+			if !(predicted > 1e-14*res.Cost) {
+				break
+			}
+			if trial := p.Try(d.step); trial < res.Cost {
+				g := 2*(res.Cost-trial)/predicted - 1
+				res.Damping = max(minDamping, res.Damping*max(0.2, 1-g*g*g))
+				return trial, true
+			}
+		}
+		res.Damping *= growth
+	}
+	return math.Inf(1), false
+}
+
+// solve computes the step and the fall in cost that the linearisation predicts for it.
+func (d *damped) solve(damping float64) (float64, bool) {
+	for i, s := range d.scale {
+		d.shift[i] = damping * s
+		if d.Projected != nil && d.Projected[i] {
+			d.shift[i] = max(1e-6*damping, minDamping) * s
+		}
+	}
+	if !d.solver.Factorize(d.JtJ, d.shift) {
+		return 0, false
+	}
+	d.solver.Solve(d.step, d.Jtr)
+	predicted := floats.Dot(d.step, d.Jtr)
+	for i, s := range d.step {
+		predicted += d.shift[i] * s * s
+	}
+	return predicted, true
+}

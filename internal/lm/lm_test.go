@@ -1,0 +1,60 @@
+package lm
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+)
+
+// rosenbrock has the residuals 1−x and 10(x²−y), and no cost where y < −2.
+type rosenbrock struct{ at, tried [2]float64 }
+
+func (r *rosenbrock) Linearize() Normal {
+	x, y := r.at[0], r.at[1]
+	e := 10 * (x*x - y)
+	return Normal{
+		JtJ: mat.NewSymDense(2, []float64{1 + 400*x*x, -200 * x, -200 * x, 100}),
+		Jtr: []float64{1 - x - 20*x*e, 10 * e},
+	}
+}
+
+func (r *rosenbrock) Try(step []float64) float64 {
+	x, y := r.at[0]+step[0], r.at[1]+step[1]
+	r.tried = [2]float64{x, y}
+	if y < -2 {
+		return math.NaN()
+	}
+	return (1-x)*(1-x) + 100*(x*x-y)*(x*x-y)
+}
+
+func (r *rosenbrock) Accept() float64 {
+	r.at = r.tried
+	return r.Try([]float64{0, 0})
+}
+
+func TestMinimize(t *testing.T) {
+	run := func(ctx context.Context, s Settings) (*rosenbrock, Result) {
+		p := &rosenbrock{at: [2]float64{-1.2, 1}}
+		return p, Minimize(ctx, p, 24.2, s)
+	}
+	p, res := run(t.Context(), Settings{MaxSteps: 100, Damping: 1e-12})
+	require.Equal(t, Converged, res.Status)
+	require.InDeltaSlice(t, []float64{1, 1}, p.at[:], 1e-10)
+
+	_, res = run(t.Context(), Settings{MaxSteps: 2})
+	require.Equal(t, StepLimit, res.Status)
+	require.Less(t, res.Cost, 24.2)
+
+	_, res = run(t.Context(), Settings{MaxSteps: 100, Monitor: func(r Result) bool { return r.Steps < 3 }})
+	require.Equal(t, Stopped, res.Status)
+	require.Equal(t, 3, res.Steps)
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, res = run(ctx, Settings{MaxSteps: 100})
+	require.Equal(t, Stopped, res.Status)
+	require.Zero(t, res.Steps)
+}

@@ -1,0 +1,34 @@
+// Package parallel spreads numbered jobs over the processor's cores.
+//
+// Jobs write their results by number, so that the outcome does not depend on
+// the number of threads.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// For calls job(0) to job(n-1) and returns when all have returned.
+func For(n int, job func(i int)) {
+	var next atomic.Int64
+	work := func() {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			job(i)
+		}
+	}
+	var wg sync.WaitGroup
+	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
+		wg.Go(work)
+	}
+	work()
+	wg.Wait()
+}
+
+// Map returns job(0) to job(n-1).
+func Map[T any](n int, job func(i int) T) []T {
+	out := make([]T, n)
+	For(n, func(i int) { out[i] = job(i) })
+	return out
+}
