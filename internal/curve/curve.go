@@ -6,13 +6,14 @@ package curve
 const MaxOrder = 21
 
 // Tail says how a curve goes on outside its range.
-type Tail int
+// Any value but Tangent and Hold extends it.
+type Tail string
 
 // The continuations.
 const (
-	Extend  Tail = iota // the same polynomial, or the end piece
-	Tangent             // the tangent at the end of the range
-	Hold                // the value at the end of the range
+	Extend  Tail = "extend" // the same polynomial, or the end piece
+	Tangent Tail = "linear" // the tangent at the end of the range
+	Hold    Tail = "hold"   // the value at the end of the range
 )
 
 // Curve is Σ Coef[i]·Bᵢ(z). The basis B is the powers of z if Knots is nil, and
@@ -24,6 +25,18 @@ type Curve struct {
 	Lo, Hi float64 // the range; not read if Tail is Extend
 	Tail   Tail
 }
+
+// New returns a curve whose range is the span of its knots, if it has any.
+func New(coef []float64, degree int, knots []float64, tail Tail) Curve {
+	c := Curve{Coef: coef, Degree: degree, Knots: knots, Tail: tail}
+	if knots != nil {
+		c.Lo, c.Hi = knots[0], knots[len(knots)-1]
+	}
+	return c
+}
+
+// Limited reports whether the range is part of the function.
+func (c *Curve) Limited() bool { return c.Tail == Tangent || c.Tail == Hold }
 
 // Eval returns the value and the slope at z.
 func (c *Curve) Eval(z float64) (g, h float64) {
@@ -40,7 +53,7 @@ func (c *Curve) Eval(z float64) (g, h float64) {
 // first on, and their slopes.
 func (c *Curve) Basis(values, slopes *[MaxOrder]float64, z float64) (first, n int) {
 	at := z
-	if c.Tail != Extend {
+	if c.Limited() {
 		if z < c.Lo {
 			at = c.Lo
 		} else if z > c.Hi {

@@ -46,7 +46,7 @@ func (c *Curve) Pieces() Pieces {
 	if c.Knots != nil {
 		p.Order = c.Degree + 1
 	}
-	if c.Tail != Extend {
+	if c.Limited() {
 		tail(c.Lo)
 		p.Breaks = append(p.Breaks, c.Lo)
 	}
@@ -54,7 +54,7 @@ func (c *Curve) Pieces() Pieces {
 		add(0, c.Coef...)
 	} else {
 		first, last := c.Degree, len(c.Coef)-1
-		if c.Tail != Extend {
+		if c.Limited() {
 			first, last = c.span(c.Lo), c.span(c.Hi)
 		}
 		for span := first; span <= last; span++ {
@@ -64,13 +64,13 @@ func (c *Curve) Pieces() Pieces {
 			}
 			if span > first {
 				p.Breaks = append(p.Breaks, origin)
-			} else if first == last && c.Tail == Extend {
+			} else if first == last && !c.Limited() {
 				origin = 0
 			}
 			add(origin, c.taylor(span, origin)...)
 		}
 	}
-	if c.Tail != Extend {
+	if c.Limited() {
 		p.Breaks = append(p.Breaks, c.Hi)
 		tail(c.Hi)
 	}

@@ -1,0 +1,211 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Equations returns the model as text, one equation a line, in the user's
+// signal names. Numbers have the given count of significant digits. With zero
+// they have all, and the text reads back through the convert package.
+func (m *Model) Equations(digits int) []string {
+	p := printer{digits: digits}
+	if digits <= 0 {
+		p.digits = -1
+	}
+	arguments, results := m.Names()
+	if f, ok := m.Function.(*Polynomial); ok {
+		return p.polynomial(f, arguments, results)
+	}
+	return p.decoupled(m.Function.(*Decoupled), arguments, results, m.freePrefix("g"), m.freePrefix("z"))
+}
+
+// Names returns the names of the function's arguments p and results q as the
+// equations spell them, such as y(k-1) or x2(k+1). A signal name that is not a
+// plain word stands in double quotes.
+func (m *Model) Names() (arguments, results []string) {
+	now := "(k)"
+	if m.Kind == Static {
+		now = ""
+	}
+	for _, x := range m.StateNames() {
+		arguments, results = append(arguments, x+"(k)"), append(results, x+"(k+1)")
+	}
+	for _, name := range m.Outputs {
+		results = append(results, quote(name)+now)
+	}
+	for _, r := range m.Regressors {
+		if r.Lag == 0 {
+			arguments = append(arguments, quote(r.Signal)+now)
+		} else {
+			arguments = append(arguments, fmt.Sprintf("%s(k-%d)", quote(r.Signal), r.Lag))
+		}
+	}
+	if m.Kind != NARX {
+		for _, name := range m.Inputs {
+			arguments = append(arguments, quote(name)+now)
+		}
+	}
+	return arguments, results
+}
+
+// StateNames returns x1, x2 and so on, with a longer prefix if a signal has such a name.
+func (m *Model) StateNames() []string {
+	names, prefix := make([]string, m.States), m.freePrefix("x")
+	for i := range names {
+		names[i] = prefix + strconv.Itoa(i+1)
+	}
+	return names
+}
+
+// freePrefix repeats letter until no signal is named by the result and a number.
+func (m *Model) freePrefix(letter string) string {
+	prefix := letter
+	for slices.ContainsFunc(slices.Concat(m.Inputs, m.Outputs), func(name string) bool {
+		return name != prefix && strings.TrimRight(name, "0123456789") == prefix
+	}) {
+		prefix += letter
+	}
+	return prefix
+}
+
+var plainWord = regexp.MustCompile(`^[\pL_][\pL0-9_]*$`)
+
+func quote(name string) string {
+	if plainWord.MatchString(name) && name != "k" {
+		return name
+	}
+	return strconv.Quote(name)
+}
+
+type printer struct{ digits int }
+
+func (p printer) number(v float64) string { return strconv.FormatFloat(v, 'g', p.digits, 64) }
+
+func (p printer) list(x ...float64) string {
+	parts := make([]string, len(x))
+	for i, v := range x {
+		parts[i] = p.number(v)
+	}
+	return "[" + strings.Join(parts, ", ") + "]"
+}
+
+// sum writes Σ coefficients[i]*factors[i]. An empty factor is 1.
+func (p printer) sum(coefficients []float64, factors []string) string {
+	var b strings.Builder
+	for i, c := range coefficients {
+		switch {
+		case c == 0:
+			continue
+		case b.Len() > 0 && c > 0:
+			b.WriteString(" + ")
+		case b.Len() > 0:
+			b.WriteString(" - ")
+		case c < 0:
+			b.WriteString("-")
+		}
+		switch size := p.number(math.Abs(c)); {
+		case factors[i] == "":
+			b.WriteString(size)
+		case size == "1":
+			b.WriteString(factors[i])
+		default:
+			b.WriteString(size + "*" + factors[i])
+		}
+	}
+	if b.Len() == 0 {
+		return "0"
+	}
+	return b.String()
+}
+
+func (p printer) centered(names []string, center []float64) []string {
+	names = slices.Clone(names)
+	for k, c := range center {
+		if c != 0 {
+			names[k] = "(" + p.sum([]float64{1, -c}, []string{names[k], ""}) + ")"
+		}
+	}
+	return names
+}
+
+func product(names []string, exponents ...int) string {
+	var factors []string
+	for k, e := range exponents {
+		if e == 1 {
+			factors = append(factors, names[k])
+		} else if e > 1 {
+			factors = append(factors, names[k]+"^"+strconv.Itoa(e))
+		}
+	}
+	return strings.Join(factors, "*")
+}
+
+func (p printer) polynomial(f *Polynomial, arguments, results []string) []string {
+	arguments = p.centered(arguments, f.Center)
+	terms := make([]string, len(f.Exponents))
+	for t, e := range f.Exponents {
+		terms[t] = product(arguments, e...)
+	}
+	var lines []string
+	for j, row := range f.Coefficients {
+		row = slices.Clone(row)
+		for t, e := range f.Exponents {
+			for k, scale := range f.Scale {
+				row[t] /= math.Pow(scale, float64(e[k]))
+			}
+		}
+		lines = append(lines, results[j]+" = "+p.sum(row, terms))
+	}
+	return lines
+}
+
+func (p printer) decoupled(f *Decoupled, arguments, results []string, g, z string) []string {
+	arguments = p.centered(arguments, f.Center)
+	terms := append([]string{""}, arguments...)
+	var definitions []string
+	for i, b := range f.Branches {
+		zi := z + strconv.Itoa(i+1)
+		gi := fmt.Sprintf("%s%d(%s)", g, i+1, zi)
+		terms = append(terms, gi)
+		v := make([]float64, len(f.V))
+		for k, row := range f.V {
+			v[k] = row[i]
+		}
+		definitions = append(definitions, zi+" = "+p.sum(v, arguments), gi+" = "+p.branch(b, zi))
+	}
+	var lines []string
+	for j, w := range f.W {
+		row := make([]float64, 1+len(arguments))
+		row[0] = element(f.Offset, j, 0)
+		if f.Linear != nil {
+			copy(row[1:], f.Linear[j])
+		}
+		lines = append(lines, results[j]+" = "+p.sum(append(row, w...), terms))
+	}
+	return append(lines, definitions...)
+}
+
+func (p printer) branch(b Branch, z string) string {
+	var text string
+	if b.Basis == BasisSpline {
+		text = fmt.Sprintf("spline, degree %d, knots %s, coefficients %s", b.Degree, p.list(b.Knots...), p.list(b.Coefficients...))
+	} else {
+		powers := make([]string, len(b.Coefficients))
+		for i := range powers {
+			powers[i] = product([]string{z}, i)
+		}
+		text = p.sum(b.Coefficients, powers)
+	}
+	if b.Range != nil {
+		text += ", range " + p.list(b.Range.Lo, b.Range.Hi)
+	}
+	if b.Outside != "" {
+		text += ", outside " + string(b.Outside)
+	}
+	return text
+}

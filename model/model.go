@@ -1,0 +1,112 @@
+package model
+
+import (
+	"slices"
+)
+
+// Kind names a wiring.
+type Kind string
+
+// The kinds of model.
+const (
+	Static     Kind = "static"
+	NARX       Kind = "narx"
+	StateSpace Kind = "statespace"
+)
+
+// Model is a wiring and a function. One that is built or changed by hand should
+// pass [Model.Validate] before its other methods are called.
+type Model struct {
+	Kind    Kind
+	Inputs  []string
+	Outputs []string
+	// SampleTime is in seconds. Zero means unknown.
+	SampleTime float64
+	// Regressors lists the arguments of a NARX model's function.
+	Regressors []Regressor
+	// States counts the states of a state-space model.
+	States   int
+	Function Function
+	// InputRange, OutputRange and StateRange give, for each signal, the values
+	// that it took on the training data. Nil means unknown.
+	InputRange, OutputRange, StateRange []Range
+}
+
+// Regressor is the value of a signal Lag samples ago.
+type Regressor struct {
+	Signal string `json:"signal"`
+	Lag    int    `json:"lag"`
+}
+
+// Range is a closed interval.
+type Range struct{ Lo, Hi float64 }
+
+// Function is a *Polynomial or a *Decoupled. Its methods allocate nothing and
+// are safe for concurrent use.
+type Function interface {
+	// Dims returns the lengths of p and q.
+	Dims() (in, out int)
+	// Eval sets dst to f(p).
+	Eval(dst, p []float64)
+	// Jacobian sets dst[j*in+k] to ∂qⱼ/∂pₖ at p.
+	Jacobian(dst, p []float64)
+	// Parameters counts the numbers that describe the function and are not zero,
+	// less one for each column of V and of W, whose scale is free. Centres,
+	// scales and knots do not count.
+	Parameters() int
+
+	clone() Function
+	validate(in, out int) error
+}
+
+// Parameters returns the parameter count of the model's function.
+func (m *Model) Parameters() int { return m.Function.Parameters() }
+
+// MaxLag returns the largest lag of a NARX model, and zero for the other kinds.
+func (m *Model) MaxLag() int {
+	lag := 0
+	for _, r := range m.Regressors {
+		lag = max(lag, r.Lag)
+	}
+	return lag
+}
+
+// Clone returns a deep copy.
+func (m *Model) Clone() *Model {
+	c := *m
+	c.Inputs, c.Outputs, c.Regressors = slices.Clone(m.Inputs), slices.Clone(m.Outputs), slices.Clone(m.Regressors)
+	c.InputRange, c.OutputRange = slices.Clone(m.InputRange), slices.Clone(m.OutputRange)
+	c.StateRange = slices.Clone(m.StateRange)
+	if m.Function != nil {
+		c.Function = m.Function.clone()
+	}
+	return &c
+}
+
+// dims returns the lengths of p and q that the wiring calls for.
+func (m *Model) dims() (in, out int) {
+	if m.Kind == NARX {
+		return len(m.Regressors), len(m.Outputs)
+	}
+	return m.States + len(m.Inputs), m.States + len(m.Outputs)
+}
+
+// element returns x[i], or otherwise for a vector that is left out.
+func element(x []float64, i int, otherwise float64) float64 {
+	if x == nil {
+		return otherwise
+	}
+	return x[i]
+}
+
+func countNonzero(rows ...[]float64) int {
+	count := 0
+	for _, row := range rows {
+		for _, v := range row {
+			if v != 0 {
+				count++
+			}
+		}
+	}
+	return count
+}
