@@ -1,0 +1,194 @@
+package datasets
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Options says what to take from a file. The fields below Rows are needed only where an error asks for them.
+type Options struct {
+	// Inputs and Outputs choose columns by name, in any case, or by number from 1.
+	// The name of a matrix chooses all its columns.
+	Inputs, Outputs []string
+	// OptionalOutputs lets a file have none of the outputs.
+	OptionalOutputs bool
+	Rows            Rows
+
+	// SplitAtGaps starts a new experiment after missing values or a gap in time.
+	// Without it, the first is an error and the second a warning.
+	SplitAtGaps bool
+	// Time names the time column. Empty means one that looks like it, and "none" means none.
+	Time string
+	// SampleTime, in seconds, overrules the file's. Zero does not.
+	SampleTime float64
+	// Delimiter separates cells; a space stands for any run of spaces and tabs. Zero means detected.
+	Delimiter byte
+	// Decimal is '.' or ','. Zero means detected.
+	Decimal byte
+	// HeaderLine is the line that holds the names, or NoHeader. Zero means detected.
+	HeaderLine int
+}
+
+// NoHeader is the HeaderLine of a file without names.
+const NoHeader = -1
+
+// Rows is a range of data rows, counted from 1 with both ends included. A zero end is open.
+type Rows struct{ First, Last int }
+
+func (o *Options) validate() error {
+	switch {
+	case o.Rows.First < 0 || o.Rows.Last < 0 || o.Rows.Last > 0 && o.Rows.Last < o.Rows.First:
+		return fmt.Errorf("rows %d-%d are not a range; rows count from 1", o.Rows.First, o.Rows.Last)
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		return fmt.Errorf("the decimal mark is %q; it must be a point or a comma", o.Decimal)
+	case o.Delimiter >= 0x7f || strings.ContainsRune("\"\n\r.+-0123456789", rune(o.Delimiter)):
+		return fmt.Errorf("%q cannot be the delimiter", o.Delimiter)
+	}
+	return nil
+}
+
+// Read reads one file, which may be compressed with gzip. A path such as
+// "u.mat+y.mat" joins files side by side.
+func Read(path string, o Options) (*Data, error) {
+	s, err := openPath(path, o)
+	if err != nil {
+		return nil, err
+	}
+	return s.data(o)
+}
+
+// ReadFrom is Read for a stream. The name stands in messages.
+func ReadFrom(r io.Reader, name string, o Options) (*Data, error) {
+	s, err := openStream(r, name, o)
+	if err != nil {
+		return nil, err
+	}
+	return s.data(o)
+}
+
+func (s *sheet) data(o Options) (*Data, error) {
+	if len(o.Inputs) == 0 {
+		return nil, fmt.Errorf("no inputs are named; %s has %s", s.name, s.listNames())
+	}
+	inputs, err := s.choose(o.Inputs)
+	if err != nil {
+		return nil, err
+	}
+	outputs, err := s.choose(o.Outputs)
+	if err != nil && (!o.OptionalOutputs || slices.ContainsFunc(o.Outputs, func(name string) bool { return s.match(name) != nil })) {
+		return nil, err
+	}
+	signals := slices.Concat(inputs, outputs)
+	for i, c := range signals {
+		if slices.ContainsFunc(signals[:i], func(other choice) bool { return other.column == c.column }) {
+			return nil, fmt.Errorf("%s: the column %q is chosen twice", s.name, c.column.name)
+		}
+	}
+	used := make([]*column, len(signals))
+	for i, c := range signals {
+		used[i] = c.column
+	}
+	clock, err := s.findClock(o.Time, used)
+	if err != nil {
+		return nil, err
+	}
+	d := &Data{Warnings: s.load(slices.Concat(used, s.rateColumns()), clock)}
+	d.Inputs, d.InputUnits = labels(inputs)
+	d.Outputs, d.OutputUnits = labels(outputs)
+	from, to, err := s.span(used, o.Rows)
+	if err != nil {
+		return nil, err
+	}
+	timing := s.timing(clock, from, to)
+	d.SampleTime, d.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(d.Warnings, timing.warnings(o.SplitAtGaps)...)
+	whole := Experiment{Name: s.name}
+	for i, c := range used {
+		if i < len(inputs) {
+			whole.U = append(whole.U, c.values)
+		} else {
+			whole.Y = append(whole.Y, c.values)
+		}
+	}
+	if o.SplitAtGaps {
+		err = d.addPieces(whole, from, to, timing.gaps)
+	} else {
+		d.Experiments, err = []Experiment{whole.Slice(from, to)}, firstGap(used, from, to)
+	}
+	if err = cmp.Or(err, d.Validate()); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func labels(choices []choice) (names, units []string) {
+	for _, c := range choices {
+		names, units = append(names, c.name), append(units, c.column.unit)
+	}
+	return names, units
+}
+
+// span returns the chosen rows as indices. Rows at the end in which every used
+// column is empty belong to longer columns beside them.
+func (s *sheet) span(used []*column, rows Rows) (from, to int, err error) {
+	n := len(used[0].values)
+	for _, c := range used {
+		if len(c.values) != n {
+			return 0, 0, fmt.Errorf("%s: %q has %d rows and %q has %d", s.name, used[0].name, n, c.name, len(c.values))
+		}
+	}
+	last := n
+	for last > 0 && !slices.ContainsFunc(used, func(c *column) bool { return !math.IsNaN(c.values[last-1]) }) {
+		last--
+	}
+	if last > 0 && last < n && !slices.ContainsFunc(used, func(c *column) bool { return !c.emptyFrom(last) }) {
+		n = last
+	}
+	from, to = max(rows.First, 1)-1, cmp.Or(rows.Last, n)
+	if from >= n || to > n {
+		return 0, 0, fmt.Errorf("%s has %d rows, so there is no row %d", s.name, n, max(from+1, rows.Last))
+	}
+	return from, to, nil
+}
+
+func firstGap(used []*column, from, to int) error {
+	var first *column
+	for _, c := range used {
+		if k := slices.IndexFunc(c.values[from:to], isGap); k >= 0 {
+			first, to = c, from+k
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	place, cause := first.explain(to)
+	return fmt.Errorf("%s, column %q: %s; correct it, or use the rows around such gaps with --split-at-gaps", place, first.name, cause)
+}
+
+// addPieces adds the runs of whole rows as experiments. A new one also starts at each of breaks.
+func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
+	signals, missing := slices.Concat(whole.U, whole.Y), 0
+	for k := from; k <= to; k++ {
+		gap := k == to || slices.ContainsFunc(signals, func(x []float64) bool { return isGap(x[k]) })
+		if _, jump := slices.BinarySearch(breaks, k); !gap && !jump {
+			continue
+		}
+		if k > from {
+			d.Experiments = append(d.Experiments, whole.Slice(from, k))
+		}
+		if from = k; gap {
+			from, missing = k+1, missing+1
+		}
+	}
+	if len(d.Experiments) == 0 {
+		return errors.New(whole.Name + ": every row has a missing value in a chosen column")
+	}
+	if missing--; missing > 0 || len(d.Experiments) > 1 {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name, len(d.Experiments), missing))
+	}
+	return nil
+}

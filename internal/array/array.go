@@ -1,0 +1,57 @@
+// Package array holds the numeric arrays that binary files contain.
+package array
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/fcpd-go/fcpd/internal/limit"
+)
+
+// Array is one variable of a file.
+type Array struct {
+	// Name has dots between a struct and its fields. It is empty for a lone NumPy array.
+	Name  string
+	Shape []int
+	// Data runs through the first index fastest, as in MATLAB.
+	Data []float64
+	// Unusable says what the variable is, if it is not an array of real numbers.
+	Unusable string
+}
+
+// Size writes the shape as 3×4.
+func (a *Array) Size() string {
+	parts := make([]string, len(a.Shape))
+	for i, n := range a.Shape {
+		parts[i] = strconv.Itoa(n)
+	}
+	return strings.Join(parts, "×")
+}
+
+// Dim returns the length along axis i, which is 1 past the last axis.
+func (a *Array) Dim(i int) int {
+	if i < len(a.Shape) {
+		return a.Shape[i]
+	}
+	return 1
+}
+
+// Budget counts the elements read from one file.
+type Budget struct{ used int }
+
+// Take returns the number of elements in an array of the given shape, unless it passes the limit.
+func (b *Budget) Take(shape []int) (int, error) {
+	count := 1.0
+	for _, n := range shape {
+		if n < 0 {
+			return 0, fmt.Errorf("an array has the length %d", n)
+		}
+		count *= float64(n)
+	}
+	if !(float64(b.used)+count <= limit.MatrixElements) {
+		return 0, fmt.Errorf("its arrays hold more than the limit of %d numbers", limit.MatrixElements)
+	}
+	b.used += int(count)
+	return int(count), nil
+}
