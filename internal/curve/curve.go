@@ -96,15 +96,29 @@ func (c *Curve) Rescale(a, b float64) {
 	c.rescaleKnots(a)
 }
 
-// AddLine adds offset + slope·z to the curve inside its range. A polynomial
-// must have two coefficients or more.
-func (c *Curve) AddLine(offset, slope float64) {
+// Pin subtracts a constant, or a line, so that coefficient first is zero, and
+// with a line the next too. It returns what it subtracted, offset + slope·z.
+// The curve is then near zero around z = 0.
+func (c *Curve) Pin(line bool) (first int, offset, slope float64) {
+	line = line && len(c.Coef) > 1
 	if c.Knots == nil {
-		c.Coef[0] += offset
-		c.Coef[1] += slope
-		return
+		if offset, c.Coef[0] = c.Coef[0], 0; line {
+			slope, c.Coef[1] = c.Coef[1], 0
+		}
+		return 0, offset, slope
 	}
+	for first+2 < len(c.Coef) && c.site(first+1) < 0 {
+		first++
+	}
+	if line {
+		slope = (c.Coef[first+1] - c.Coef[first]) / (c.site(first+1) - c.site(first))
+	}
+	offset = c.Coef[first] - slope*c.site(first)
 	for i := range c.Coef {
-		c.Coef[i] += offset + slope*c.site(i)
+		c.Coef[i] -= offset + slope*c.site(i)
 	}
+	if c.Coef[first] = 0; line {
+		c.Coef[first+1] = 0
+	}
+	return first, offset, slope
 }

@@ -60,9 +60,10 @@ func TestFitsRecoverACubic(t *testing.T) {
 	}
 	for _, c := range []Curve{Polynomial(3, z), Spline(3, 5, z)} {
 		c.Fit(z, g)
-		c.AddLine(1, 2)
+		first, offset, tilt := c.Pin(true)
 		got, _ := c.Eval(0.5)
-		require.InDelta(t, 1.625+2, got, 1e-4)
+		require.InDelta(t, 1.625, got+offset+0.5*tilt, 1e-4)
+		require.Equal(t, []float64{0, 0}, c.Coef[first:first+2])
 
 		c.FitSlopes(z, h)
 		_, slope := c.Eval(0.5)

@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Match validates a model and data, and checks that the data has the model's
+// signals. It may lack all the outputs.
+func Match(m *model.Model, data *datasets.Data) error {
+	if err := cmp.Or(m.Validate(), data.Validate()); err != nil {
+		return err
+	}
+	if len(data.Inputs) != len(m.Inputs) || len(data.Outputs) > 0 && len(data.Outputs) != len(m.Outputs) {
+		list := func(names []string) string { return "[" + strings.Join(names, ", ") + "]" }
+		return fmt.Errorf("the model does not fit the data: it has the inputs %s and the outputs %s, and the data has %s and %s",
+			list(m.Inputs), list(m.Outputs), list(data.Inputs), list(data.Outputs))
+	}
+	return nil
+}
+
+// SampleTimeWarning returns one warning if the data has another sample time than the model.
+func SampleTimeWarning(m *model.Model, data *datasets.Data) []string {
+	if m.Kind == model.Static || m.SampleTime == 0 || data.SampleTime == 0 || math.Abs(data.SampleTime/m.SampleTime-1) < 0.01 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the model has the sample time %g s and the data %g s; a discrete-time model holds at its own only", m.SampleTime, data.SampleTime)}
+}
+
+// RecordFor prepares data for an existing model.
+func RecordFor(m *model.Model, data *datasets.Data, warmup *int) (*Record, error) {
+	if err := Match(m, data); err != nil {
+		return nil, err
+	}
+	r, err := NewRecord(data, m.MaxLag(), warmup)
+	if err != nil {
+		return nil, err
+	}
+	r.Warnings = append(r.Warnings, SampleTimeWarning(m, data)...)
+	return r, nil
+}

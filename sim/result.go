@@ -1,0 +1,75 @@
+package sim
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Result is what every fit returns.
+type Result struct {
+	Model *model.Model `json:"-"`
+	// TrainingError and HeldOutError are the rms errors on the rows that were
+	// fitted and on the last quarter, which was held out. Each output counts
+	// relative to its standard deviation. Both are taken before the refit, in
+	// which a few last steps use all rows.
+	TrainingError Percent `json:"trainingError"`
+	HeldOutError  Percent `json:"heldOutError"`
+	// Ridge is the strength of the penalty on the nonlinear coefficients: one
+	// that is independent of the others shrinks by 1/(1+Ridge).
+	Ridge float64 `json:"ridge"`
+	// Steps counts the tuning steps that led to the model.
+	Steps    int      `json:"steps"`
+	Stop     Stop     `json:"stop"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Percent is a relative error or a fit. It is +Inf, and null in JSON, after a divergence.
+type Percent float64
+
+// String gives four digits and the percent sign.
+func (p Percent) String() string {
+	if math.IsInf(float64(p), 1) {
+		return "diverged"
+	}
+	return strconv.FormatFloat(float64(p), 'g', 4, 64) + "%"
+}
+
+// MarshalJSON writes a number, or null.
+func (p Percent) MarshalJSON() ([]byte, error) {
+	if !(math.Abs(float64(p)) <= math.MaxFloat64) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(p))
+}
+
+// Stop says why a fit ended. None of the reasons is a failure.
+type Stop string
+
+// The reasons.
+const (
+	StopConverged Stop = "converged" // the error no longer fell
+	StopHeldOut   Stop = "held-out"  // the error on the held-out rows no longer fell
+	StopStepLimit Stop = "step-limit"
+)
+
+// Refine names the last stage that a fit runs. Empty means the last that its data allows.
+type Refine string
+
+// The stages.
+const (
+	RefineNone       Refine = "none"       // least squares, or the F-CPD and a basis fit
+	RefineFunction   Refine = "function"   // then the error of the function at the operating points
+	RefineSimulation Refine = "simulation" // then the error of the simulation
+)
+
+// Progress is a report from a long call. Reports come one at a time, but not always from the caller's goroutine.
+type Progress struct {
+	Stage string
+	// Steps counts the reports of this stage so far.
+	Steps int
+	// Error is the least that the stage has reached, or zero before it has one.
+	Error Percent
+}

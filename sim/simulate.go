@@ -1,0 +1,134 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Options says how to simulate.
+type Options struct {
+	// Warmup is the number of samples that set the initial state of each
+	// experiment. Nil means 50: less on a short record, more for a longer lag, and
+	// none for a static model. With zero, or without measured outputs, a model
+	// starts from the zero state or from zero lags.
+	Warmup *int
+	// InitialState starts a state-space model. Nil means estimated in the warm-up.
+	InitialState []float64
+	// OneStep predicts each output from measured lags, where a free run uses
+	// its own. A state-space model has no such lags.
+	OneStep bool
+}
+
+// Simulation is a model's response to data.
+type Simulation struct {
+	// Runs has an entry for each experiment.
+	Runs     []Run
+	Warnings []string
+}
+
+// Run is the simulation of one experiment.
+type Run struct {
+	// Y[j][k] is output j at sample k, and X[i][k] state i. In the warm-up, a NARX
+	// model's outputs are the measured ones.
+	Y, X [][]float64
+	// Warmup is the number of samples that are not scored.
+	Warmup int
+}
+
+// Simulate runs a model on the inputs of data. If it blows up, the error is a [*DivergenceError].
+func Simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Options) (*Simulation, error) {
+	if err := o.check(m, data); err != nil {
+		return nil, err
+	}
+	warmups, err := o.warmups(data, m)
+	if err != nil {
+		return nil, err
+	}
+	return simulate(ctx, m, data, o, warmups)
+}
+
+func (o *Options) check(m *model.Model, data *datasets.Data) error {
+	if err := engine.Match(m, data); err != nil {
+		return err
+	}
+	switch {
+	case o.InitialState != nil && (len(o.InitialState) != m.States || !linalg.Finite(o.InitialState...)):
+		return fmt.Errorf("the initial state is %g, but the model needs %d finite numbers, one for each state", o.InitialState, m.States)
+	case o.OneStep && m.States > 0:
+		return errors.New("one-step prediction needs a NARX model: a state-space model does not read past outputs")
+	case o.OneStep && len(data.Outputs) == 0:
+		return errors.New("one-step prediction needs the measured outputs")
+	}
+	return nil
+}
+
+// warmups returns one warm-up for each experiment, the same for all models.
+func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, error) {
+	lag, states, dynamic := 0, 0, false
+	for _, m := range models {
+		lag, states, dynamic = max(lag, m.MaxLag()), max(states, m.States), dynamic || m.Kind != model.Static
+	}
+	warmups, scored := make([]int, len(data.Experiments)), 0
+	for i, e := range data.Experiments {
+		switch {
+		case o.Warmup != nil && *o.Warmup < 0:
+			return nil, fmt.Errorf("the warm-up is %d; it cannot be negative", *o.Warmup)
+		case len(data.Outputs) == 0:
+		case o.Warmup != nil:
+			warmups[i] = min(*o.Warmup, e.Len())
+		case dynamic:
+			warmups[i] = min(max(engine.Warmup(e.Len(), lag, states), lag), e.Len())
+		}
+		scored += e.Len() - warmups[i]
+	}
+	if scored == 0 {
+		return nil, fmt.Errorf("too few rows: the warm-up takes all %d; give more rows or a shorter --warmup", data.Len())
+	}
+	return warmups, nil
+}
+
+func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Options, warmups []int) (*Simulation, error) {
+	s := &Simulation{Warnings: o.warnings(m, data)}
+	for i := range data.Experiments {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		e := &data.Experiments[i]
+		var t *engine.Trajectory
+		var d *engine.Divergence
+		switch {
+		case o.OneStep:
+			t, d = engine.Predict(m, e, warmups[i])
+		case o.InitialState != nil:
+			t, d = engine.Simulate(m, e, warmups[i], o.InitialState)
+		default:
+			t, d = engine.Simulate(m, e, warmups[i], engine.InitialState(m, e, warmups[i]))
+		}
+		if d != nil {
+			return nil, newDivergenceError(m, e, d)
+		}
+		s.Runs = append(s.Runs, newRun(m, t, warmups[i]))
+	}
+	return s, nil
+}
+
+func newRun(m *model.Model, t *engine.Trajectory, warmup int) Run {
+	run := Run{linalg.Zeros(len(m.Outputs), t.Len), linalg.Zeros(m.States, t.Len), warmup}
+	for j, y := range run.Y {
+		for k := range y {
+			y[k] = t.Output(j, k)
+		}
+	}
+	for i, x := range run.X {
+		for k := range x {
+			x[k] = t.State(k)[i]
+		}
+	}
+	return run
+}

@@ -1,0 +1,126 @@
+package statespace
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+)
+
+const (
+	mostStates = 8
+	// rankingSamples is the least length of record on which orders are ranked, and most steps taken.
+	rankingSamples = 12_000
+)
+
+// search chooses the order and the ridge.
+type search struct {
+	record *engine.Record
+	o      Options
+	linear []engine.Candidate // by rising order
+	start  engine.Candidate   // the one that the result comes from
+}
+
+func (s *search) run(ctx context.Context) (engine.Candidate, error) {
+	r := s.record
+	r.Progress.Stage("linear models")
+	s.linear = slices.DeleteFunc(linearModels(ctx, r.Head(rankingSamples), s.orders(), fitting.Steps(s.o.Tuning)),
+		func(c engine.Candidate) bool { return c.Model == nil || c.Diverged() })
+	if len(s.linear) == 0 || s.o.States > 0 && s.linear[len(s.linear)-1].Model.States != s.o.States {
+		return engine.Candidate{}, errors.Join(ctx.Err(), errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
+	}
+	var c engine.Candidate
+	if s.o.States > 0 {
+		s.start = s.linear[len(s.linear)-1]
+		c = s.nonlinear(ctx, s.start, fitting.Steps(s.o.Tuning))
+	} else {
+		c = s.chooseOrder(ctx)
+	}
+	if s.head(c.Model.Parameters()) != r {
+		r.Progress.Stage("tuning on the whole record")
+		c = r.Tune(ctx, r.Recover(r.Rescore(c)), engine.Tuning{Steps: min(fitting.Steps(s.o.Tuning), affordable(r, c.Model.Parameters())), Ridge: c.Ridge, Tolerance: 2e-3})
+	}
+	if s.start = r.Rescore(s.start); !s.o.NoRefit {
+		c = r.Refit(ctx, c)
+	}
+	return c, nil
+}
+
+// affordable returns the number of steps on a record that take a fixed amount of arithmetic.
+func affordable(r *engine.Record, parameters int) int {
+	return 4 + int(2e11/(float64(r.Data.Len()*len(r.Outputs))*float64(parameters*parameters)))
+}
+
+// orders lists the orders of the linear models. Below a given order they show whether it is too high.
+func (s *search) orders() []int {
+	if n := s.o.States; n > 0 {
+		return slices.Compact([]int{max(1, n-2), max(1, n-1), n})
+	}
+	var orders []int
+	for n := 1; n <= mostStates && s.o.checkSize(s.record, n) == nil; n++ {
+		orders = append(orders, n)
+	}
+	return orders
+}
+
+// head returns the part of the record that is enough for so many parameters.
+func (s *search) head(parameters int) *engine.Record {
+	return s.record.Head(max(rankingSamples, 40*parameters/len(s.record.Outputs)))
+}
+
+func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps int) engine.Candidate {
+	if s.o.linear() {
+		return linear
+	}
+	r := s.head(s.o.parameters(s.record, linear.Model.States))
+	r.Progress.Stage(fmt.Sprintf("tuning %d states", linear.Model.States))
+	c := withTerms(r, linear, s.o)
+	if s.o.Steps == 0 {
+		steps = min(steps, 20+4*affordable(r, c.Model.Parameters()))
+	}
+	return r.TuneRidge(ctx, c, engine.Tuning{Steps: steps}, s.o.Ridge)
+}
+
+// chooseOrder starts at the order that a linear model needs. A state may act
+// through the nonlinearity alone, as hysteresis does, so it goes up while that pays.
+func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
+	const gain, mostParameters = 0.85, 400
+	first := engine.Choose(s.linear)
+	s.start = s.linear[first]
+	steps := fitting.Steps(s.o.Tuning)
+	best := s.nonlinear(ctx, s.start, steps)
+	for _, linear := range s.linear[first+1:] {
+		if s.o.linear() || best.HeldOut < 1e-6 || s.o.parameters(s.record, linear.Model.States) > mostParameters {
+			break
+		}
+		c := s.nonlinear(ctx, linear, steps)
+		if !(s.record.Rescore(c).HeldOut < gain*s.record.Rescore(best).HeldOut) {
+			break
+		}
+		best, s.start = c, linear
+	}
+	return best
+}
+
+func (s *search) warnings(c engine.Candidate) []string {
+	n := c.Model.States
+	warnings := fitting.Excitation(s.record, n, max(s.o.Degree, s.o.OutputDegree))
+	// One state more than the linear model needs is suspect only if the nonlinear terms make no use of it.
+	enough := s.linear[engine.Choose(s.linear)].Model.States
+	if s.o.States > 0 && (enough < n-1 || enough < n && c.HeldOut > 0.8*s.start.HeldOut) {
+		warnings = append(warnings, fmt.Sprintf("the order may be too high for the data: a linear model does as well with %d states as with %d; try --states auto", enough, n))
+	}
+	longest := 0
+	for _, e := range s.record.Data.Experiments {
+		longest = max(longest, e.Len())
+	}
+	if poles := s.start.Model.Poles(); len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(longest)) > 0.05 {
+		warnings = append(warnings, fmt.Sprintf("a pole of size %.6g does not fade within the record, as with an integrator or a drift: errors in a simulation add up, so consider fitting the output's differences", cmplx.Abs(poles[0])))
+	}
+	return warnings
+}
