@@ -43,17 +43,12 @@ func (s *search) run(ctx context.Context) (engine.Candidate, error) {
 	}
 	if s.head(c.Model.Parameters()) != r {
 		r.Progress.Stage("tuning on the whole record")
-		c = r.Tune(ctx, r.Recover(r.Rescore(c)), engine.Tuning{Steps: min(fitting.Steps(s.o.Tuning), affordable(r, c.Model.Parameters())), Ridge: c.Ridge, Tolerance: 2e-3})
+		c = r.Tune(ctx, r.Recover(r.Rescore(c)), engine.Tuning{Steps: min(fitting.Steps(s.o.Tuning), r.Affordable(c.Model.Parameters())), Ridge: c.Ridge, Tolerance: 2e-3})
 	}
 	if s.start = r.Rescore(s.start); !s.o.NoRefit {
 		c = r.Refit(ctx, c)
 	}
 	return c, nil
-}
-
-// affordable returns the number of steps on a record that take a fixed amount of arithmetic.
-func affordable(r *engine.Record, parameters int) int {
-	return 4 + int(2e11/(float64(r.Data.Len()*len(r.Outputs))*float64(parameters*parameters)))
 }
 
 // orders lists the orders of the linear models. Below a given order they show whether it is too high.
@@ -81,7 +76,7 @@ func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps i
 	r.Progress.Stage(fmt.Sprintf("tuning %d states", linear.Model.States))
 	c := withTerms(r, linear, s.o)
 	if s.o.Steps == 0 {
-		steps = min(steps, 20+4*affordable(r, c.Model.Parameters()))
+		steps = min(steps, 20+4*r.Affordable(c.Model.Parameters()))
 	}
 	return r.TuneRidge(ctx, c, engine.Tuning{Steps: steps}, s.o.Ridge)
 }

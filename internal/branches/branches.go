@@ -76,14 +76,11 @@ func Refit(f *model.Decoupled, z [][]float64, shape *Shape) *model.Decoupled {
 		if shape != nil {
 			s = *shape
 		}
-		old, c, g := Curve(b), s.On(z[i]), make([]float64, len(z[i]))
-		for k, at := range z[i] {
-			g[k], _ = old.Eval(at)
-		}
+		old, c := Curve(b), s.On(z[i])
 		if plain := !s.Spline && b.Knots == nil && len(b.Coefficients) <= len(c.Coef); plain && (!old.Limited() || old.Lo <= c.Lo && c.Hi <= old.Hi) {
 			copy(c.Coef, b.Coefficients)
 		} else {
-			c.Fit(z[i], g)
+			c.Fit(z[i], values(b, z[i]))
 		}
 		f.Branches[i] = Branch(c)
 		Strip(f, i)

@@ -50,6 +50,11 @@ func (r *Record) CheckSize(parameters, states int) error {
 	return nil
 }
 
+// Affordable returns the number of steps that take a few seconds' worth of arithmetic. It counts and does not time, so results repeat.
+func (r *Record) Affordable(parameters int) int {
+	return 4 + int(2e11/(float64(r.Data.Len()*len(r.Outputs))*float64((parameters+100)*(parameters+100))))
+}
+
 // Tune lowers the simulation error on the fitted rows, and returns the step
 // with the least held-out error, which may be c itself.
 func (r *Record) Tune(ctx context.Context, c Candidate, t Tuning) Candidate {

@@ -84,3 +84,14 @@ func Embed(a mat.Matrix, n int) *mat.Dense {
 func Finite(x ...float64) bool {
 	return !slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
 }
+
+// Transpose returns the columns of a list of rows.
+func Transpose(rows [][]float64) [][]float64 {
+	out := Zeros(len(rows[0]), len(rows))
+	for i, row := range rows {
+		for j, v := range row {
+			out[j][i] = v
+		}
+	}
+	return out
+}

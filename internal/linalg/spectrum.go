@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -72,4 +73,17 @@ func Moments(points [][]float64) ([]float64, *mat.SymDense) {
 	var cov mat.SymDense
 	stat.CovarianceMatrix(&cov, Dense(points), nil)
 	return mean, &cov
+}
+
+// Invert sets dst to the inverse of a. A poor condition is no error, since
+// signals in different units give one; a result that is not finite is.
+func Invert(dst, a *mat.Dense) error {
+	if !Finite(mat.Sum(a)) {
+		return mat.ErrSingular
+	}
+	var condition mat.Condition
+	if err := dst.Inverse(a); err != nil && (!errors.As(err, &condition) || !Finite(float64(condition), mat.Sum(dst))) {
+		return err
+	}
+	return nil
 }

@@ -1,0 +1,152 @@
+package decouple
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// space is the function in the coordinates in which it is decoupled: arguments
+// whitened, since lags of a signal are nearly collinear, and results weighted by
+// how much an error in them matters.
+type space struct {
+	center           []float64
+	whiten, color    *mat.Dense
+	weight, unweight *mat.Dense
+	keep             bool // a linear part
+
+	tensor    *tensor
+	fit, held cloud
+	all       [][]float64 // the points of both
+}
+
+// cloud is points with their values: p[l][k] and q[a][k].
+type cloud struct {
+	p, q   [][]float64
+	spread float64 // the sum of squares that an error is relative to
+}
+
+// newSpace holds the last fifth of the samples out. The first of the rest make
+// the tensor, and only those need Jacobians. A nil weight gives each result unit variance.
+func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error) {
+	n, fitted := len(s.Values[0]), len(s.Points)-len(s.Points)/5
+	if fitted < leastPoints {
+		return nil, fmt.Errorf("%d points are too few to decouple; it takes %d or more", len(s.Points), leastPoints+2)
+	}
+	sp := &space{keep: o.Linear == LinearKeep, weight: weight, unweight: new(mat.Dense)}
+	for _, x := range linalg.Transpose(s.Points) {
+		sp.center = append(sp.center, engine.Measure(x).Center())
+	}
+	_, cov := linalg.Moments(s.Points)
+	sp.color, sp.whiten = linalg.Root(cov, 1e-10)
+	if weight == nil {
+		sp.weight = linalg.Identity(n)
+		for a, x := range linalg.Transpose(s.Values) {
+			if size := engine.Measure(x); size.Std > 1e-13*math.Abs(size.Mean) {
+				sp.weight.Set(a, a, 1/size.Std)
+			}
+		}
+	}
+	if !linalg.Finite(mat.Sum(cov)) || linalg.Invert(sp.unweight, sp.weight) != nil {
+		return nil, fmt.Errorf("the function's values, such as %.3g, are too large to compute with; use a smaller domain", s.Values[0])
+	}
+	var values, jacobians [][]float64
+	for k, p := range s.Points {
+		sp.all = append(sp.all, linalg.Apply(sp.whiten, floats.SubTo(make([]float64, len(p)), p, sp.center)))
+		values = append(values, linalg.Apply(sp.weight, s.Values[k]))
+	}
+	for _, j := range s.Jacobians[:min(o.Points, fitted)] {
+		jacobians = append(jacobians, linalg.Product(sp.weight, mat.NewDense(n, len(j)/n, j), sp.color).RawMatrix().Data)
+	}
+	sp.tensor = newTensor(sp.all[:len(jacobians)], jacobians, sp.keep)
+	// More points than these add time to the refinement, and nothing else.
+	enough := min(fitted, refinementPoints(len(sp.center)))
+	sp.fit, sp.held = newCloud(sp.all[:enough], values[:enough]), newCloud(sp.all[fitted:], values[fitted:])
+	return sp, nil
+}
+
+func refinementPoints(arguments int) int { return 1000 + 100*arguments }
+
+// samplePoints returns the number of points to draw, those held out included.
+func samplePoints(arguments int, o *Options) int {
+	return max(o.Points, refinementPoints(arguments))*5/4 + 1
+}
+
+func newCloud(points, values [][]float64) cloud {
+	c := cloud{p: linalg.Transpose(points), q: linalg.Transpose(values)}
+	for _, x := range c.q {
+		c.spread += math.Pow(engine.Measure(x).Std, 2) * float64(len(x))
+	}
+	c.spread = max(c.spread, 1e-20*squares(c.q), 1e-300)
+	return c
+}
+
+// residual returns q − f(p), and z.
+func (c *cloud) residual(f *model.Decoupled) (residual, z [][]float64) {
+	residual = linalg.Clone(c.q)
+	for a, x := range residual {
+		if floats.AddConst(-f.Offset[a], x); f.Linear != nil {
+			floats.Sub(x, combine(f.Linear[a], c.p))
+		}
+	}
+	g := make([]float64, len(c.p[0]))
+	for i, b := range f.Branches {
+		z = append(z, combine(linalg.Column(f.V, i), c.p))
+		pieces := new(branches.Curve(b)).Pieces()
+		for k, at := range z[i] {
+			g[k] = pieces.Value(at)
+		}
+		for a, x := range residual {
+			floats.AddScaled(x, -f.W[a][i], g)
+		}
+	}
+	return residual, z
+}
+
+// error returns the relative error of f, or +Inf.
+func (c *cloud) error(f *model.Decoupled) float64 {
+	residual, _ := c.residual(f)
+	if sum := squares(residual); linalg.Finite(sum) {
+		return math.Sqrt(sum / c.spread)
+	}
+	return math.Inf(1)
+}
+
+// affine returns the zero function without branches.
+func (sp *space) affine() *model.Decoupled {
+	m, n := sp.tensor.m, sp.tensor.n
+	f := &model.Decoupled{Offset: make([]float64, n), W: make([][]float64, n), V: make([][]float64, m)}
+	if sp.keep {
+		f.Linear = linalg.Zeros(n, m)
+	}
+	return f
+}
+
+// outward returns a function of this space in the coordinates of the samples.
+func (sp *space) outward(f *model.Decoupled) *model.Decoupled {
+	f = branches.Transform(f, sp.whiten, sp.unweight, sp.center)
+	if !slices.ContainsFunc(f.Center, func(c float64) bool { return c != 0 }) {
+		f.Center = nil
+	}
+	return f
+}
+
+// inward is the inverse of outward.
+func (sp *space) inward(f *model.Decoupled) *model.Decoupled {
+	return branches.Transform(f, sp.color, sp.weight, nil)
+}
+
+func directionsOf(f *model.Decoupled) directions {
+	d := directions{linalg.Transpose(f.W), linalg.Transpose(f.V)}
+	d.normalize()
+	return d
+}

@@ -1,0 +1,84 @@
+package decouple
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
+)
+
+// stages returns the function errors of the first two stages.
+func (s *search) stages(chosen solution) []Stage {
+	l := s.levels[len(chosen.f.Branches)]
+	if _, plain := s.last.(functionStage); plain {
+		if l.refined = chosen; s.o.Refine == sim.RefineNone {
+			l.fitted = chosen
+		}
+	}
+	stages := []Stage{{Refine: sim.RefineNone, FunctionError: new(fitting.Percent(l.fitted.err))}}
+	if s.o.Refine != sim.RefineNone {
+		stages = append(stages, Stage{Refine: sim.RefineFunction, FunctionError: new(fitting.Percent(l.refined.err))})
+	}
+	return stages
+}
+
+// result describes the search. The function final is the model's, in the coordinates of the samples.
+func (s *search) result(ctx context.Context, common sim.Result, chosen solution, final *model.Decoupled, stages []Stage) (*Result, error) {
+	f, from := common.Model.Function.(*model.Decoupled), s.levels[len(final.Branches)].fitted.from
+	res := &Result{Result: common, Size: sizeOf(f), Basis: f.Branches[0].Basis, Outside: f.Branches[0].Outside,
+		Lambda: from.lambda, TensorError: fitting.Percent(from.err), Stages: stages, Factors: s.factors(ctx, s.space.inward(final), from.lambda)}
+	res.Factors.W, res.Factors.V = linalg.Clone(f.W), linalg.Clone(f.V)
+	for _, c := range s.pool {
+		t := Trial{sizeOf(c.f), fitting.Percent(c.err), false}
+		if t.Size == sizeOf(chosen.f) {
+			t = Trial{res.Size, res.HeldOutError, true}
+		}
+		res.Scan = append(res.Scan, t)
+	}
+	slices.SortFunc(res.Scan, func(a, b Trial) int { return cmp.Or(a.Branches-b.Branches, a.Degree-b.Degree, a.Knots-b.Knots) })
+	if chosen.f, chosen.err = f, float64(res.HeldOutError)/100; !s.withinBudget(chosen) {
+		return nil, &BudgetError{s.o.MaxError, s.o.MaxParameters, res}
+	}
+	return res, ctx.Err()
+}
+
+// factors runs the G update once more, for the directions of f.
+func (s *search) factors(ctx context.Context, f *model.Decoupled, lambda float64) Factors {
+	var fz factorization
+	if d := directionsOf(f); s.o.Method == MethodCPD {
+		fz = cpd(ctx, s.space.tensor, d, 0)
+	} else {
+		fz = newFCPD(s.space.tensor, s.o.Method, lambda, d).minimize(ctx, lambda, 0)
+	}
+	var out Factors
+	for i, b := range f.Branches {
+		z, g := slices.Clone(fz.z[i]), fz.g[i]
+		floats.Scale(floats.Norm(linalg.Column(f.V, i), 2), z)
+		if norm := floats.Norm(linalg.Column(f.W, i), 2); norm > 0 {
+			floats.Scale(1/norm, g)
+		}
+		gap := make([]float64, len(z))
+		for k := range z {
+			value, _ := b.Eval(z[k])
+			gap[k] = value - g[k]
+		}
+		hidden := branches.Shape{}.On(z)
+		if f.Linear != nil {
+			hidden = branches.Shape{Degree: 1}.On(z)
+		}
+		hidden.Fit(z, gap)
+		for k := range z {
+			value, _ := hidden.Eval(z[k])
+			g[k] += value
+		}
+		out.Z, out.G = append(out.Z, z), append(out.G, g)
+	}
+	return out
+}
