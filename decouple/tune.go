@@ -78,20 +78,24 @@ func (t *tuner) solve(ctx context.Context, starts []solution, smaller solution) 
 	return c
 }
 
-// settle races each field, tunes the winners fully, and then the best on the whole record.
+// settle races each field on the head of the record and tunes the winners there.
+// If their size can be chosen, those close to the best are tuned on the whole record too.
 func (t *tuner) settle(ctx context.Context, fields ...[]engine.Candidate) solution {
 	steps := fitting.Steps(t.o.Tuning)
-	fields = slices.DeleteFunc(fields, func(field []engine.Candidate) bool { return len(field) == 0 })
-	winners := parallel.Map(len(fields), func(i int) engine.Candidate {
-		c := fields[i][0]
-		if len(fields[i]) > 1 {
-			c = t.head.Race(ctx, fields[i], engine.Tuning{Steps: min(5, steps), Tolerance: 2e-3}, 1)[0]
+	winners := slices.Concat(parallel.Map(len(fields), func(i int) []engine.Candidate {
+		if len(fields[i]) < 2 {
+			return fields[i]
 		}
-		return t.converge(ctx, t.head, t.head.Recover(c), steps)
-	})
+		return t.head.Race(ctx, fields[i], engine.Tuning{Steps: min(5, steps), Tolerance: 2e-3}, min(2, len(fields[i])/2))
+	})...)
+	winners = parallel.Map(len(winners), func(i int) engine.Candidate { return t.converge(ctx, t.head, t.head.Recover(winners[i]), steps) })
 	c := slices.MinFunc(winners, engine.ByHeldOut)
 	if t.head != t.record && len(function(c).Branches) >= t.o.MinBranches {
-		c = t.converge(ctx, t.record, t.record.Recover(t.record.Rescore(c)), min(steps, 30))
+		winners = slices.DeleteFunc(winners, func(w engine.Candidate) bool { return w.HeldOut > engine.Tolerance*c.HeldOut })
+		slices.SortStableFunc(winners, engine.ByHeldOut)
+		c = slices.MinFunc(parallel.Map(min(len(winners), max(1, t.record.Affordable(c.Model.Parameters())/50)), func(i int) engine.Candidate {
+			return t.converge(ctx, t.record, t.record.Recover(t.record.Rescore(winners[i])), min(steps, 30))
+		}), engine.ByHeldOut)
 	}
 	return tuned(c)
 }
@@ -118,7 +122,7 @@ func (t *tuner) converge(ctx context.Context, r *engine.Record, c engine.Candida
 // polish takes the chosen model down the long, flat valleys that the scan had no time for.
 func (t *tuner) polish(ctx context.Context, c engine.Candidate) engine.Candidate {
 	t.progress.Stage("polishing")
-	steps := min(fitting.Steps(t.o.Tuning), t.record.Affordable(c.Model.Parameters()))
+	steps := min(fitting.Steps(t.o.Tuning), t.record.Affordable(c.Model.Parameters()), 120)
 	return t.record.Tune(ctx, c, engine.Tuning{Steps: steps, Ridge: t.ridge(t.record), Tolerance: 5e-5})
 }
 

@@ -10,20 +10,24 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/parallel"
 )
 
 const (
 	mostStates = 8
+	// clearGain is the share of the error that a much larger model has to get below.
+	clearGain = 0.85
 	// rankingSamples is the least length of record on which orders are ranked, and most steps taken.
 	rankingSamples = 12_000
 )
 
 // search chooses the order and the ridge.
 type search struct {
-	record *engine.Record
-	o      Options
-	linear []engine.Candidate // by rising order
-	start  engine.Candidate   // the one that the result comes from
+	record       *engine.Record
+	o            Options
+	chooseOutput bool               // between a linear output equation and that of the options
+	linear       []engine.Candidate // by rising order
+	start        engine.Candidate   // the one that the result comes from
 }
 
 func (s *search) run(ctx context.Context) (engine.Candidate, error) {
@@ -74,17 +78,29 @@ func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps i
 	}
 	r := s.head(s.o.parameters(s.record, linear.Model.States))
 	r.Progress.Stage(fmt.Sprintf("tuning %d states", linear.Model.States))
-	c := withTerms(r, linear, s.o)
-	if s.o.Steps == 0 {
-		steps = min(steps, 20+4*r.Affordable(c.Model.Parameters()))
+	forms := []Options{s.o}
+	if s.chooseOutput {
+		forms = append(forms, s.o)
+		forms[1].OutputDegree = 1
 	}
-	return r.TuneRidge(ctx, c, engine.Tuning{Steps: steps}, s.o.Ridge)
+	if s.o.Steps == 0 {
+		steps = min(steps, 20+4*r.Affordable(s.o.parameters(r, linear.Model.States)))
+	}
+	tuned := parallel.Map(len(forms), func(i int) engine.Candidate {
+		return r.TuneRidge(ctx, withTerms(r, linear, forms[i]), engine.Tuning{Steps: steps}, s.o.Ridge)
+	})
+	// A nonlinear change of states can move terms between the two equations. Terms
+	// in both are therefore barely determined, and extrapolate badly.
+	if plain := tuned[len(tuned)-1]; tuned[0].HeldOut >= clearGain*plain.HeldOut || plain.HeldOut < engine.Exact {
+		return plain
+	}
+	return tuned[0]
 }
 
 // chooseOrder starts at the order that a linear model needs. A state may act
 // through the nonlinearity alone, as hysteresis does, so it goes up while that pays.
 func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
-	const gain, mostParameters = 0.85, 400
+	const mostParameters = 400
 	first := engine.Choose(s.linear)
 	s.start = s.linear[first]
 	steps := fitting.Steps(s.o.Tuning)
@@ -94,7 +110,7 @@ func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
 			break
 		}
 		c := s.nonlinear(ctx, linear, steps)
-		if !(s.record.Rescore(c).HeldOut < gain*s.record.Rescore(best).HeldOut) {
+		if !(s.record.Rescore(c).HeldOut < clearGain*s.record.Rescore(best).HeldOut) {
 			break
 		}
 		best, s.start = c, linear

@@ -27,7 +27,8 @@ type Options struct {
 	States int
 	// Degree is that of the state equation. Zero means 3, and 1 gives a linear model.
 	Degree int
-	// OutputDegree is that of the output equation. Zero means Degree.
+	// OutputDegree is that of the output equation. Zero means Degree where that
+	// is clearly better on the held-out rows, and otherwise 1.
 	OutputDegree int
 	// StatesOnly keeps the inputs out of the nonlinear terms.
 	StatesOnly bool
@@ -46,6 +47,7 @@ type Result struct {
 // Fit identifies a model from data.
 func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	o.Degree = cmp.Or(o.Degree, 3)
+	chooseOutput := o.OutputDegree == 0
 	o.OutputDegree = cmp.Or(o.OutputDegree, o.Degree)
 	r, err := engine.NewRecord(data, 0, o.Warmup)
 	if err != nil {
@@ -62,7 +64,7 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 		return nil, err
 	}
 	r.Progress = fitting.Reporter(o.Progress)
-	s := search{record: r, o: o}
+	s := search{record: r, o: o, chooseOutput: chooseOutput}
 	c, err := s.run(ctx)
 	if err != nil {
 		return nil, err
