@@ -39,6 +39,9 @@ type Experiment struct {
 	FirstRow int
 	// U[i][k] is input i at sample k, and Y[j][k] output j.
 	U, Y [][]float64
+	// Unmeasured counts the samples at the end whose outputs are mere zeros. Such
+	// an experiment can be simulated, but neither scored nor fitted.
+	Unmeasured int
 }
 
 // Len returns the number of samples.
@@ -61,7 +64,7 @@ func (e *Experiment) Slice(from, to int) Experiment {
 		}
 		return signals
 	}
-	return Experiment{e.Name, e.Row(from), cut(e.U), cut(e.Y)}
+	return Experiment{e.Name, e.Row(from), cut(e.U), cut(e.Y), min(to-from, max(0, to-e.Len()+e.Unmeasured))}
 }
 
 // Len returns the number of samples in all experiments.
@@ -71,6 +74,11 @@ func (d *Data) Len() int {
 		n += d.Experiments[i].Len()
 	}
 	return n
+}
+
+// Measured reports whether the data has outputs, at every sample.
+func (d *Data) Measured() bool {
+	return len(d.Outputs) > 0 && !slices.ContainsFunc(d.Experiments, func(e Experiment) bool { return e.Unmeasured > 0 })
 }
 
 // Validate returns an error that names the first thing wrong with the data.
@@ -94,6 +102,9 @@ func (d *Data) Validate() error {
 		place := cmp.Or(e.Name, fmt.Sprintf("experiment %d", i+1))
 		if len(e.U) != len(d.Inputs) || len(e.Y) != len(d.Outputs) {
 			return fmt.Errorf("%s has %d inputs and %d outputs; the data names %d and %d", place, len(e.U), len(e.Y), len(d.Inputs), len(d.Outputs))
+		}
+		if e.Unmeasured < 0 || e.Unmeasured > e.Len() {
+			return fmt.Errorf("%s has %d unmeasured samples among %d", place, e.Unmeasured, e.Len())
 		}
 		for j, x := range slices.Concat(e.U, e.Y) {
 			if len(x) != e.Len() || len(x) == 0 {

@@ -17,7 +17,9 @@ type Options struct {
 	Inputs, Outputs []string
 	// OptionalOutputs lets a file have none of the outputs.
 	OptionalOutputs bool
-	Rows            Rows
+	// ShortOutputs lets the outputs end before the inputs do; see [Experiment].
+	ShortOutputs bool
+	Rows         Rows
 
 	// SplitAtGaps starts a new experiment after missing values or a gap in time.
 	// Without it, the first is an error and the second a warning.
@@ -114,6 +116,10 @@ func (s *sheet) data(o Options) (*Data, error) {
 			whole.Y = append(whole.Y, c.values)
 		}
 	}
+	if o.ShortOutputs && !o.SplitAtGaps && len(outputs) > 0 {
+		whole = whole.Slice(0, to)
+		whole.zeroUnmeasured(from)
+	}
 	if o.SplitAtGaps {
 		err = d.addPieces(whole, from, to, timing.gaps)
 	} else {
@@ -153,6 +159,16 @@ func (s *sheet) span(used []*column, rows Rows) (from, to int, err error) {
 		return 0, 0, fmt.Errorf("%s has %d rows, so there is no row %d", s.name, n, max(from+1, rows.Last))
 	}
 	return from, to, nil
+}
+
+// zeroUnmeasured marks the rows at the end that have no outputs, but not sample first.
+func (e *Experiment) zeroUnmeasured(first int) {
+	for k := e.Len() - 1; k > first && !slices.ContainsFunc(e.Y, func(y []float64) bool { return !isGap(y[k]) }); k-- {
+		e.Unmeasured++
+		for _, y := range e.Y {
+			y[k] = 0
+		}
+	}
 }
 
 func firstGap(used []*column, from, to int) error {

@@ -67,7 +67,7 @@ func degreeOf(m *model.Model) int {
 }
 
 func withOutputs(ctx context.Context, m *model.Model, data *datasets.Data) (*datasets.Data, error) {
-	if len(data.Outputs) > 0 {
+	if data.Measured() {
 		return data, nil
 	}
 	s, err := sim.Simulate(ctx, m, data, sim.Options{})
@@ -76,7 +76,7 @@ func withOutputs(ctx context.Context, m *model.Model, data *datasets.Data) (*dat
 	}
 	filled := &datasets.Data{Inputs: m.Inputs, Outputs: m.Outputs, SampleTime: data.SampleTime}
 	for i, e := range data.Experiments {
-		e.Y = s.Runs[i].Y
+		e.Y, e.Unmeasured = s.Runs[i].Y, 0
 		filled.Experiments = append(filled.Experiments, e)
 	}
 	return filled, nil

@@ -13,10 +13,7 @@ import (
 // signal names. Numbers have the given count of significant digits. With zero
 // they have all, and the text reads back through the convert package.
 func (m *Model) Equations(digits int) []string {
-	p := printer{digits: digits}
-	if digits <= 0 {
-		p.digits = -1
-	}
+	p := newPrinter(digits)
 	arguments, results := m.Names()
 	if f, ok := m.Function.(*Polynomial); ok {
 		return p.polynomial(f, arguments, results)
@@ -83,6 +80,13 @@ func quote(name string) string {
 }
 
 type printer struct{ digits int }
+
+func newPrinter(digits int) printer {
+	if digits <= 0 || digits > 17 {
+		digits = -1
+	}
+	return printer{digits}
+}
 
 func (p printer) number(v float64) string { return strconv.FormatFloat(v, 'g', p.digits, 64) }
 

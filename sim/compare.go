@@ -42,8 +42,10 @@ func Compare(ctx context.Context, data *datasets.Data, o Options, models ...*mod
 	if len(models) == 0 {
 		return nil, errors.New("there is no model to compare")
 	}
+	seen := make([]*datasets.Data, len(models))
 	for i, m := range models {
-		err := new(o.among(m, len(models))).check(m, data)
+		var err error
+		seen[i], err = new(o.among(m, len(models))).prepare(m, data)
 		if err == nil && len(m.Outputs) != len(models[0].Outputs) {
 			err = errors.New("it has another number of outputs than the first")
 		}
@@ -59,12 +61,12 @@ func Compare(ctx context.Context, data *datasets.Data, o Options, models ...*mod
 		return nil, err
 	}
 	scores := parallel.Map(len(models), func(i int) Score {
-		m := models[i]
+		m, data := models[i], seen[i]
 		s := Score{Parameters: m.Parameters(), Warnings: o.warnings(m, data)}
 		var err error
 		if s.Simulation, err = simulate(ctx, m, data, o.among(m, len(models)), warmups); err != nil {
 			s.Divergence, _ = errors.AsType[*DivergenceError](err)
-		} else if len(data.Outputs) > 0 {
+		} else if data.Measured() {
 			s.Data = measure(m.Outputs, s.Simulation, func(e int) [][]float64 { return data.Experiments[e].Y })
 		}
 		return s

@@ -23,6 +23,9 @@ type Options struct {
 	// OneStep predicts each output from measured lags, where a free run uses
 	// its own. A state-space model has no such lags.
 	OneStep bool
+	// ByName gives each model the inputs of the data that have its names, so that
+	// models with different inputs can be compared. Otherwise they go in order.
+	ByName bool
 }
 
 // Simulation is a model's response to data.
@@ -43,7 +46,8 @@ type Run struct {
 
 // Simulate runs a model on the inputs of data. If it blows up, the error is a [*DivergenceError].
 func Simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Options) (*Simulation, error) {
-	if err := o.check(m, data); err != nil {
+	data, err := o.prepare(m, data)
+	if err != nil {
 		return nil, err
 	}
 	warmups, err := o.warmups(data, m)
@@ -53,16 +57,24 @@ func Simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Option
 	return simulate(ctx, m, data, o, warmups)
 }
 
-func (o *Options) check(m *model.Model, data *datasets.Data) error {
-	if err := engine.Match(m, data); err != nil {
-		return err
+// prepare returns the data as the model sees it.
+func (o *Options) prepare(m *model.Model, data *datasets.Data) (*datasets.Data, error) {
+	if o.ByName && m != nil && data.Validate() == nil {
+		data = engine.InputsOf(m, data)
 	}
+	if err := engine.Match(m, data); err != nil {
+		return nil, err
+	}
+	return data, o.check(m, data)
+}
+
+func (o *Options) check(m *model.Model, data *datasets.Data) error {
 	switch {
 	case o.InitialState != nil && (len(o.InitialState) != m.States || !linalg.Finite(o.InitialState...)):
 		return fmt.Errorf("the initial state is %g, but the model needs %d finite numbers, one for each state", o.InitialState, m.States)
 	case o.OneStep && m.States > 0:
 		return errors.New("one-step prediction needs a NARX model: a state-space model does not read past outputs")
-	case o.OneStep && len(data.Outputs) == 0:
+	case o.OneStep && !data.Measured():
 		return errors.New("one-step prediction needs the measured outputs")
 	}
 	return nil
@@ -85,6 +97,7 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 		case dynamic:
 			warmups[i] = min(max(engine.Warmup(e.Len(), lag, states), lag), e.Len())
 		}
+		warmups[i] = min(warmups[i], e.Len()-e.Unmeasured)
 		scored += e.Len() - warmups[i]
 	}
 	if scored == 0 {

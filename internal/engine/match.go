@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -22,6 +23,23 @@ func Match(m *model.Model, data *datasets.Data) error {
 			list(m.Inputs), list(m.Outputs), list(data.Inputs), list(data.Outputs))
 	}
 	return nil
+}
+
+// InputsOf returns the data with only those inputs that the model names, in its order.
+func InputsOf(m *model.Model, data *datasets.Data) *datasets.Data {
+	own := &datasets.Data{Outputs: data.Outputs, SampleTime: data.SampleTime, Experiments: slices.Clone(data.Experiments)}
+	for e := range own.Experiments {
+		own.Experiments[e].U = nil
+	}
+	for _, name := range m.Inputs {
+		if i := slices.Index(data.Inputs, name); i >= 0 {
+			own.Inputs = append(own.Inputs, name)
+			for e := range own.Experiments {
+				own.Experiments[e].U = append(own.Experiments[e].U, data.Experiments[e].U[i])
+			}
+		}
+	}
+	return own
 }
 
 // SampleTimeWarning returns one warning if the data has another sample time than the model.

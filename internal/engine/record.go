@@ -60,7 +60,7 @@ func NewRecord(data *datasets.Data, maxLag int, warmup *int) (*Record, error) {
 	if err := data.Validate(); err != nil {
 		return nil, err
 	}
-	if len(data.Outputs) == 0 {
+	if !data.Measured() {
 		return nil, errors.New("the data has no outputs to fit")
 	}
 	r := &Record{Data: new(*data)}

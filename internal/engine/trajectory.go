@@ -99,6 +99,17 @@ func Measured(m *model.Model, e *datasets.Experiment) *Trajectory {
 	return t
 }
 
+// Replay returns the frames of a finished simulation: e holds its outputs, and states[i][k] is state i at sample k.
+func Replay(m *model.Model, e *datasets.Experiment, states [][]float64) *Trajectory {
+	t := Measured(m, e)
+	for i, x := range states {
+		for k, v := range x {
+			t.State(k)[i] = v
+		}
+	}
+	return t
+}
+
 // Predict computes each output after the warm-up from measured lags. The model has no states.
 func Predict(m *model.Model, e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
 	p, measured := compile(m, false), Measured(m, e)

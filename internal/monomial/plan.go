@@ -70,3 +70,9 @@ func (p *Plan) Eval(slots []float64) {
 		out[i] = slots[m.a] * slots[m.b]
 	}
 }
+
+// Factors returns the two earlier slots whose product is a slot past the variables.
+func (p *Plan) Factors(slot int) (a, b int) {
+	m := p.products[slot-(p.Slots-len(p.products))]
+	return int(m.a), int(m.b)
+}

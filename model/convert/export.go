@@ -1,0 +1,91 @@
+package convert
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"fmt"
+	"go/format"
+	"go/token"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"text/template"
+
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Language names a target of [Export].
+type Language string
+
+// The languages.
+const (
+	C      Language = "c" // C99 without allocation or any dependency
+	Go     Language = "go"
+	Python Language = "python" // with NumPy
+	MATLAB Language = "matlab" // one function, which also runs in Octave
+	LaTeX  Language = "latex"  // an align* environment of amsmath
+)
+
+// ExportOptions adjusts exported code.
+type ExportOptions struct {
+	// Name is the prefix in C, the package in Go and the function in MATLAB. Empty means "model".
+	Name string
+	// Float makes C compute in single precision.
+	Float bool
+	// Digits is the number of significant digits in LaTeX. Zero means 6. Code always has all.
+	Digits int
+}
+
+//go:embed templates
+var templates embed.FS
+
+var (
+	identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,39}$`)
+	// matlabTaken holds MATLAB's keywords, and the names that the exported function uses.
+	matlabTaken = regexp.MustCompile(`^(break|case|catch|classdef|continue|do|else|elseif|end|for|function|global|if|otherwise|parfor|` +
+		`persistent|return|spmd|switch|try|until|while|zeros|size|error|isempty|isvector|nargin|numel|step|warm|measured|[kuxyUY]|g\d+)$`)
+)
+
+// Export writes a model as source text. A comment at its top says how to call it and how its state starts.
+func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
+	o.Name = cmp.Or(o.Name, "model")
+	if err := cmp.Or(m.Validate(), o.validate(to)); err != nil {
+		return err
+	}
+	if to == LaTeX {
+		return writeLaTeX(w, m, cmp.Or(o.Digits, 6))
+	}
+	p, err := newProgram(m, to, o)
+	if err != nil {
+		return err
+	}
+	t := template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper}).ParseFS(templates, "templates/*"))
+	var b bytes.Buffer
+	if err := t.ExecuteTemplate(&b, string(to)+".tmpl", p); err != nil {
+		return err
+	}
+	text := b.Bytes()
+	if to == Go {
+		if text, err = format.Source(text); err != nil {
+			return err
+		}
+	}
+	_, err = w.Write(text)
+	return err
+}
+
+func (o *ExportOptions) validate(to Language) error {
+	switch {
+	case !slices.Contains([]Language{C, Go, Python, MATLAB, LaTeX}, to):
+		return fmt.Errorf("the language is %q; it must be c, go, python, matlab or latex", to)
+	case o.Float && to != C:
+		return fmt.Errorf("single precision is for C, not for %s", to)
+	case o.Digits < 0:
+		return fmt.Errorf("the number of digits is %d; it cannot be negative", o.Digits)
+	case !identifier.MatchString(o.Name) || to == Go && token.IsKeyword(o.Name) || to == MATLAB && matlabTaken.MatchString(o.Name):
+		return fmt.Errorf("%q cannot name the model in %s; give --name a letter and then up to 39 letters, digits and _, and no reserved word", o.Name, to)
+	}
+	return nil
+}

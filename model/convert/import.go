@@ -1,0 +1,109 @@
+// Package convert imports the models of other tools, and exports models as code.
+//
+// [Import] reads a struct of the PNLSS toolbox, a SysIdentPy table or its codes,
+// and equations typed as text. [Export] writes C, Go, Python, MATLAB and LaTeX.
+package convert
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/equation"
+	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/source"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// ImportOptions adds what other tools do not record.
+type ImportOptions struct {
+	// Inputs and Outputs rename the signals, in order. Nil keeps the file's names.
+	Inputs, Outputs []string
+	// SampleTime is in seconds. Zero keeps the file's, if it has one.
+	SampleTime float64
+	// Variable names the struct to take from a MAT-file. Empty means the only model in it.
+	Variable string
+}
+
+// Result is an imported model.
+type Result struct {
+	Model *model.Model `json:"-"`
+	// Format says what the file was read as.
+	Format   string   `json:"format"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Import reads a model, in the format that the file's contents show. A pickle is never opened.
+func Import(path string, o ImportOptions) (*Result, error) {
+	data, err := source.ReadFile(path, limit.FileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return o.convert(data, path)
+}
+
+// ImportFrom is Import for a stream. The name stands in messages.
+func ImportFrom(r io.Reader, name string, o ImportOptions) (*Result, error) {
+	data, err := source.ReadAll(r, limit.FileBytes)
+	if err != nil {
+		return nil, source.Describe(name, err)
+	}
+	return o.convert(data, name)
+}
+
+func (o *ImportOptions) convert(data []byte, name string) (*Result, error) {
+	res, err := decode(data, o.Variable)
+	if err == nil {
+		err = o.apply(res.Model)
+	}
+	if err != nil {
+		return nil, source.Describe(name, err)
+	}
+	return res, nil
+}
+
+func decode(data []byte, variable string) (*Result, error) {
+	if arrayfile.Is(data) {
+		m, err := readPNLSS(data, variable)
+		return &Result{Model: m, Format: "PNLSS struct"}, err
+	}
+	text, _, err := source.Text(data)
+	if err = cmp.Or(err, limit.Check("its size in bytes", len(text), limit.ModelBytes)); err != nil {
+		return nil, err
+	}
+	isJSON, res := bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")), new(Result)
+	switch {
+	case isJSON && bytes.Contains(text, []byte(`"fcpd-model"`)):
+		res.Format = "fcpd model"
+		res.Model, err = model.Read(bytes.NewReader(text))
+	case isJSON:
+		return readCodes(text)
+	case isTable(text):
+		return readTable(text)
+	default:
+		res.Format = "equations"
+		if res.Model, err = equation.Read(string(text)); bytes.Contains(text, []byte("\nrounded:")) {
+			res.Warnings = []string{"the text says that its numbers are rounded; `fcpd show --digits 0` prints them in full"}
+		}
+	}
+	return res, err
+}
+
+func (o *ImportOptions) apply(m *model.Model) error {
+	old := slices.Concat(m.Inputs, m.Outputs)
+	for _, names := range [][2][]string{{m.Inputs, o.Inputs}, {m.Outputs, o.Outputs}} {
+		if names[1] != nil && len(names[1]) != len(names[0]) {
+			return fmt.Errorf("the names %q are given for the signals %q; each needs one", names[1], names[0])
+		}
+		copy(names[0], names[1])
+	}
+	renamed := slices.Concat(m.Inputs, m.Outputs)
+	for i, r := range m.Regressors {
+		m.Regressors[i].Signal = renamed[slices.Index(old, r.Signal)]
+	}
+	m.SampleTime = cmp.Or(o.SampleTime, m.SampleTime)
+	return m.Validate()
+}
