@@ -1,0 +1,161 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/sim/report"
+)
+
+func simulationFlags(o *sim.Options) []cli.Flag {
+	return []cli.Flag{
+		warmupFlag(&o.Warmup),
+		option("initial-state", "`X1,X2,...` start a state-space model here (default: estimated in the warm-up)", &o.InitialState, list(parseNumber)),
+		toggle("one-step", "predict each output of a NARX model from measured lags", &o.OneStep),
+	}
+}
+
+// scored is one model's part of a JSON result.
+type scored struct {
+	File string     `json:"file"`
+	Kind model.Kind `json:"kind"`
+	sim.Score
+}
+
+// collect pairs scores with their files, and warns once of what several models share.
+func (s *session) collect(entries []report.Entry, scores []sim.Score) []scored {
+	all := make([]scored, len(scores))
+	for i, score := range scores {
+		all[i] = scored{entries[i].Name, entries[i].Model.Kind, score}
+		s.warn(score.Warnings...)
+		if score.Divergence != nil {
+			s.warn(entries[i].Name + ": " + score.Divergence.Error())
+		}
+	}
+	return all
+}
+
+func writeScores(w io.Writer, outputs []string, all []scored) {
+	rows := [][]string{{"model", "parameters", "output", "rmse", "relative", "fit", "against first"}}
+	for _, m := range all {
+		for j, name := range outputs {
+			row := []string{m.File, strconv.Itoa(m.Parameters), name, "-", "-", "-", "-"}
+			if m.Divergence != nil {
+				row[3] = fmt.Sprintf("diverged at row %d", m.Divergence.Row)
+			}
+			if m.Data != nil {
+				row[3], row[4], row[5] = fmt.Sprintf("%.4g", m.Data[j].RMSE), m.Data[j].Relative.String(), m.Data[j].Fit.String()
+			}
+			if m.First != nil {
+				row[6] = m.First[j].Relative.String()
+			}
+			rows = append(rows, row)
+		}
+	}
+	for i := 0; i < len(rows) && len(all) == 1; i++ {
+		rows[i] = rows[i][:6]
+	}
+	writeTable(w, rows)
+}
+
+// comparison is the compare command.
+type comparison struct {
+	*session
+	data   dataFlags
+	report reportFlags
+	o      sim.Options
+}
+
+func (s *session) compare() *cli.Command {
+	c := &comparison{session: s}
+	return s.define(command{
+		name: "compare", summary: "simulate models on data and score them side by side", synopsis: "MODEL... --data FILE", least: 1, most: math.MaxInt,
+		details: `Each model is scored against the data and against the first model. One that diverges
+is marked; the command fails only if all do.
+
+Example:
+  fcpd compare full.json small.json --data rig.csv --rows 1001- --report report.html`,
+		flags: [][]cli.Flag{c.data.flags(), simulationFlags(&c.o), c.report.flags(), c.data.layoutFlags()},
+		run:   c.run,
+	})
+}
+
+// nameColumns reads every input that a model names, unless columns are given to map onto them in order.
+func (c *comparison) nameColumns(entries []report.Entry) error {
+	first := entries[0]
+	c.o.ByName = c.data.Inputs == nil
+	for _, e := range entries {
+		if c.data.Outputs == nil && !slices.Equal(e.Model.Outputs, first.Model.Outputs) {
+			return fmt.Errorf("%s has the outputs %q and %s has %q; -y maps columns onto both, in order", first.Name, first.Model.Outputs, e.Name, e.Model.Outputs)
+		}
+		for _, name := range e.Model.Inputs {
+			if c.o.ByName && !slices.Contains(c.data.Inputs, name) {
+				c.data.Inputs = append(c.data.Inputs, name)
+			}
+		}
+	}
+	c.data.nameAfter(first.Model, len(entries) > 1)
+	return nil
+}
+
+func (c *comparison) run(ctx context.Context, args []string) error {
+	c.protect(slices.Concat(args, c.data.paths)...)
+	if err := c.claim(c.report.page); err != nil {
+		return err
+	}
+	var entries []report.Entry
+	for _, path := range args {
+		m, err := c.loadModel(ctx, path)
+		if err != nil {
+			return err
+		}
+		entries = append(entries, report.Entry{Name: path, Model: m})
+	}
+	if err := c.nameColumns(entries); err != nil {
+		return err
+	}
+	scores, err := c.score(ctx, entries)
+	if err != nil {
+		return err
+	}
+	all := c.collect(entries, scores)
+	err = present(c.session, struct {
+		Models   []scored `json:"models"`
+		Warnings []string `json:"warnings,omitempty"`
+	}{all, c.warnings}, func(w io.Writer) { writeScores(w, entries[0].Model.Outputs, all) })
+	if err == nil && !slices.ContainsFunc(scores, func(s sim.Score) bool { return s.Divergence == nil }) {
+		return errors.New("every model diverged")
+	}
+	return err
+}
+
+func (c *comparison) score(ctx context.Context, entries []report.Entry) ([]sim.Score, error) {
+	data, err := c.readData(ctx, &c.data)
+	if err != nil {
+		return nil, err
+	}
+	if !data.Measured() {
+		c.warn("the data has no column for the models' outputs, so they are scored against the first only; -y names measured ones")
+	}
+	if c.report.wanted() {
+		r, err := report.New(ctx, data, report.Options{Options: c.o}, entries...)
+		if err != nil {
+			return nil, err
+		}
+		return r.Scores, c.writeReport(ctx, &c.report, r)
+	}
+	models := make([]*model.Model, len(entries))
+	for i, e := range entries {
+		models[i] = e.Model
+	}
+	return sim.Compare(ctx, data, c.o, models...)
+}

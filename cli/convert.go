@@ -1,0 +1,119 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/model/convert"
+)
+
+func (s *session) importModel() *cli.Command {
+	var o convert.ImportOptions
+	var out string
+	return s.define(command{
+		name: "import", summary: "read a model from the PNLSS toolbox, SysIdentPy or equations", synopsis: "FILE -o MODEL", least: 1, most: 1,
+		details: `FILE is a MAT-file with a PNLSS struct, a SysIdentPy results table, a JSON file with
+SysIdentPy's final_model and theta, or equations as text. Its contents say which.
+
+Example:
+  echo 'y(k) = 0.9*y(k-1) - 0.2*y(k-1)^3 + u(k)' | fcpd import - -o typed.json`,
+		flags: [][]cli.Flag{outFlag(&out, "the model to write"), {
+			option("inputs,u", "`NAMES` rename the inputs, in order", &o.Inputs, parseNames),
+			option("outputs,y", "`NAMES` rename the outputs, in order", &o.Outputs, parseNames),
+			option("sample-time", "`SECONDS` the sample time that the model holds at", &o.SampleTime, parsePositive),
+			option("variable", "`NAME` the struct to take from a MAT-file with several", &o.Variable, parseText),
+		}},
+		run: func(ctx context.Context, args []string) error {
+			s.protect(args...)
+			if err := s.claimModel(out); err != nil {
+				return err
+			}
+			res, err := open(ctx, s, args[0], func() (*convert.Result, error) { return convert.Import(args[0], o) },
+				func(r io.Reader) (*convert.Result, error) { return convert.ImportFrom(r, streamName, o) })
+			if err != nil {
+				return err
+			}
+			m := res.Model
+			s.warn(res.Warnings...)
+			if err := s.write(ctx, out, m.Write); err != nil {
+				return err
+			}
+			return present(s, struct {
+				saved
+				*convert.Result
+			}{savedAs(out, m), res}, func(w io.Writer) {
+				fmt.Fprintf(w, "Wrote %s: a %s model with %d parameters, read as %s.\nInputs: %s. Outputs: %s.\n",
+					out, m.Kind, m.Parameters(), res.Format, strings.Join(m.Inputs, ", "), strings.Join(m.Outputs, ", "))
+			})
+		},
+	})
+}
+
+// export is the export command.
+type export struct {
+	*session
+	to  convert.Language
+	o   convert.ExportOptions
+	out string
+}
+
+func (s *session) export() *cli.Command {
+	c := &export{session: s}
+	return s.define(command{
+		name: "export", summary: "write a model as C, Go, Python, MATLAB or LaTeX", synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
+		details: `A comment at the top of the result says how to call it and how its state starts.
+
+Examples:
+  fcpd export small.json --to c --float --name plant -o plant.c
+  fcpd export small.json --to latex`,
+		flags: [][]cli.Flag{{choice("to", "the language (default: by the ending of -o)", &c.to, convert.C, convert.Go, convert.Python, convert.MATLAB, convert.LaTeX)},
+			outFlag(&c.out, "the file to write (default -)"), {
+				option("name", "`NAME` the prefix in C, the package in Go, the function in MATLAB (default: model; in MATLAB the name of -o)", &c.o.Name, parseText),
+				toggle("float", "compute in single precision, in C", &c.o.Float),
+				option("digits", "`N` significant digits in LaTeX (default 6)", &c.o.Digits, whole(1)),
+			}},
+		run: c.run,
+	})
+}
+
+func (c *export) run(ctx context.Context, args []string) error {
+	ending := filepath.Ext(c.out)
+	byEnding := map[string]convert.Language{".c": convert.C, ".h": convert.C, ".go": convert.Go, ".py": convert.Python, ".m": convert.MATLAB, ".tex": convert.LaTeX}
+	if c.to = cmp.Or(c.to, byEnding[ending]); c.to == "" {
+		return usage("--to is missing: it is c, go, python, matlab or latex")
+	}
+	if c.to == convert.MATLAB && ending == ".m" {
+		c.o.Name = cmp.Or(c.o.Name, strings.TrimSuffix(filepath.Base(c.out), ending)) // MATLAB calls a function by its file
+	}
+	if c.protect(args...); !c.json {
+		c.out = cmp.Or(c.out, stream)
+	}
+	if err := c.claim(c.out); err != nil {
+		return err
+	}
+	m, err := c.loadModel(ctx, args[0])
+	if err != nil {
+		return err
+	}
+	var code strings.Builder
+	if err := convert.Export(&code, m, c.to, c.o); err != nil {
+		return err
+	}
+	result := struct {
+		File     string           `json:"file,omitempty"`
+		Language convert.Language `json:"language"`
+		Code     string           `json:"code,omitempty"`
+	}{File: c.out, Language: c.to}
+	if c.out == "" {
+		result.Code = code.String()
+	} else if err := c.write(ctx, c.out, func(w io.Writer) error { _, err := io.WriteString(w, code.String()); return err }); err != nil {
+		return err
+	}
+	return present(c.session, result, func(w io.Writer) { fmt.Fprintf(w, "Wrote %s.\n", c.out) })
+}

@@ -1,0 +1,184 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/sim/report"
+)
+
+func budgetFlags(maxError *sim.Percent, maxParameters *int) []cli.Flag {
+	return []cli.Flag{
+		option("max-error", "`PERCENT` return the smallest model within this held-out error, or fail", maxError, parsePercent),
+		option("max-parameters", "`N` return no larger model, or fail", maxParameters, whole(1)),
+	}
+}
+
+// decoupling is the decouple command.
+type decoupling struct {
+	*session
+	data         dataFlags
+	report       reportFlags
+	o            decouple.Options
+	branches     [2]int
+	out, samples string
+}
+
+func (s *session) decouple() *cli.Command {
+	c := &decoupling{session: s}
+	o := &c.o
+	return s.define(command{
+		name: "decouple", summary: "replace a model's function by a few univariate branches", most: 1,
+		synopsis: "(MODEL --data FILE | MODEL --domain LO:HI | --samples FILE) -o MODEL",
+		details: `F-CPD factors the function's Jacobians, a basis is fitted to the result, and two
+refinements follow: on the function error, and with data on the simulation error.
+
+Examples:
+  fcpd decouple full.json --data rig.csv --branches 2 --degree 3 -o small.json
+  fcpd decouple full.json --data rig.csv --branches 1-2 --basis spline --outside hold -o safe.json`,
+		flags: [][]cli.Flag{c.data.flags(), outFlag(&c.out, "the model to write, which may replace MODEL"), {
+			option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas", &o.Domain, list(parseInterval)),
+			option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples, parseText),
+			option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches, or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
+			choice("basis", "the family of the branches (default polynomial)", &o.Basis, model.BasisPolynomial, model.BasisSpline),
+			option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)", &o.Degree, or(auto, 0, whole(1))),
+			option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
+			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto, model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
+			choice("linear", "the linear part stays beside the branches, or goes into them (default: keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
+		}, budgetFlags(&o.MaxError, &o.MaxParameters), {
+			choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD, decouple.MethodImplicit, decouple.MethodCPD),
+			option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda, or(auto, 0, parsePositive)),
+			option("points", "`N` Jacobians in the tensor (default 400)", &o.Points, whole(1)),
+			option("starts", "`N` random starts for each number of branches (default 8)", &o.Starts, whole(1)),
+			refineFlag(&o.Refine, "F-CPD and a basis fit"),
+		}, tuningFlags(&o.Tuning), c.report.flags(), c.data.layoutFlags()},
+		run: c.run,
+	})
+}
+
+func (c *decoupling) check(args []string) error {
+	switch data, domain := c.data.paths != nil, c.o.Domain != nil; {
+	case c.samples != "" && (len(args) > 0 || data || domain):
+		return usage("--samples stands in place of MODEL, --data and --domain")
+	case c.samples == "" && len(args) == 0:
+		return usage("MODEL is missing")
+	case c.samples == "" && data == domain:
+		return usage("give either --data or --domain: the points to decouple at come from one of them")
+	}
+	c.protect(append([]string{c.samples}, c.data.paths...)...)
+	if err := c.claimModel(c.out); err != nil {
+		return err
+	}
+	c.protect(args...)
+	return c.claim(c.report.page)
+}
+
+func (c *decoupling) run(ctx context.Context, args []string) error {
+	if err := c.check(args); err != nil {
+		return err
+	}
+	c.o.MinBranches, c.o.MaxBranches, c.o.Seed, c.o.Progress = c.branches[0], c.branches[1], c.seed, c.terminal.progress()
+	given, data, res, err := c.compute(ctx, args)
+	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
+		return cmp.Or(present(c.session, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
+	}
+	if err == nil {
+		err = c.save(ctx, c.out, &res.Result)
+	}
+	if err == nil && c.report.wanted() {
+		entries := []report.Entry{{Name: c.out, Model: res.Model, Decoupled: res}}
+		if given != nil {
+			entries = []report.Entry{{Name: args[0], Model: given}, entries[0]}
+		}
+		var r *report.Report
+		if r, err = report.New(ctx, data, report.Options{Title: "Decoupling", Options: sim.Options{Warmup: c.o.Warmup}}, entries...); err == nil {
+			err = c.writeReport(ctx, &c.report, r)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return present(c.session, struct {
+		File string     `json:"file"`
+		Kind model.Kind `json:"kind"`
+		*decouple.Result
+	}{c.out, res.Model.Kind, res}, func(w io.Writer) {
+		fmt.Fprintf(w, "Wrote %s: %s, %d parameters", c.out, describeBranches(res), res.Parameters)
+		if given != nil {
+			fmt.Fprintf(w, " in place of %d", given.Parameters())
+		}
+		fmt.Fprint(w, ".\n\n")
+		if writeStages(w, res); len(res.Scan) > 1 {
+			fmt.Fprintln(w)
+			writeScan(w, res, "chosen")
+		}
+	})
+}
+
+func (c *decoupling) compute(ctx context.Context, args []string) (given *model.Model, data *datasets.Data, res *decouple.Result, err error) {
+	if c.samples != "" {
+		samples, err := interruptible(ctx, func() (*datasets.Samples, error) { return datasets.ReadSamples(c.samples) })
+		if err == nil {
+			res, err = decouple.Samples(ctx, samples, c.o)
+		}
+		return nil, nil, res, err
+	}
+	if given, err = c.loadModel(ctx, args[0]); err == nil && c.data.paths != nil {
+		c.data.nameAfter(given, true)
+		if data, err = c.readData(ctx, &c.data); err == nil && !data.Measured() {
+			c.warn("the data has no column for the model's outputs, so the model's own simulation stands for them; -y names measured ones")
+		}
+	}
+	if err == nil {
+		res, err = decouple.Model(ctx, given, data, c.o)
+	}
+	return given, data, res, err
+}
+
+func describeBranches(res *decouple.Result) string {
+	text := fmt.Sprintf("%s of degree %d", counted(res.Branches, "branch", "branches"), res.Degree)
+	if res.Basis == model.BasisSpline {
+		text = fmt.Sprintf("%s with %d knots", counted(res.Branches, "spline branch", "spline branches"), res.Knots)
+	}
+	return fmt.Sprintf("%s (outside: %s)", text, cmp.Or(res.Outside, model.OutsideExtend))
+}
+
+func writeStages(w io.Writer, res *decouple.Result) {
+	names := map[sim.Refine]string{sim.RefineNone: "factorisation and basis fit", sim.RefineFunction: "refining the function", sim.RefineSimulation: "tuning the simulation"}
+	rows := [][]string{{"held-out error after", "function", "simulation"}}
+	for _, stage := range res.Stages {
+		row := []string{names[stage.Refine], "-", "-"}
+		for i, e := range []*sim.Percent{stage.FunctionError, stage.SimulationError} {
+			if e != nil {
+				row[1+i] = e.String()
+			}
+		}
+		rows = append(rows, row)
+	}
+	writeTable(w, rows)
+}
+
+func writeScan(w io.Writer, res *decouple.Result, mark string) {
+	rows := [][]string{{"branches", "degree", "parameters", "held-out error", ""}}
+	if res.Basis == model.BasisSpline {
+		rows[0][1] = "knots"
+	}
+	for _, t := range res.Scan {
+		row := []string{strconv.Itoa(t.Branches), strconv.Itoa(cmp.Or(t.Knots, t.Degree)), strconv.Itoa(t.Parameters), t.HeldOutError.String(), ""}
+		if t.Chosen {
+			row[4] = mark
+		}
+		rows = append(rows, row)
+	}
+	writeTable(w, rows)
+}

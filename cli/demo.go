@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+func (s *session) demo() *cli.Command {
+	c := &reduction{session: s, dir: "fcpd-demo", title: "A Duffing oscillator, reduced"}
+	return s.define(command{
+		name: "demo", summary: "run reduce on a generated record", synopsis: "[--dir DIR]",
+		details: `It simulates a Duffing oscillator twice, with 1% of noise on the output, and writes
+duffing-training.csv and duffing-test.csv. It reduces the first to a NARX model and tests on the second.
+
+Example:
+  fcpd demo --dir demo`,
+		flags: [][]cli.Flag{{option("dir", "`DIR` the folder to write to (default fcpd-demo)", &c.dir, parseText)}, c.report.plotFlags()},
+		run: func(ctx context.Context, _ []string) error {
+			if err := os.MkdirAll(c.dir, 0o777); err != nil {
+				return err
+			}
+			paths := []string{c.path("duffing-training.csv"), c.path("duffing-test.csv")}
+			for i, path := range paths {
+				data, err := datasets.Generate(ctx, datasets.Duffing, datasets.GenerateOptions{Samples: 4096 >> i, Noise: 1, Seed: 2*s.seed + uint64(i)})
+				if err == nil {
+					err = s.write(ctx, path, data.Write)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"}, []string{"y"}, model.NARX
+			if !s.json {
+				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind", "narx", "--dir", c.dir)
+				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n", line.with(s.seed > 0, "--seed", fmt.Sprint(s.seed)))
+				if err := s.stdout.Flush(); err != nil {
+					return err
+				}
+			}
+			return c.run(ctx)
+		},
+	})
+}

@@ -1,0 +1,139 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/atomicfile"
+	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/source"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+const (
+	// stream is the path that stands for standard input or output.
+	stream     = "-"
+	streamName = "standard input"
+)
+
+func outFlag(path *string, help string) []cli.Flag {
+	return []cli.Flag{option("out,o", "`FILE` "+help+"; - is standard output", path, parseText)}
+}
+
+// interruptible returns as soon as ctx ends, even if read waits for input that never comes.
+func interruptible[T any](ctx context.Context, read func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}
+
+// open reads a path with fromFile, or standard input with fromStream.
+func open[T any](ctx context.Context, s *session, path string, fromFile func() (T, error), fromStream func(io.Reader) (T, error)) (T, error) {
+	return interruptible(ctx, func() (result T, err error) {
+		if path != stream {
+			return fromFile()
+		}
+		if s.piped == nil {
+			if s.piped, err = source.ReadAll(s.stdin, limit.FileBytes); err != nil {
+				return result, source.Describe(streamName, err)
+			}
+		}
+		return fromStream(bytes.NewReader(bytes.Clone(s.piped))) // readers work in place
+	})
+}
+
+func (s *session) loadModel(ctx context.Context, path string) (*model.Model, error) {
+	return open(ctx, s, path, func() (*model.Model, error) { return model.Load(path) }, func(r io.Reader) (*model.Model, error) {
+		m, err := model.Read(r)
+		if err != nil {
+			err = source.Describe(streamName, err)
+		}
+		return m, err
+	})
+}
+
+// protect keeps the outputs of this run from replacing the given inputs.
+func (s *session) protect(paths ...string) {
+	for _, path := range paths {
+		for _, name := range datasets.Files(path) {
+			info, err := os.Stat(name)
+			if f, ok := s.stdin.(*os.File); ok && path == stream {
+				info, err = f.Stat()
+			}
+			if err == nil && info.Mode().IsRegular() {
+				s.read = append(s.read, info)
+			}
+		}
+	}
+}
+
+// claim checks, before any long work, that each output can be written and replaces no input. Empty paths are skipped.
+func (s *session) claim(paths ...string) error {
+	for _, path := range paths {
+		if path == "" {
+			continue
+		}
+		whole, _ := filepath.Abs(path)
+		if slices.Contains(s.claimed, whole) {
+			return usage(path + " is named for two outputs")
+		}
+		if s.claimed = append(s.claimed, whole); path == stream {
+			s.stdoutTaken = true
+			continue
+		}
+		if info, err := os.Stat(path); err == nil && slices.ContainsFunc(s.read, func(in os.FileInfo) bool { return os.SameFile(in, info) }) {
+			return usage(fmt.Sprintf("%s is an input of this command, and would be overwritten; name another output", path))
+		}
+		if err := atomicfile.Check(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// claimModel is claim for the model that a command must write.
+func (s *session) claimModel(path string) error {
+	if path == "" {
+		return usage("-o is missing: it names the model file to write")
+	}
+	return s.claim(path)
+}
+
+// guarded is a writer that fails once its context ends.
+type guarded struct {
+	io.Writer
+	err func() error
+}
+
+func (g guarded) Write(p []byte) (int, error) {
+	if err := g.err(); err != nil {
+		return 0, err
+	}
+	return g.Writer.Write(p)
+}
+
+// write replaces a claimed file, whole or not at all.
+func (s *session) write(ctx context.Context, path string, write func(io.Writer) error) error {
+	if s.terminal.endProgress(); path == stream {
+		return write(guarded{s.stdout, ctx.Err})
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return write(guarded{w, ctx.Err}) })
+}

@@ -1,0 +1,172 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/narx"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/statespace"
+)
+
+func warmupFlag(warmup **int) cli.Flag {
+	return option("warmup", "`N` samples that set the initial state and are not scored (default 50, less on a short record)", warmup, pointer(whole(0)))
+}
+
+func tuningFlags(t *sim.Tuning) []cli.Flag {
+	return []cli.Flag{
+		option("steps", "`N` most steps in one tuning run (default 200)", &t.Steps, whole(1)),
+		option("ridge", "`auto|X` penalty on the nonlinear coefficients (default auto)", &t.Ridge, or(auto, nil, pointer(parseNonNegative))),
+		toggle("no-refit", "keep the held-out last quarter out of the fit to the end", &t.NoRefit),
+		warmupFlag(&t.Warmup),
+	}
+}
+
+func refineFlag(refine *sim.Refine, none string) cli.Flag {
+	return choice("refine", "the last stage; none is "+none+" (default: the last that the data allows)", refine, sim.RefineNone, sim.RefineFunction, sim.RefineSimulation)
+}
+
+// saved heads the JSON result of a command that writes a model.
+type saved struct {
+	File       string     `json:"file"`
+	Kind       model.Kind `json:"kind"`
+	States     int        `json:"states,omitempty"`
+	Parameters int        `json:"parameters"`
+}
+
+func savedAs(path string, m *model.Model) saved { return saved{path, m.Kind, m.States, m.Parameters()} }
+
+// save writes the model of a result, and gives the result all warnings so far.
+func (s *session) save(ctx context.Context, path string, res *sim.Result) error {
+	s.warn(res.Warnings...)
+	res.Warnings = s.warnings
+	return s.write(ctx, path, res.Model.Write)
+}
+
+func writeErrors(w io.Writer, res sim.Result) {
+	fmt.Fprintf(w, "Simulation error: %v on the fitted rows, %v on the held-out rows.\n", res.TrainingError, res.HeldOutError)
+	if res.Steps > 0 {
+		reason := map[sim.Stop]string{sim.StopConverged: "the error no longer fell", sim.StopHeldOut: "the held-out error no longer fell", sim.StopStepLimit: "the steps ran out"}
+		fmt.Fprintf(w, "Tuned for %s with a ridge of %g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge, reason[res.Stop])
+	}
+}
+
+// training reads the data for a fit and claims its output.
+func (s *session) training(ctx context.Context, d *dataFlags, out string) (*datasets.Data, error) {
+	if err := d.check(); err != nil {
+		return nil, err
+	}
+	s.protect(d.paths...)
+	if err := s.claimModel(out); err != nil {
+		return nil, err
+	}
+	return s.readData(ctx, d)
+}
+
+func (s *session) fitNARX() *cli.Command {
+	var d dataFlags
+	var o narx.Options
+	var out string
+	ownLags := option("lags", "`NAME=LAGS` lags for one signal, such as flow=4-6; may be repeated", &o.Lags, func(text string) (map[string][]int, error) {
+		i := strings.LastIndex(text, "=")
+		if i < 1 {
+			return nil, errors.New("it must be a signal and its lags, such as flow=4-6")
+		}
+		if o.Lags == nil {
+			o.Lags = map[string][]int{}
+		}
+		var err error
+		o.Lags[text[:i]], err = lags(0)(text[i+1:])
+		return o.Lags, err
+	})
+	valueOf(ownLags).repeats = true
+	return s.define(command{
+		name: "narx", summary: "identify a polynomial in lags of the outputs and inputs", synopsis: "--data FILE -u COLS -y COLS -o MODEL",
+		details: `The last quarter of the rows is held out to choose the terms, the ridge and the stop.
+
+Examples:
+  fcpd fit narx --data rig.csv -u force -y position -o full.json
+  fcpd fit narx --data rig.csv -u force -y position --ylags 1-2 --ulags 0-2 --terms all -o full.json`,
+		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write"), {
+			option("ylags", "`LAGS` lags of every output, such as 1-3,7 or none (default 1-3)", &o.OutputLags, lags(1)),
+			option("ulags", "`LAGS` lags of every input (default 0-3)", &o.InputLags, lags(0)),
+			ownLags,
+			option("degree", "`D` degree of the polynomial (default 3)", &o.Degree, whole(1)),
+			option("terms", "`auto|all|N` terms for each output (default auto)", &o.Terms, or(auto, 0, or("all", narx.AllTerms, whole(1)))),
+			refineFlag(&o.Refine, "least squares"),
+		}, tuningFlags(&o.Tuning), d.layoutFlags()},
+		run: func(ctx context.Context, _ []string) error {
+			data, err := s.training(ctx, &d, out)
+			if err != nil {
+				return err
+			}
+			o.Progress = s.terminal.progress()
+			res, err := narx.Fit(ctx, data, o)
+			if err != nil {
+				return err
+			}
+			if err := s.save(ctx, out, &res.Result); err != nil {
+				return err
+			}
+			return present(s, struct {
+				saved
+				*narx.Result
+			}{savedAs(out, res.Model), res}, func(w io.Writer) {
+				fmt.Fprintf(w, "Wrote %s: a NARX model with %d of %d terms, %d parameters.\n", out, res.Terms, res.Candidates, res.Model.Parameters())
+				writeErrors(w, res.Result)
+			})
+		},
+	})
+}
+
+func (s *session) fitStateSpace() *cli.Command {
+	var d dataFlags
+	var o statespace.Options
+	var out string
+	return s.define(command{
+		name: "statespace", summary: "identify a polynomial state-space model", synopsis: "--data FILE -u COLS -y COLS -o MODEL",
+		details: `Any record serves: the input need not be periodic. The last quarter of the rows is
+held out to choose the order, the ridge and the stop.
+
+Examples:
+  fcpd fit statespace --data rig.csv -u force -y position --states 2 -o full.json
+  fcpd fit statespace --data rig.csv -u force -y position --degree 1 -o linear.json`,
+		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write"), {
+			option("states", "`auto|N` the order (default auto, up to 8)", &o.States, or(auto, 0, whole(1))),
+			option("degree", "`D` degree of the state equation; 1 is linear (default 3)", &o.Degree, whole(1)),
+			option("output-degree", "`auto|D` degree of the output equation (default auto: --degree where that is clearly better, else 1)", &o.OutputDegree, or(auto, 0, whole(1))),
+			toggle("states-only", "keep the inputs out of the nonlinear terms", &o.StatesOnly),
+			refineFlag(&o.Refine, "the linear model"),
+		}, tuningFlags(&o.Tuning), d.layoutFlags()},
+		run: func(ctx context.Context, _ []string) error {
+			data, err := s.training(ctx, &d, out)
+			if err != nil {
+				return err
+			}
+			o.Progress = s.terminal.progress()
+			res, err := statespace.Fit(ctx, data, o)
+			if err != nil {
+				return err
+			}
+			if err := s.save(ctx, out, &res.Result); err != nil {
+				return err
+			}
+			return present(s, struct {
+				saved
+				*statespace.Result
+			}{savedAs(out, res.Model), res}, func(w io.Writer) {
+				fmt.Fprintf(w, "Wrote %s: a state-space model with %s, %d parameters.\n", out, counted(res.Model.States, "state", "states"), res.Model.Parameters())
+				if writeErrors(w, res.Result); o.Degree != 1 {
+					fmt.Fprintf(w, "The linear model that it started from has %v on the held-out rows.\n", res.LinearError)
+				}
+			})
+		},
+	})
+}

@@ -1,0 +1,184 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/sim/report"
+)
+
+// The files that reduce writes.
+const (
+	linearFile    = "linear.json"
+	coupledFile   = "coupled.json"
+	decoupledFile = "decoupled.json"
+	reportFile    = "report.html"
+)
+
+// reduction is the reduce command.
+type reduction struct {
+	*session
+	data, test dataFlags
+	report     reportFlags
+	o          reduce.Options
+	dir, title string
+}
+
+func (s *session) reduce() *cli.Command {
+	c := &reduction{session: s, title: "Model reduction"}
+	return s.define(command{
+		name: "reduce", summary: "go from a record to a small model, with nothing to tune", synopsis: "--data FILE -u COLS -y COLS --dir DIR",
+		details: `It chooses the kind, lags or order, degree, ridge, branches and basis on the last quarter
+of the rows, and writes linear.json, coupled.json, decoupled.json and report.html. Where
+nothing nonlinear beats the linear model, decoupled.json is that. Test rows decide nothing.
+
+Examples:
+  fcpd reduce --data rig.csv -u force -y position --dir result
+  fcpd reduce --data rig.csv -u force -y position --test-rows 1501- --kind narx --dir result`,
+		flags: [][]cli.Flag{c.data.flags(), {
+			option("dir", "`DIR` the folder to write to", &c.dir, parseText),
+			repeated("test", "`FILE` score the models on this file; may be repeated", &c.test.paths, parseText),
+			option("test-rows", "`A-B` score on these rows of --test, or else of --data, where training then takes the rows before them or after them", &c.test.Rows, parseRows),
+			option("test-inputs", "`COLS` the inputs of the test, if they are other columns", &c.test.Inputs, parseNames),
+			option("test-outputs", "`COLS` the outputs of the test, likewise", &c.test.Outputs, parseNames),
+			choice("kind", "the kind of model (default auto)", &c.o.Kind, auto, model.NARX, model.StateSpace),
+		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), {warmupFlag(&c.o.Warmup)}, c.report.plotFlags(), c.data.layoutFlags()},
+		run: func(ctx context.Context, _ []string) error { return c.run(ctx) },
+	})
+}
+
+func (c *reduction) path(file string) string { return filepath.Join(c.dir, file) }
+
+// planTest completes the test's flags from the training's, and keeps its rows out of the training.
+func (c *reduction) planTest() error {
+	t, training := &c.test, &c.data.Rows
+	ownRows, ownColumns := t.Rows != datasets.Rows{}, t.Inputs != nil || t.Outputs != nil
+	if t.paths == nil && ownRows && !ownColumns {
+		switch rows := t.Rows; {
+		case *training == datasets.Rows{} && rows.First > 1:
+			training.Last = rows.First - 1
+		case *training == datasets.Rows{} && rows.Last > 0:
+			training.First = rows.Last + 1
+		case (training.Last == 0 || rows.First <= training.Last) && (rows.Last == 0 || training.First <= rows.Last):
+			return usage("--test-rows overlap the training rows, so they would be no test; change them or --rows")
+		}
+	}
+	if t.paths == nil && (ownRows || ownColumns) {
+		t.paths = c.data.paths
+	}
+	o := c.data.Options
+	if o.Rows = t.Rows; t.Inputs != nil {
+		o.Inputs = t.Inputs
+	}
+	if t.Outputs != nil {
+		o.Outputs = t.Outputs
+	}
+	t.Options = o
+	return nil
+}
+
+// prepare reads the data and claims the files. Without a test, the training data stands for it.
+func (c *reduction) prepare(ctx context.Context) (training, test *datasets.Data, err error) {
+	if err = cmp.Or(c.data.check(), c.planTest()); err == nil && c.dir == "" {
+		err = usage("--dir is missing: it names the folder for the models and the report")
+	}
+	if err == nil {
+		training, err = c.readData(ctx, &c.data)
+	}
+	if test = training; err == nil && c.test.paths != nil {
+		test, err = c.readData(ctx, &c.test)
+	}
+	if err == nil && (len(test.Inputs) != len(training.Inputs) || len(test.Outputs) != len(training.Outputs)) {
+		err = usage("the test needs as many inputs and outputs as the training")
+	}
+	if err == nil {
+		err = os.MkdirAll(c.dir, 0o777)
+	}
+	if c.report.page = c.path(reportFile); err == nil {
+		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile), c.report.page)
+	}
+	return training, test, err
+}
+
+func (c *reduction) run(ctx context.Context) error {
+	training, test, err := c.prepare(ctx)
+	if err != nil {
+		return err
+	}
+	c.o.Seed, c.o.Progress = c.seed, c.terminal.progress()
+	res, err := reduce.Run(ctx, training, c.o)
+	if err != nil {
+		return err
+	}
+	entries := []report.Entry{{Name: "linear", Model: res.Linear.Model}, {Name: "coupled", Model: res.Coupled.Model}, {Name: "decoupled", Model: res.Model, Decoupled: res.Decoupled}}
+	files := []string{c.path(linearFile), c.path(coupledFile), c.path(decoupledFile)}
+	for i, e := range entries {
+		// The three belong together, so Ctrl-C does not come between them.
+		if err := c.write(context.WithoutCancel(ctx), files[i], e.Model.Write); err != nil {
+			return err
+		}
+	}
+	c.warn(res.Warnings...)
+	notes := []string{verdict(res), "The test rows had no part in any choice."}
+	if test == training {
+		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
+	}
+	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Options: sim.Options{Warmup: c.o.Warmup}}, entries...)
+	if err == nil {
+		err = c.writeReport(ctx, &c.report, r)
+	}
+	if err != nil {
+		return err
+	}
+	for i := range entries {
+		entries[i].Name = files[i]
+	}
+	return c.present(res, c.collect(entries, r.Scores), notes, test != training)
+}
+
+func verdict(res *reduce.Result) string {
+	chosen := res.Tried[slices.IndexFunc(res.Tried, func(t reduce.Trial) bool { return t.Chosen })]
+	if res.Decoupled == nil {
+		return fmt.Sprintf("Chose the linear model (%s): on the held-out rows no nonlinear one beats it clearly, or is needed for the budget.", chosen.Description)
+	}
+	return fmt.Sprintf("Chose a %s model with %s: %d parameters and a held-out error of %v, against %v for the linear model.",
+		res.Model.Kind, describeBranches(res.Decoupled), chosen.Parameters, chosen.HeldOutError, res.Linear.HeldOutError)
+}
+
+func (c *reduction) present(res *reduce.Result, scores []scored, notes []string, tested bool) error {
+	res.Warnings = c.warnings
+	commands := c.repeat(res)
+	return present(c.session, struct {
+		saved
+		*reduce.Result
+		Tested   bool     `json:"tested"`
+		Models   []scored `json:"models"`
+		Report   string   `json:"report"`
+		Commands []string `json:"commands"`
+	}{savedAs(c.path(decoupledFile), res.Model), res, tested, scores, c.report.page, commands}, func(w io.Writer) {
+		rows := [][]string{{"tried", "parameters", "held-out error", ""}}
+		for _, t := range res.Tried {
+			rows = append(rows, []string{t.Description, strconv.Itoa(t.Parameters), t.HeldOutError.String(), map[bool]string{true: "chosen"}[t.Chosen]})
+		}
+		writeTable(w, rows)
+		fmt.Fprintf(w, "\n%s\n\n", notes[0])
+		writeScores(w, res.Model.Outputs, scores)
+		fmt.Fprintf(w, "%s\n\nTo repeat it:\n", notes[1])
+		for _, line := range commands {
+			fmt.Fprintf(w, "  %s\n", line)
+		}
+		fmt.Fprintf(w, "\nThe plots and equations are in %s.\n", c.report.page)
+	})
+}

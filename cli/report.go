@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/sim/report"
+)
+
+// reportFlags says where a report and its plots go.
+type reportFlags struct {
+	page, plots string
+	format      report.Format
+}
+
+func (f *reportFlags) flags() []cli.Flag {
+	return append([]cli.Flag{option("report", "`HTML` write a report with plots, as one file", &f.page, parseText)}, f.plotFlags()...)
+}
+
+func (f *reportFlags) plotFlags() []cli.Flag {
+	return []cli.Flag{
+		option("plots", "`DIR` save each plot of the report as a file there", &f.plots, parseText),
+		choice("plot-format", "the format of those files (default svg)", &f.format, report.SVG, report.PNG),
+	}
+}
+
+func (f *reportFlags) wanted() bool { return f.page != "" || f.plots != "" }
+
+func (s *session) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
+	if f.plots != "" {
+		if _, err := r.SavePlots(f.plots, cmp.Or(f.format, report.SVG)); err != nil {
+			return err
+		}
+	}
+	if f.page == "" {
+		return nil
+	}
+	return s.write(ctx, f.page, r.Write)
+}

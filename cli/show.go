@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+func (s *session) show() *cli.Command {
+	var d dataFlags
+	digits := 6
+	return s.define(command{
+		name: "show", summary: "print a model's equations, or a data file's columns", synopsis: "FILE", least: 1, most: 1,
+		details: `With --digits 0, what is printed for a model reads back through fcpd import.
+
+Examples:
+  fcpd show small.json
+  fcpd show rig.csv`,
+		flags: [][]cli.Flag{{option("digits", "`N` significant digits; 0 or full prints all (default 6)", &digits, or("full", 0, whole(0)))}, d.layoutFlags()},
+		run: func(ctx context.Context, args []string) error {
+			path := args[0]
+			isModel, err := open(ctx, s, path, func() (bool, error) { return isModelFile(path), nil }, func(r io.Reader) (bool, error) { return startsAsJSON(r), nil })
+			if err != nil {
+				return err
+			}
+			if !isModel {
+				return s.showData(ctx, path, d.Options)
+			}
+			m, err := s.loadModel(ctx, path)
+			if err != nil {
+				return err
+			}
+			return s.showModel(path, m, digits)
+		},
+	})
+}
+
+// isModelFile looks into regular files only, since a look would use a pipe up.
+func isModelFile(path string) bool {
+	named := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".json")
+	if info, err := os.Stat(path); named || err != nil || !info.Mode().IsRegular() {
+		return named
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	return startsAsJSON(f)
+}
+
+func startsAsJSON(r io.Reader) bool {
+	head, _ := io.ReadAll(io.LimitReader(r, 256)) // the reader that follows reports a fault
+	return bytes.HasPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("{"))
+}
+
+func (s *session) showModel(path string, m *model.Model, digits int) error {
+	poles := [][2]float64{}
+	for _, p := range m.Poles() {
+		poles = append(poles, [2]float64{real(p), imag(p)})
+	}
+	return present(s, struct {
+		saved
+		Bounded   bool         `json:"bounded"`
+		Poles     [][2]float64 `json:"poles"`
+		Equations []string     `json:"equations"`
+		Model     *model.Model `json:"model"`
+	}{savedAs(path, m), m.Bounded(), poles, m.Equations(digits), m}, func(w io.Writer) { fmt.Fprint(w, m.Text(digits)) })
+}
+
+func (s *session) showData(ctx context.Context, path string, o datasets.Options) error {
+	sum, err := open(ctx, s, path, func() (*datasets.Summary, error) { return datasets.Inspect(path, o) },
+		func(r io.Reader) (*datasets.Summary, error) { return datasets.InspectFrom(r, streamName, o) })
+	if err != nil {
+		return err
+	}
+	s.warn(sum.Warnings...)
+	return present(s, sum, func(w io.Writer) {
+		fmt.Fprintf(w, "read as:      %s\nrows:         %d\n", sum.Format, sum.Rows)
+		if sum.SampleTime > 0 {
+			fmt.Fprintf(w, "sample time:  %g s\n", sum.SampleTime)
+		}
+		for _, other := range sum.Others {
+			fmt.Fprintf(w, "not a signal: %s\n", other)
+		}
+		rows := [][]string{{"column", "name", "unit", "numbers", "missing", "min", "max"}}
+		for i, c := range sum.Columns {
+			row := []string{strconv.Itoa(i + 1), c.Name, c.Unit, strconv.Itoa(c.Numbers), strconv.Itoa(c.Missing), "-", "-"}
+			if c.Numbers > 0 {
+				row[5], row[6] = fmt.Sprintf("%.6g", c.Min), fmt.Sprintf("%.6g", c.Max)
+			}
+			rows = append(rows, row)
+		}
+		fmt.Fprintln(w)
+		writeTable(w, rows)
+	})
+}
