@@ -55,6 +55,7 @@ Examples:
 			option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
 			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto, model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
 			choice("linear", "the linear part stays beside the branches, or goes into them (default: keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
+			toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models", &o.Sparse),
 		}, budgetFlags(&o.MaxError, &o.MaxParameters), {
 			choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD, decouple.MethodImplicit, decouple.MethodCPD),
 			option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda, or(auto, 0, parsePositive)),

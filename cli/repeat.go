@@ -76,6 +76,7 @@ func (c *reduction) repeat(res *reduce.Result) []string {
 	}
 	o := res.DecoupleOptions
 	decouple := slices.Concat(words{"fcpd", "decouple", c.path(coupledFile)}, data, words{"--branches", auto, "--basis", string(o.Basis)}).
+		with(o.Sparse, "--sparse").
 		with(o.MaxError > 0, "--max-error", fmt.Sprint(float64(o.MaxError))).
 		with(o.MaxParameters > 0, "--max-parameters", strconv.Itoa(o.MaxParameters)).
 		with(o.Seed > 0, "--seed", strconv.FormatUint(o.Seed, 10))

@@ -125,23 +125,28 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	if c.Model == nil {
 		c, l.refined = t.candidate(r, chosen.f), chosen
 	} else {
-		c = t.polish(ctx, c)
+		c = t.polish(ctx, chosen)
 	}
 	for i, s := range []solution{l.fitted, l.refined}[:len(stages)] {
 		stages[i].SimulationError = new(fitting.Percent(t.candidate(r, s.f).HeldOut))
 	}
-	if c = t.chooseOutside(c); c.Diverged() {
+	if c = t.chooseOutside(r, c); c.Diverged() {
 		c = r.Recover(c)
 		t.warnings = append(t.warnings, "the decoupled model diverged, so its nonlinear part was shrunk; --refine simulation gives a better one")
 	}
 	if fitting.Simulates(t.o.Refine) {
+		if t.o.Sparse && c.Model.States == 0 {
+			t.progress.Stage("dropping parameters")
+			c = r.Sparsify(ctx, c, engine.Tuning{Steps: min(fitting.Steps(t.o.Tuning), 20), Ridge: t.ridge(r)})
+		}
 		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(fitting.Percent(c.HeldOut))})
 		if !t.o.NoRefit {
 			c = r.Refit(ctx, c)
 		}
 	}
-	c = t.cover(c)
+	c = cover(r, c)
 	final := branches.Canonical(function(c), r.Projections(c), t.space.weight)
+	branches.DropSeeds(final)
 	common, err := fitting.Result(ctx, r, t.restore(c, final), t.sizeWarning(final)...)
 	if err != nil {
 		return nil, err

@@ -38,6 +38,9 @@ type Options struct {
 	// dynamic model and LinearAbsorb for anything else.
 	Linear Linear
 
+	// Sparse sets to zero the parameters that tuning on data hardly needs. It
+	// leaves a state-space model alone, whose zeros would depend on its basis.
+	Sparse bool
 	// Domain gives the range of each argument, or one range for all, where there is no data to take points from.
 	Domain []model.Range
 	// Method factors the tensor. Empty means MethodFCPD.

@@ -19,35 +19,33 @@ func withOutside(r *engine.Record, c engine.Candidate, outside model.Outside) en
 }
 
 // cover sets the range of polynomial branches that extend, which changes no value, to where the data lies.
-func (t *tuner) cover(c engine.Candidate) engine.Candidate {
+func cover(r *engine.Record, c engine.Candidate) engine.Candidate {
 	if b := function(c).Branches[0]; b.Knots == nil && b.Outside == model.OutsideExtend {
-		c.Model = t.record.Reshape(c, nil).Model
+		c.Model = r.Reshape(c, nil).Model
 	}
 	return c
 }
 
-// chooseOutside picks the continuation. The held-out rows decide where they can
-// tell them apart, but they seldom leave the range. Among equals, one is taken
-// that survives larger inputs: on a long record the one that keeps most of the
-// fitted shape, and on a short one, where the ends of a branch are guesses, the flattest.
-func (t *tuner) chooseOutside(c engine.Candidate) engine.Candidate {
-	r := t.record
+// chooseOutside picks the continuation. The data decides where it can tell them
+// apart, but it seldom leaves the range. Among equals, the one is taken that keeps
+// most of the fitted shape and survives larger inputs. Only a low degree on
+// enough rows is trusted to extend.
+func (t *tuner) chooseOutside(r *engine.Record, c engine.Candidate) engine.Candidate {
 	if t.o.Outside != "" {
 		return c
 	}
-	c = t.cover(c)
+	c = cover(r, c)
 	order := []model.Outside{model.OutsideExtend, model.OutsideLinear, model.OutsideHold}
-	if b := function(c).Branches[0]; r.Scarce(c.Model.Parameters()) {
-		slices.Reverse(order)
-	} else if b.Knots != nil || len(b.Coefficients) > 4 {
-		order[0], order[1], order[2] = order[1], order[2], order[0]
+	if b := function(c).Branches[0]; r.Scarce(c.Model.Parameters()) || b.Knots != nil || len(b.Coefficients) > 4 {
+		order = append(order[1:], order[0])
 	}
-	options := parallel.Map(len(order), func(i int) engine.Candidate { return withOutside(r, c, order[i]) })
-	options = r.PreferRobust(options)
-	least := slices.MinFunc(options, engine.ByHeldOut)
-	if least.Diverged() {
-		return least
+	options := r.PreferRobust(parallel.Map(len(order), func(i int) engine.Candidate { return withOutside(r, c, order[i]) }))
+	risks := parallel.Map(len(options), func(i int) float64 { return r.Risk(options[i]) })
+	var good []engine.Candidate
+	for i, risk := range risks {
+		if risk <= max(engine.Tolerance*slices.Min(risks), engine.Exact) {
+			good = append(good, options[i])
+		}
 	}
-	options = slices.DeleteFunc(options, func(c engine.Candidate) bool { return c.HeldOut > max(engine.Tolerance*least.HeldOut, engine.Exact) })
-	return options[max(0, slices.IndexFunc(options, r.Sturdy))]
+	return good[max(0, slices.IndexFunc(good, r.Sturdy))]
 }

@@ -105,7 +105,7 @@ func (s *search) run(ctx context.Context) solution {
 		}
 		s.add(s.last.reshape(ctx, c, shape))
 		last := c
-		if c = s.choose(); c.f == last.f && (s.withinBudget(c) || branches.ShapeOf(c.f.Branches[0]) == shape) || sizeOf(c.f) == sizeOf(last.f) {
+		if c = s.choose(); sizeOf(c.f) == sizeOf(last.f) {
 			break
 		}
 	}
@@ -128,7 +128,7 @@ func (s *search) grow(ctx context.Context) int {
 		}
 		c := s.last.solve(ctx, s.start(ctx, r, starts), smaller)
 		smaller = s.enlarge(ctx, c)
-		if errs = append(errs, smaller.err); r >= s.o.MinBranches && (ctx.Err() != nil || s.finished(r, errs, smaller)) {
+		if errs = append(errs, smaller.merit()); r >= s.o.MinBranches && (ctx.Err() != nil || s.finished(r, errs, smaller)) {
 			return r
 		}
 	}
@@ -155,7 +155,7 @@ func (s *search) enlarge(ctx context.Context, c solution) solution {
 			break
 		}
 		larger := s.last.reshape(ctx, c, shape)
-		if s.add(larger); !(engine.Tolerance*larger.err < c.err) || !s.affordable(larger) {
+		if s.add(larger); !(engine.Tolerance*larger.merit() < c.merit()) || !s.affordable(larger) {
 			break
 		}
 		c, s.shape = larger, withTail(shape)
@@ -207,7 +207,7 @@ func (s *search) add(c solution) {
 	})
 	if i < 0 {
 		s.pool = append(s.pool, c)
-	} else if c.err < s.pool[i].err {
+	} else if byError(c, s.pool[i]) < 0 {
 		s.pool[i] = c
 	}
 }
@@ -224,12 +224,12 @@ func (s *search) choose() solution {
 	}
 	if s.o.MaxError > 0 {
 		if !slices.ContainsFunc(pool, s.meetsError) {
-			return best(pool, 1)[0]
+			return slices.MinFunc(pool, func(a, b solution) int { return cmp.Compare(a.err, b.err) })
 		}
 		pool = slices.DeleteFunc(pool, func(c solution) bool { return !s.meetsError(c) })
 	}
 	floor := math.Max(engine.Exact, float64(s.o.MaxError)/100)
-	return pool[engine.Simplest(len(pool), floor, func(i int) (int, float64) { return pool[i].f.Parameters(), pool[i].err })]
+	return pool[engine.Simplest(len(pool), floor, func(i int) (int, float64) { return pool[i].f.Parameters(), pool[i].merit() })]
 }
 
 // functionStage ends on the function error, refined or not.

@@ -16,13 +16,17 @@ import (
 type solution struct {
 	f   *model.Decoupled
 	err float64
+	// risk is what a tuned solution is judged by, in place of err.
+	risk float64
 	// from is the factorisation that it was fitted to, until it is refined.
 	from factorization
 	// tuned is set once it has been simulated.
 	tuned engine.Candidate
 }
 
-func byError(a, b solution) int { return cmp.Compare(a.err, b.err) }
+func (s solution) merit() float64 { return cmp.Or(s.risk, s.err) }
+
+func byError(a, b solution) int { return cmp.Compare(a.merit(), b.merit()) }
 
 // best returns the n best solutions, in order.
 func best(solutions []solution, n int) []solution {

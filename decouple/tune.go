@@ -32,7 +32,14 @@ type tuner struct {
 
 func function(c engine.Candidate) *model.Decoupled { return c.Model.Function.(*model.Decoupled) }
 
-func tuned(c engine.Candidate) solution { return solution{f: function(c), err: c.HeldOut, tuned: c} }
+// judge gives a candidate its risk, with the continuation that it will get if its own runs wild.
+func (t *tuner) judge(r *engine.Record, c engine.Candidate) solution {
+	risk := r.Expected(c)
+	if r.Wildness(c) > 1 || risk > 2*c.Error() {
+		risk = r.Risk(t.chooseOutside(r, c))
+	}
+	return solution{f: function(c), err: c.HeldOut, risk: risk, tuned: c}
+}
 
 // tail returns the shape with the continuation that it has during tuning.
 func (t *tuner) tail(shape branches.Shape) branches.Shape {
@@ -71,8 +78,8 @@ func (t *tuner) solve(ctx context.Context, starts []solution, smaller solution) 
 	c := t.settle(ctx, field, t.grown(ctx, smaller, starts[0].f))
 	if len(starts[0].f.Branches) >= t.o.MinBranches {
 		// Tuning returns nothing worse than it was given.
-		if given := t.candidate(t.record, starts[0].f); given.HeldOut < c.err {
-			return tuned(given)
+		if given := t.candidate(t.record, starts[0].f); engine.ByError(given, c.tuned) < 0 {
+			return t.judge(t.record, given)
 		}
 	}
 	return c
@@ -89,15 +96,15 @@ func (t *tuner) settle(ctx context.Context, fields ...[]engine.Candidate) soluti
 		return t.head.Race(ctx, fields[i], engine.Tuning{Steps: min(5, steps), Tolerance: 2e-3}, min(2, len(fields[i])/2))
 	})...)
 	winners = parallel.Map(len(winners), func(i int) engine.Candidate { return t.converge(ctx, t.head, t.head.Recover(winners[i]), steps) })
-	c := slices.MinFunc(winners, engine.ByHeldOut)
+	r, c := t.head, slices.MinFunc(winners, engine.ByError)
 	if t.head != t.record && len(function(c).Branches) >= t.o.MinBranches {
-		winners = slices.DeleteFunc(winners, func(w engine.Candidate) bool { return w.HeldOut > engine.Tolerance*c.HeldOut })
-		slices.SortStableFunc(winners, engine.ByHeldOut)
-		c = slices.MinFunc(parallel.Map(min(len(winners), max(1, t.record.Affordable(c.Model.Parameters())/50)), func(i int) engine.Candidate {
+		winners = slices.DeleteFunc(winners, func(w engine.Candidate) bool { return w.Error() > engine.Tolerance*c.Error() })
+		slices.SortStableFunc(winners, engine.ByError)
+		r, winners = t.record, parallel.Map(min(len(winners), max(1, t.record.Affordable(c.Model.Parameters())/50)), func(i int) engine.Candidate {
 			return t.converge(ctx, t.record, t.record.Recover(t.record.Rescore(winners[i])), min(steps, 30))
-		}), engine.ByHeldOut)
+		})
 	}
-	return tuned(c)
+	return best(parallel.Map(len(winners), func(i int) solution { return t.judge(r, winners[i]) }), 1)[0]
 }
 
 // converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, halfway.
@@ -109,21 +116,26 @@ func (t *tuner) converge(ctx context.Context, r *engine.Record, c engine.Candida
 	}
 	for _, steps := range rounds {
 		next := r.Tune(ctx, r.Recover(r.Reshape(c, &shape)), engine.Tuning{Steps: steps, Ridge: t.ridge(r), Tolerance: 1e-3})
-		if next.HeldOut < engine.Tolerance*c.HeldOut {
+		if next.Error() < engine.Tolerance*c.Error() {
 			c = next
 		}
 	}
-	if given.HeldOut < c.HeldOut {
+	if given.Error() < c.Error() {
 		return given
 	}
 	return c
 }
 
 // polish takes the chosen model down the long, flat valleys that the scan had no time for.
-func (t *tuner) polish(ctx context.Context, c engine.Candidate) engine.Candidate {
+func (t *tuner) polish(ctx context.Context, chosen solution) engine.Candidate {
+	c := chosen.tuned
 	t.progress.Stage("polishing")
 	steps := min(fitting.Steps(t.o.Tuning), t.record.Affordable(c.Model.Parameters()), 120)
-	return t.record.Tune(ctx, c, engine.Tuning{Steps: steps, Ridge: t.ridge(t.record), Tolerance: 5e-5})
+	r := t.record
+	if polished := r.Tune(ctx, c, engine.Tuning{Steps: steps, Ridge: t.ridge(r), Tolerance: 5e-5}); t.judge(r, polished).risk <= engine.Tolerance*chosen.risk {
+		return polished
+	}
+	return c
 }
 
 // ridge is the user's, or a slight one where the rows are few. Branches have few coefficients, and tuning stops early.

@@ -18,7 +18,7 @@ func (m *Model) Validate() error {
 	if m == nil {
 		return errors.New("the model is nil")
 	}
-	if err := cmp.Or(m.validateWiring(), m.validateSignals()); err != nil {
+	if err := cmp.Or(m.validateSignals(), m.validateWiring()); err != nil {
 		return err
 	}
 	in, out := m.dims()

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/linalg"
 )
 
 // subsets returns, for each count from 1 up to most, the terms that best explain
@@ -20,7 +22,7 @@ func subsets(gram *mat.SymDense, n, target, most, forced int) [][]int {
 	for i := range best {
 		best[i] = order[:i+1]
 	}
-	backward(gram, target, order, forced, func(terms []int, lost float64) {
+	linalg.Backward(gram, target, order, forced, func(terms []int, lost float64) {
 		if explained[len(order)-1]-lost > explained[len(terms)-1] {
 			best[len(terms)-1] = slices.Clone(terms)
 		}
@@ -63,39 +65,4 @@ func forward(gram *mat.SymDense, n, target, most, forced int) (order []int, expl
 		factor, order, explained = append(factor, column), append(order, pick), append(explained, total)
 	}
 	return order, explained
-}
-
-// backward drops the least useful term again and again. It visits each subset
-// with the sum of squares that it has lost.
-func backward(gram *mat.SymDense, target int, terms []int, forced int, visit func(terms []int, lost float64)) {
-	var a, inverse mat.SymDense
-	var solver mat.Cholesky
-	a.SubsetSym(gram, terms)
-	if !solver.Factorize(&a) {
-		return
-	}
-	_ = solver.InverseTo(&inverse) // a poor condition only makes the offer a poor one
-	x := make([]float64, len(terms))
-	for i := range terms {
-		for k, t := range terms {
-			x[i] += inverse.At(i, k) * gram.At(t, target)
-		}
-	}
-	left, lost := slices.Clone(terms), 0.0
-	for len(left) > max(1, forced) {
-		drop, loss := -1, math.Inf(1)
-		for i := forced; i < len(terms); i++ {
-			if v := x[i] * x[i] / inverse.At(i, i); v >= 0 && v < loss && slices.Contains(left, terms[i]) {
-				drop, loss = i, v
-			}
-		}
-		if drop < 0 {
-			return
-		}
-		column := mat.Col(nil, drop, &inverse)
-		floats.AddScaled(x, -x[drop]/column[drop], column)
-		inverse.SymRankOne(&inverse, -1/column[drop], mat.NewVecDense(len(column), column))
-		left, lost = slices.DeleteFunc(left, func(t int) bool { return t == terms[drop] }), lost+loss
-		visit(left, lost)
-	}
 }

@@ -36,7 +36,7 @@ func (s *search) run(ctx context.Context) engine.Candidate {
 	sets := s.termSets()
 	trials := parallel.Map(len(sets), func(i int) trial { return s.bestRidge(ctx, head, sets[i]) })
 	if !fitting.Simulates(s.o.Refine) {
-		return s.leastSquares(trials[engine.Choose(candidates(trials))].structure)
+		return s.leastSquares(trials[head.Choose(candidates(trials))].structure)
 	}
 	r.Progress.Stage("tuning")
 	t := engine.Tuning{Steps: fitting.Steps(s.o.Tuning)}
@@ -46,7 +46,7 @@ func (s *search) run(ctx context.Context) engine.Candidate {
 		tuned := head.PreferRobust(parallel.Map(len(starts), func(i int) engine.Candidate {
 			return head.TuneRidge(ctx, head.Recover(starts[i]), t, s.o.Ridge)
 		}))
-		c = tuned[engine.Choose(tuned)]
+		c = tuned[head.Choose(tuned)]
 	}
 	if len(starts) == 1 || head != r {
 		c = r.TuneRidge(ctx, r.Recover(r.Rescore(c)), t, s.o.Ridge)
@@ -110,7 +110,7 @@ func (s *search) bestRidge(ctx context.Context, r *engine.Record, terms [][]int)
 	})
 	best := trials[0]
 	for _, t := range trials[1:] {
-		if t.Model != nil && (t.HeldOut < 0.99*best.HeldOut || best.Diverged()) {
+		if t.Model != nil && (t.Error() < 0.99*best.Error() || best.Diverged()) {
 			best = t
 		}
 	}
@@ -136,7 +136,7 @@ func (s *search) leastSquares(st structure) engine.Candidate {
 // a tuned linear model may be a better start than any.
 func (s *search) starts(ctx context.Context, r *engine.Record, trials []trial) []engine.Candidate {
 	d, all := s.design, candidates(trials)
-	chosen := trials[engine.Choose(all)]
+	chosen := trials[r.Choose(all)]
 	if s.o.Terms > 0 || s.o.Terms == AllTerms && (s.o.Degree == 1 || chosen.HeldOut < 0.02 && !r.Scarce(chosen.Model.Parameters())) {
 		return all
 	}

@@ -91,17 +91,24 @@ func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps i
 	})
 	// A nonlinear change of states can move terms between the two equations. Terms
 	// in both are therefore barely determined, and extrapolate badly.
-	if plain := tuned[len(tuned)-1]; tuned[0].HeldOut >= clearGain*plain.HeldOut || plain.HeldOut < engine.Exact {
+	if plain := tuned[len(tuned)-1]; r.Expected(tuned[0]) >= clearGain*r.Expected(plain) || plain.HeldOut < engine.Exact {
 		return plain
 	}
 	return tuned[0]
+}
+
+// enough returns the index of the lowest order that serves a linear model.
+func (s *search) enough() int {
+	r := s.record.Head(rankingSamples)
+	risks := parallel.Map(len(s.linear), func(i int) float64 { return r.Risk(s.linear[i]) })
+	return engine.Simplest(len(risks), engine.Exact, func(i int) (int, float64) { return i, risks[i] })
 }
 
 // chooseOrder starts at the order that a linear model needs. A state may act
 // through the nonlinearity alone, as hysteresis does, so it goes up while that pays.
 func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
 	const mostParameters = 400
-	first := engine.Choose(s.linear)
+	first := s.enough()
 	s.start = s.linear[first]
 	steps := fitting.Steps(s.o.Tuning)
 	best := s.nonlinear(ctx, s.start, steps)
@@ -110,7 +117,7 @@ func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
 			break
 		}
 		c := s.nonlinear(ctx, linear, steps)
-		if !(s.record.Rescore(c).HeldOut < clearGain*s.record.Rescore(best).HeldOut) {
+		if !(s.record.Expected(s.record.Rescore(c)) < clearGain*s.record.Expected(s.record.Rescore(best))) {
 			break
 		}
 		best, s.start = c, linear
@@ -122,7 +129,7 @@ func (s *search) warnings(c engine.Candidate) []string {
 	n := c.Model.States
 	warnings := fitting.Excitation(s.record, n, max(s.o.Degree, s.o.OutputDegree))
 	// One state more than the linear model needs is suspect only if the nonlinear terms make no use of it.
-	enough := s.linear[engine.Choose(s.linear)].Model.States
+	enough := s.linear[s.enough()].Model.States
 	if s.o.States > 0 && (enough < n-1 || enough < n && c.HeldOut > 0.8*s.start.HeldOut) {
 		warnings = append(warnings, fmt.Sprintf("the order may be too high for the data: a linear model does as well with %d states as with %d; try --states auto", enough, n))
 	}

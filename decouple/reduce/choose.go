@@ -20,6 +20,7 @@ type reduction struct {
 	*decouple.Result
 	source  Fit
 	options decouple.Options
+	risk    float64
 }
 
 func (r reduction) String() string {
@@ -31,7 +32,7 @@ func (r reduction) String() string {
 	return fmt.Sprintf("%s, branches: %d × %s", structure, r.Branches, shape)
 }
 
-func byError(a, b reduction) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) }
+func byError(a, b reduction) int { return cmp.Compare(a.risk, b.risk) }
 
 // decoupleAll decouples the best coupled model of each kind into polynomials,
 // and the better of the two into splines.
@@ -47,10 +48,10 @@ func (s *search) decoupleAll(ctx context.Context) {
 	if linear := simplest(s.linear); linear.HeldOutError < 100*engine.Exact && s.within(linear.Result) {
 		return
 	}
-	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) })
+	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.risk, b.risk) })
 	for _, source := range sources {
 		// On a long record a kind that is far behind does not catch up, and takes long to show it.
-		if s.record.Scarce(0) || source.HeldOutError < 1.5*sources[0].HeldOutError {
+		if s.record.Scarce(0) || source.risk < 1.5*sources[0].risk {
 			s.decouple(ctx, source, model.BasisPolynomial)
 		}
 	}
@@ -82,7 +83,7 @@ func (s *search) higherOrder(ctx context.Context, source Fit) (Fit, bool) {
 }
 
 func (s *search) decouple(ctx context.Context, source Fit, basis model.Basis) {
-	o := decouple.Options{Basis: basis, MaxError: s.o.MaxError, MaxParameters: s.o.MaxParameters, Seed: s.o.Seed,
+	o := decouple.Options{Basis: basis, Sparse: true, MaxError: s.o.MaxError, MaxParameters: s.o.MaxParameters, Seed: s.o.Seed,
 		Tuning: s.tuning(fmt.Sprintf("%s, %s branches", source.Model.Kind, basis))}
 	o.NoRefit = false // its errors are taken before the refit
 	res, err := decouple.Model(ctx, source.Model, s.data, o)
@@ -90,7 +91,7 @@ func (s *search) decouple(ctx context.Context, source Fit, basis model.Basis) {
 		res = budget.Closest
 	}
 	if o.Progress = nil; res != nil {
-		s.reduced = append(s.reduced, reduction{res, source, o})
+		s.reduced = append(s.reduced, reduction{res, source, o, s.risk(res.Result)})
 	}
 	s.failure = cmp.Or(s.failure, err)
 }
@@ -105,7 +106,7 @@ func (s *search) within(r sim.Result) bool {
 
 // margin is the share of the linear model's error that a nonlinear one has to
 // get below. The fewer the held-out rows, the more of a lead may be luck.
-func (s *search) margin() sim.Percent {
+func (s *search) margin() float64 {
 	if s.record.Scarce(0) {
 		return 0.9
 	}
@@ -122,14 +123,14 @@ func (s *search) choose(ctx context.Context) (*Result, error) {
 		res.Linear = refitted
 	}
 	good := slices.DeleteFunc(slices.Clone(s.reduced), func(r reduction) bool {
-		return !s.within(r.Result.Result) || s.within(linear.Result) && r.HeldOutError >= s.margin()*linear.HeldOutError
+		return !s.within(r.Result.Result) || s.within(linear.Result) && r.risk >= s.margin()*linear.risk
 	})
 	switch {
 	case s.within(linear.Result) && (len(good) == 0 || s.o.MaxError > 0):
 		res.Result = res.Linear.Result
 	case len(good) > 0:
-		r := good[engine.Simplest(len(good), max(100*engine.Exact, float64(s.o.MaxError)), func(i int) (int, float64) {
-			return good[i].Parameters, float64(good[i].HeldOutError)
+		r := good[engine.Simplest(len(good), max(engine.Exact, float64(s.o.MaxError)/100), func(i int) (int, float64) {
+			return good[i].Parameters, good[i].risk
 		})]
 		res.Result, res.Coupled, res.Decoupled, res.DecoupleOptions = r.Result.Result, r.source, r.Result, r.options
 	default:
@@ -150,7 +151,7 @@ func (s *search) unmet() error {
 	}
 	closest := slices.MinFunc(s.reduced, func(a, b reduction) int {
 		if s.affordable(a.Result.Result) && s.affordable(b.Result.Result) {
-			return byError(a, b)
+			return cmp.Compare(a.HeldOutError, b.HeldOutError)
 		}
 		return a.Parameters - b.Parameters
 	})

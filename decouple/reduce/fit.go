@@ -47,7 +47,9 @@ func (s *search) run(ctx context.Context, f Fit, refit bool) (Fit, bool) {
 			f.Result, o.States, o.Progress = res.Result, res.Model.States, nil
 		}
 	}
-	s.failure = cmp.Or(s.failure, err)
+	if s.failure = cmp.Or(s.failure, err); err == nil {
+		f.risk = s.risk(f.Result)
+	}
 	return f, err == nil && !math.IsInf(float64(f.HeldOutError), 1)
 }
 
@@ -58,7 +60,7 @@ func (s *search) try(ctx context.Context, list *[]Fit, f Fit) {
 }
 
 func simplest(fits []Fit) Fit {
-	return fits[engine.Simplest(len(fits), 100*engine.Exact, func(i int) (int, float64) { return fits[i].Model.Parameters(), float64(fits[i].HeldOutError) })]
+	return fits[engine.Simplest(len(fits), engine.Exact, func(i int) (int, float64) { return fits[i].Model.Parameters(), fits[i].risk })]
 }
 
 func ofKind(fits []Fit, kind model.Kind) []Fit {

@@ -54,6 +54,8 @@ type Fit struct {
 	sim.Result
 	NARX       *narx.Options       `json:"-"`
 	StateSpace *statespace.Options `json:"-"`
+
+	risk float64
 }
 
 // Trial is a model that was compared.
@@ -97,6 +99,13 @@ type search struct {
 	linear, coupled []Fit
 	reduced         []reduction
 	failure         error // of the first fit that failed
+}
+
+// risk returns what a model is judged by. Its errors are those from before any refit.
+func (s *search) risk(res sim.Result) float64 {
+	c := s.record.Score(res.Model, nil)
+	c.Training, c.HeldOut = float64(res.TrainingError)/100, float64(res.HeldOutError)/100
+	return s.record.Risk(c)
 }
 
 // tuning returns the options that keep the held-out rows unseen, and name the model in progress reports.

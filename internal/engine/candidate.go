@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -30,9 +31,13 @@ type Candidate struct {
 // Diverged reports whether the simulation of any row failed.
 func (c Candidate) Diverged() bool { return math.IsInf(c.HeldOut, 1) }
 
-// ByHeldOut orders candidates, the best first.
-func ByHeldOut(a, b Candidate) int {
-	return cmp.Or(cmp.Compare(a.HeldOut, b.HeldOut), cmp.Compare(a.Training, b.Training))
+// Error is the held-out error, or the training error if that is larger: a
+// held-out error below it is luck, or comes from quiet rows.
+func (c Candidate) Error() float64 { return max(c.HeldOut, c.Training) }
+
+// ByError orders candidates, the best first.
+func ByError(a, b Candidate) int {
+	return cmp.Or(cmp.Compare(a.Error(), b.Error()), cmp.Compare(a.Training, b.Training))
 }
 
 // Tolerance is how much worse than the best a smaller model may be, and still be about as good.
@@ -56,8 +61,12 @@ func Simplest(n int, floor float64, describe func(i int) (size int, err float64)
 }
 
 // Choose returns the candidate with the fewest parameters that is about as good as the best.
-func Choose(candidates []Candidate) int {
-	return Simplest(len(candidates), Exact, func(i int) (int, float64) { return candidates[i].Model.Parameters(), candidates[i].HeldOut })
+func (r *Record) Choose(candidates []Candidate) int {
+	if len(candidates) == 1 {
+		return 0
+	}
+	errs := parallel.Map(len(candidates), func(i int) float64 { return r.Expected(candidates[i]) })
+	return Simplest(len(candidates), Exact, func(i int) (int, float64) { return candidates[i].Model.Parameters(), errs[i] })
 }
 
 // Exact is a relative error that counts as none.
@@ -140,16 +149,7 @@ func (r *Record) cost(p *program, t *Trajectory, e, from, to int) float64 {
 	if _, ok := p.advance(t, from, to); !ok {
 		return math.Inf(1)
 	}
-	var cost float64
-	for j, y := range r.Data.Experiments[e].Y {
-		var sum float64
-		for k := from; k < to; k++ {
-			d := y[k] - t.Output(j, k)
-			sum += d * d
-		}
-		cost += sum * r.weights[j] * r.weights[j]
-	}
-	return cost
+	return r.squares(t, &r.Data.Experiments[e], from, to)
 }
 
 // residuals returns the number of errors in the fitted cost.

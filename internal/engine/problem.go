@@ -9,6 +9,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/linalg"
 	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // problem is the simulation error on the fitted rows, plus penalties, as a
@@ -31,6 +32,10 @@ type point struct {
 
 // newProblem moves the initial states alone unless withParameters is set.
 func newProblem(r *Record, c Candidate, withParameters bool) *problem {
+	if f, ok := c.Model.Function.(*model.Polynomial); ok && f.Scale != nil && withParameters {
+		c.Model = new(*c.Model)
+		c.Model.Function = Unscaled(f) // the gradients are those of plain monomials
+	}
 	p := &problem{record: r}
 	var unknowns []float64
 	if withParameters {

@@ -18,7 +18,7 @@ func (r *Record) Race(ctx context.Context, candidates []Candidate, t Tuning, kee
 			}
 			return r.Tune(ctx, r.Recover(candidates[i]), t)
 		})
-		slices.SortStableFunc(candidates, ByHeldOut)
+		slices.SortStableFunc(candidates, ByError)
 		half := (len(candidates) + 1) / 2
 		if half <= keep {
 			return candidates[:min(keep, len(candidates))]

@@ -18,7 +18,8 @@ func (r *Record) Recover(c Candidate) Candidate {
 		m := c.Model.Clone()
 		shrinkNonlinear(m.Function, s[0])
 		shrinkFeedback(m, s[1])
-		if next := r.Score(m, c.States); next.Training+next.HeldOut < best.Training+best.HeldOut {
+		// Tuning is slow to bring back what has shrunk to nothing, so each step has to pay.
+		if next := r.Score(m, c.States); next.Training+next.HeldOut < 0.9*(best.Training+best.HeldOut) {
 			best = next
 		}
 	}

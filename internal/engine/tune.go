@@ -56,12 +56,8 @@ func (r *Record) Affordable(parameters int) int {
 }
 
 // Tune lowers the simulation error on the fitted rows, and returns the step
-// with the least held-out error, which may be c itself.
+// with the least error, which may be c itself.
 func (r *Record) Tune(ctx context.Context, c Candidate, t Tuning) Candidate {
-	if f, ok := c.Model.Function.(*model.Polynomial); ok && f.Scale != nil {
-		c.Model = new(*c.Model)
-		c.Model.Function = Unscaled(f)
-	}
 	if t.Steps == 0 || ctx.Err() != nil {
 		return c
 	}
@@ -79,12 +75,12 @@ func (r *Record) Tune(ctx context.Context, c Candidate, t Tuning) Candidate {
 		now.Steps, now.Ridge, now.damping = c.Steps+res.Steps, t.Ridge, res.Damping
 		now.Training = r.relative(p.current.data, now.Model)
 		now.HeldOut = r.heldOutError(p.current.program, p.current.runs, now.Training)
-		if ByHeldOut(now, best) < 0 {
+		if ByError(now, best) < 0 {
 			best = now
 		}
 		r.Progress.Step(now.HeldOut)
 		// While both errors agree, a rise in the held-out one is not overfitting.
-		return now.Steps-best.Steps < patience || now.HeldOut < 1.02*best.HeldOut && now.Steps-best.Steps < 3*patience
+		return now.Steps-best.Steps < patience || now.Error() < 1.02*best.Error() && now.Steps-best.Steps < 3*patience
 	}
 	best.Status = lm.Minimize(ctx, p, p.current.cost, lm.Settings{
 		MaxSteps: t.Steps, Tolerance: cmp.Or(t.Tolerance, 5e-4), Floor: 1e-27 * r.residuals(c.Model),
@@ -99,7 +95,7 @@ func (r *Record) Refit(ctx context.Context, c Candidate) Candidate {
 	r.Progress.Stage("refitting on all rows")
 	whole := r.Whole()
 	refitted := whole.Tune(ctx, whole.Rescore(c), Tuning{Steps: min(2+c.Steps/4, 20), Ridge: c.Ridge, Tolerance: 2e-3})
-	if !refitted.Diverged() && (r.Robust(refitted) || !r.Robust(c)) {
+	if !refitted.Diverged() && (r.Robust(refitted) || !r.Robust(c)) && r.Risk(r.Rescore(refitted)) <= max(Tolerance*r.Risk(c), Exact) {
 		c.Model, c.States = refitted.Model, refitted.States
 	}
 	return c
@@ -144,8 +140,8 @@ func (r *Record) TuneRidge(ctx context.Context, c Candidate, t Tuning, ridge *fl
 	})...)
 	// The strongest ridge that is about as good is the safest on other inputs.
 	tuned = r.PreferRobust(tuned)
-	least := slices.MinFunc(tuned, ByHeldOut).HeldOut
-	tuned = slices.DeleteFunc(tuned, func(c Candidate) bool { return c.HeldOut > 1.02*least })
+	least := slices.MinFunc(tuned, ByError).Error()
+	tuned = slices.DeleteFunc(tuned, func(c Candidate) bool { return c.Error() > 1.02*least })
 	return tuned[len(tuned)-1]
 }
 

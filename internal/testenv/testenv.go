@@ -1,0 +1,104 @@
+// Package testenv finds what tests need from outside the module: the benchmark
+// records, and compilers and interpreters. A test skips, saying so, without them.
+package testenv
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// Root returns the folder of the module. A test calls it before it changes its own.
+func Root(tb testing.TB) string {
+	tb.Helper()
+	dir, err := os.Getwd()
+	require.NoError(tb, err)
+	for ; filepath.Dir(dir) != dir; dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	tb.Fatal("there is no go.mod above the test's folder")
+	return ""
+}
+
+// missing skips the test, or fails it where FCPD_STRICT says that nothing may be missing.
+func missing(tb testing.TB, what string) {
+	tb.Helper()
+	if os.Getenv("FCPD_STRICT") != "" {
+		tb.Fatal(what)
+	}
+	tb.Skip(what)
+}
+
+// Data returns the path of a file below FCPD_DATA, which may be relative to the module.
+func Data(tb testing.TB, name string) string {
+	tb.Helper()
+	dir := os.Getenv("FCPD_DATA")
+	if dir == "" {
+		missing(tb, "FCPD_DATA does not name the folder of the benchmark records")
+	}
+	if !filepath.IsAbs(dir) {
+		dir = filepath.Join(Root(tb), dir)
+	}
+	require.DirExists(tb, dir, "FCPD_DATA")
+	path := filepath.Join(dir, name)
+	if _, err := os.Stat(path); err != nil {
+		missing(tb, "FCPD_DATA lacks "+name)
+	}
+	return path
+}
+
+// Tool returns the path of a program.
+func Tool(tb testing.TB, name string) string {
+	tb.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		missing(tb, name+" is not installed")
+	}
+	return path
+}
+
+// Python returns an interpreter that has the given module. Debian's packages serve the system's only.
+func Python(tb testing.TB, module string) string {
+	tb.Helper()
+	for _, python := range []string{"python3", "/usr/bin/python3", "python"} {
+		if exec.CommandContext(tb.Context(), python, "-c", "import "+module).Run() == nil {
+			return python
+		}
+	}
+	missing(tb, "Python with "+module+" is not installed")
+	return ""
+}
+
+// Run runs a program in dir, and returns its standard output.
+func Run(tb testing.TB, dir, program string, args ...string) string {
+	tb.Helper()
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(tb.Context(), program, args...)
+	cmd.Dir, cmd.Stderr = dir, &stderr
+	out, err := cmd.Output()
+	require.NoError(tb, err, "%s %q\n%s\n%s", program, args, out, &stderr)
+	return string(out)
+}
+
+// Write writes a file and its folder, and returns its path.
+func Write(tb testing.TB, dir, name, text string) string {
+	tb.Helper()
+	path := filepath.Join(dir, name)
+	require.NoError(tb, os.MkdirAll(filepath.Dir(path), 0o777))
+	require.NoError(tb, os.WriteFile(path, []byte(text), 0o666))
+	return path
+}
+
+// Read returns the contents of a file.
+func Read(tb testing.TB, path string) string {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	require.NoError(tb, err)
+	return string(data)
+}

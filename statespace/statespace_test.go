@@ -1,0 +1,105 @@
+package statespace_test
+
+import (
+	"math"
+	"math/cmplx"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/statespace"
+)
+
+const (
+	resonance = "y(k) = 0.3 + 1.6*y(k-1) - 0.81*y(k-2) + 0.3*u(k-1)"
+	planted   = `
+x1(k+1) = 0.7*x1(k) + 0.4*x2(k) + 0.5*u1(k) - 0.1*x1(k)^3
+x2(k+1) = -0.4*x1(k) + 0.7*x2(k) + 0.4*u2(k) + 0.1*x1(k)*x3(k)
+x3(k+1) = 0.5*x3(k) + 0.3*u1(k) - 0.4*u2(k) + 0.15*x2(k)^2
+y1(k) = x1(k) + 0.5*x3(k) + 0.1*u1(k)
+y2(k) = x2(k) - x3(k) + 0.1*x1(k)^2`
+)
+
+func TestFigurePlantedSystem(t *testing.T) {
+	t.Parallel()
+	m := testplant.Typed(planted)
+	res, err := statespace.Fit(t.Context(), testplant.Drive(m, 1500, 1, 1), statespace.Options{States: 3})
+	require.NoError(t, err)
+	e := testplant.Error(res.Model, testplant.Drive(m, 1500, 1, 2))
+	t.Logf("3 states, 2 inputs, 2 outputs: %.2g%% on a fresh input", e)
+	assert.Less(t, e, 0.5)
+}
+
+func TestOrderPolesAndInitialStates(t *testing.T) {
+	data := testplant.Drive(testplant.Typed(resonance), 900, 1, 1)
+	e := data.Experiments[0]
+	data.Experiments = []datasets.Experiment{e.Slice(500, 900), e.Slice(100, 400)}
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{Degree: 1})
+	require.NoError(t, err)
+	assert.Equal(t, 2, res.Model.States)
+	assert.InDelta(t, 0.9, cmplx.Abs(res.Model.Poles()[0]), 1e-8)
+	assert.Less(t, float64(res.TrainingError), 1e-6)
+	assert.Empty(t, res.Warnings)
+}
+
+func TestTermsFollowTheOptions(t *testing.T) {
+	data := testplant.Drive(testplant.Typed(planted), 400, 1, 1)
+	o := statespace.Options{States: 2, Degree: 3, OutputDegree: 2, StatesOnly: true}
+	o.Steps = 5
+	res, err := statespace.Fit(t.Context(), data, o)
+	require.NoError(t, err)
+	f := res.Model.Function.(*model.Polynomial)
+	assert.Equal(t, 2*12+2*8, f.Parameters())
+	for i, e := range f.Exponents {
+		assert.False(t, monomial.Degree(e) > 1 && e[2]+e[3] > 0, e)
+		assert.Equal(t, monomial.Degree(e) == 3, f.Coefficients[2][i] == 0, e)
+	}
+}
+
+func TestHardRecordsGiveAWarning(t *testing.T) {
+	noisy := func(text string) *datasets.Data {
+		data := testplant.Drive(testplant.Typed(text), 800, 1, 1)
+		floats.Add(data.Experiments[0].Y[0], testplant.Gaussian(testplant.Rand(1), 800, 0.01))
+		return data
+	}
+	u, y := make([]float64, 800), make([]float64, 800)
+	for k := range u {
+		u[k], y[k] = math.Sin(0.2*float64(k)), 2*math.Sin(0.2*float64(k)-1)
+	}
+	for want, c := range map[string]struct {
+		data   *datasets.Data
+		states int
+	}{
+		"order may be too high": {noisy("y(k) = 0.5*y(k-1) + u(k-1)"), 4},
+		"integrator":            {noisy("y(k) = y(k-1) + 0.1*u(k-1)"), 1},
+		"excites too little":    {testplant.Record(u, y), 2},
+	} {
+		t.Run(want, func(t *testing.T) {
+			t.Parallel()
+			res, err := statespace.Fit(t.Context(), c.data, statespace.Options{States: c.states, Degree: 2})
+			require.NoError(t, err)
+			assert.Contains(t, strings.Join(res.Warnings, "\n"), want)
+			assert.Less(t, testplant.Error(res.Model, c.data), 10.0)
+		})
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	data := testplant.Drive(testplant.Typed(resonance), 40, 1, 1)
+	for want, o := range map[string]statespace.Options{
+		"too few rows for 9 states": {States: 9, Degree: 1},
+		"the limit is 50":           {States: 1000},
+		"--states-only":             {States: 20, Degree: 9},
+		"cannot be negative":        {Degree: -1},
+	} {
+		_, err := statespace.Fit(t.Context(), data, o)
+		assert.ErrorContains(t, err, want)
+	}
+}
