@@ -4,10 +4,13 @@ package testenv
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -101,4 +104,22 @@ func Read(tb testing.TB, path string) string {
 	data, err := os.ReadFile(path)
 	require.NoError(tb, err)
 	return string(data)
+}
+
+// Seconds returns the time of the quickest of some runs. Benchmarks divide two of these.
+func Seconds(runs int, job func()) float64 {
+	least := math.Inf(1)
+	for range runs {
+		runtime.GC()
+		start := time.Now()
+		job()
+		least = min(least, time.Since(start).Seconds())
+	}
+	return least
+}
+
+// WithThreads runs a job on so many threads. Its test must not be parallel.
+func WithThreads(n int, job func()) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(n))
+	job()
 }

@@ -32,3 +32,10 @@ func Error(m *model.Model, data *datasets.Data) float64 {
 	}
 	return worst
 }
+
+// Toy is the paper's toy problem, which has three cubic branches.
+const Toy = `
+z1 = p1 + 2*p2; z2 = 3*p1 + p2; z3 = 0.5*p1 + 3*p2
+g1 = z1^3 + 0.5*z1^2; g2 = 2*z2^3 + z2^2; g3 = z3^3 + 3*z3^2
+q1 = 3*g1 + 0.5*g2 - g3
+q2 = g1 + 2*g2 + 3*g3`
