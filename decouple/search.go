@@ -222,13 +222,13 @@ func (s *search) choose() solution {
 	if len(pool) == 0 {
 		return slices.MinFunc(s.pool, func(a, b solution) int { return a.f.Parameters() - b.f.Parameters() })
 	}
+	floor := engine.Exact
 	if s.o.MaxError > 0 {
 		if !slices.ContainsFunc(pool, s.meetsError) {
 			return slices.MinFunc(pool, func(a, b solution) int { return cmp.Compare(a.err, b.err) })
 		}
-		pool = slices.DeleteFunc(pool, func(c solution) bool { return !s.meetsError(c) })
+		pool, floor = slices.DeleteFunc(pool, func(c solution) bool { return !s.meetsError(c) }), math.Inf(1)
 	}
-	floor := math.Max(engine.Exact, float64(s.o.MaxError)/100)
 	return pool[engine.Simplest(len(pool), floor, func(i int) (int, float64) { return pool[i].f.Parameters(), pool[i].merit() })]
 }
 

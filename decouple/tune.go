@@ -34,8 +34,8 @@ func function(c engine.Candidate) *model.Decoupled { return c.Model.Function.(*m
 
 // judge gives a candidate its risk, with the continuation that it will get if its own runs wild.
 func (t *tuner) judge(r *engine.Record, c engine.Candidate) solution {
-	risk := r.Expected(c)
-	if r.Wildness(c) > 1 || risk > 2*c.Error() {
+	risk := r.Risk(c)
+	if risk > 1.5*c.Error() {
 		risk = r.Risk(t.chooseOutside(r, c))
 	}
 	return solution{f: function(c), err: c.HeldOut, risk: risk, tuned: c}

@@ -27,6 +27,7 @@ type search struct {
 	o            Options
 	chooseOutput bool               // between a linear output equation and that of the options
 	linear       []engine.Candidate // by rising order
+	risks        []float64          // of those
 	start        engine.Candidate   // the one that the result comes from
 }
 
@@ -38,6 +39,7 @@ func (s *search) run(ctx context.Context) (engine.Candidate, error) {
 	if len(s.linear) == 0 || s.o.States > 0 && s.linear[len(s.linear)-1].Model.States != s.o.States {
 		return engine.Candidate{}, errors.Join(ctx.Err(), errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
 	}
+	s.risks = parallel.Map(len(s.linear), func(i int) float64 { return r.Head(rankingSamples).Risk(s.linear[i]) })
 	var c engine.Candidate
 	if s.o.States > 0 {
 		s.start = s.linear[len(s.linear)-1]
@@ -97,39 +99,46 @@ func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps i
 	return tuned[0]
 }
 
-// enough returns the index of the lowest order that serves a linear model.
-func (s *search) enough() int {
-	r := s.record.Head(rankingSamples)
-	risks := parallel.Map(len(s.linear), func(i int) float64 { return r.Risk(s.linear[i]) })
-	return engine.Simplest(len(risks), engine.Exact, func(i int) (int, float64) { return i, risks[i] })
+// enough returns the index of the lowest order whose linear model is within a factor of the best.
+func (s *search) enough(factor float64) int {
+	return slices.IndexFunc(s.risks, func(risk float64) bool { return risk <= max(factor*slices.Min(s.risks), engine.Exact) })
 }
 
-// chooseOrder starts at the order that a linear model needs. A state may act
-// through the nonlinearity alone, as hysteresis does, so it goes up while that pays.
+// chooseOrder starts below the order that a linear model needs, since that spends
+// states on mimicking the nonlinearity. It goes up to that order, and on while that
+// pays: a state may act through the nonlinearity alone, as hysteresis does.
 func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
 	const mostParameters = 400
-	first := s.enough()
+	needed, first, steps := s.enough(engine.Tolerance), s.enough(1.5), fitting.Steps(s.o.Tuning)
+	if s.o.linear() {
+		first = needed
+	}
 	s.start = s.linear[first]
-	steps := fitting.Steps(s.o.Tuning)
 	best := s.nonlinear(ctx, s.start, steps)
-	for _, linear := range s.linear[first+1:] {
-		if s.o.linear() || best.HeldOut < 1e-6 || s.o.parameters(s.record, linear.Model.States) > mostParameters {
+	for i := first + 1; i < len(s.linear) && !s.o.linear() && best.HeldOut > 1e-6; i++ {
+		if s.o.parameters(s.record, s.linear[i].Model.States) > mostParameters {
+			// Too large to try, but never worse than a linear model.
+			if linear := s.linear[needed]; s.risk(linear) < s.risk(best) {
+				best, s.start = linear, linear
+			}
 			break
 		}
-		c := s.nonlinear(ctx, linear, steps)
-		if !(s.record.Expected(s.record.Rescore(c)) < clearGain*s.record.Expected(s.record.Rescore(best))) {
+		if c := s.nonlinear(ctx, s.linear[i], steps); s.risk(c) < clearGain*s.risk(best) {
+			best, s.start = c, s.linear[i]
+		} else if i >= needed {
 			break
 		}
-		best, s.start = c, linear
 	}
 	return best
 }
+
+func (s *search) risk(c engine.Candidate) float64 { return s.record.Risk(s.record.Rescore(c)) }
 
 func (s *search) warnings(c engine.Candidate) []string {
 	n := c.Model.States
 	warnings := fitting.Excitation(s.record, n, max(s.o.Degree, s.o.OutputDegree))
 	// One state more than the linear model needs is suspect only if the nonlinear terms make no use of it.
-	enough := s.linear[s.enough()].Model.States
+	enough := s.linear[s.enough(engine.Tolerance)].Model.States
 	if s.o.States > 0 && (enough < n-1 || enough < n && c.HeldOut > 0.8*s.start.HeldOut) {
 		warnings = append(warnings, fmt.Sprintf("the order may be too high for the data: a linear model does as well with %d states as with %d; try --states auto", enough, n))
 	}

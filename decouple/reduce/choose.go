@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -129,7 +130,11 @@ func (s *search) choose(ctx context.Context) (*Result, error) {
 	case s.within(linear.Result) && (len(good) == 0 || s.o.MaxError > 0):
 		res.Result = res.Linear.Result
 	case len(good) > 0:
-		r := good[engine.Simplest(len(good), max(engine.Exact, float64(s.o.MaxError)/100), func(i int) (int, float64) {
+		floor := engine.Exact
+		if s.o.MaxError > 0 {
+			floor = math.Inf(1) // all of them are good enough
+		}
+		r := good[engine.Simplest(len(good), floor, func(i int) (int, float64) {
 			return good[i].Parameters, good[i].risk
 		})]
 		res.Result, res.Coupled, res.Decoupled, res.DecoupleOptions = r.Result.Result, r.source, r.Result, r.options

@@ -18,7 +18,7 @@ import (
 // String names the structure of the model.
 func (f Fit) String() string {
 	degree := "linear"
-	if d := f.Model.Function.(*model.Polynomial).Degree(); d > 1 {
+	if d := f.degree(); d > 1 {
 		degree = fmt.Sprintf("degree %d", d)
 	}
 	if o := f.NARX; o != nil {
@@ -26,6 +26,8 @@ func (f Fit) String() string {
 	}
 	return fmt.Sprintf("statespace, order %d, %s", f.Model.States, degree)
 }
+
+func (f Fit) degree() int { return max(1, f.Model.Function.(*model.Polynomial).Degree()) }
 
 // run fits the model of f's options. A fit that fails leaves the others to go on.
 func (s *search) run(ctx context.Context, f Fit, refit bool) (Fit, bool) {
@@ -77,6 +79,7 @@ func (s *search) fitAll(ctx context.Context) error {
 	if s.o.Kind != model.StateSpace {
 		s.fitNARX(ctx)
 	}
+	s.coupled = slices.DeleteFunc(s.coupled, func(f Fit) bool { return f.degree() == 1 })
 	if len(s.linear) == 0 {
 		return cmp.Or(ctx.Err(), s.failure, fmt.Errorf("no linear model of %s gives a finite simulation", s.data.Experiments[0].Name))
 	}
