@@ -53,7 +53,10 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	sum := &Summary{Columns: []Column{}, Warnings: s.load(s.columns, clock)}
+	sum := &Summary{Columns: []Column{}}
+	if sum.Warnings, err = s.load(s.columns, clock); err != nil {
+		return nil, err
+	}
 	var formats []string
 	for _, f := range s.files {
 		formats = append(formats, f.format)

@@ -99,7 +99,10 @@ func (s *sheet) data(o Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{Warnings: s.load(slices.Concat(used, s.rateColumns()), clock)}
+	d := new(Data)
+	if d.Warnings, err = s.load(slices.Concat(used, s.rateColumns()), clock); err != nil {
+		return nil, err
+	}
 	d.Inputs, d.InputUnits = labels(inputs)
 	d.Outputs, d.OutputUnits = labels(outputs)
 	from, to, err := s.span(used, o.Rows)

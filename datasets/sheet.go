@@ -166,7 +166,7 @@ func (s *sheet) addArray(f *file, a array.Array) {
 }
 
 // load parses the listed text columns and the clock, which may be nil, in one pass over each file.
-func (s *sheet) load(columns []*column, clock *column) (warnings []string) {
+func (s *sheet) load(columns []*column, clock *column) (warnings []string, err error) {
 	for _, f := range s.files {
 		var wanted []*column
 		var indices []int
@@ -181,7 +181,10 @@ func (s *sheet) load(columns []*column, clock *column) (warnings []string) {
 		if wanted == nil {
 			continue
 		}
-		values, skipped := f.table.Load(indices, stamps)
+		values, skipped, err := f.table.Load(indices, stamps)
+		if err != nil {
+			return nil, source.Describe(f.name, err)
+		}
 		for i, c := range wanted {
 			c.values = values[i]
 		}
@@ -189,7 +192,7 @@ func (s *sheet) load(columns []*column, clock *column) (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("%s: rows with nothing but separators were skipped (%d); if they are lost samples, write NaN in them and use --split-at-gaps", f.name, skipped))
 		}
 	}
-	return warnings
+	return warnings, nil
 }
 
 // explain returns the place of a row, from 0, and why its value is missing.

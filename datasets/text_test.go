@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -214,4 +215,22 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+// A large table is parsed in parts.
+func TestLargeTableKeepsItsRowsAndLines(t *testing.T) {
+	const n = 150_000
+	var b strings.Builder
+	b.WriteString("u,y\n")
+	for k := range n {
+		if fmt.Fprintf(&b, "%d,0.5\n", k); k%1000 == 0 {
+			b.WriteString("# a note\n,\n")
+		}
+	}
+	d, err := read(b.String()+",\n", columns())
+	require.NoError(t, err)
+	assert.Equal(t, floats.Span(make([]float64, n), 0, n-1), d.Experiments[0].U[0])
+	assert.Contains(t, d.Warnings[0], "skipped (150)")
+	_, err = read(b.String()+"1,x\n", columns())
+	assert.ErrorContains(t, err, "line 150302")
 }

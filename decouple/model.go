@@ -146,7 +146,9 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	}
 	c = cover(r, c)
 	final := branches.Canonical(function(c), r.Projections(c), t.space.weight)
-	branches.DropSeeds(final)
+	if branches.DropSeeds(final); t.o.Sparse {
+		branches.Trim(final)
+	}
 	common, err := fitting.Result(ctx, r, t.restore(c, final), t.sizeWarning(final)...)
 	if err != nil {
 		return nil, err

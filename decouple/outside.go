@@ -36,7 +36,7 @@ func (t *tuner) chooseOutside(r *engine.Record, c engine.Candidate) engine.Candi
 	}
 	c = cover(r, c)
 	order := []model.Outside{model.OutsideExtend, model.OutsideLinear, model.OutsideHold}
-	if b := function(c).Branches[0]; r.Scarce(c.Model.Parameters()) || b.Knots != nil || len(b.Coefficients) > 4 {
+	if r.Scarce(c.Model.Parameters()) || engine.Flexible(function(c).Branches[0]) {
 		order = append(order[1:], order[0])
 	}
 	options := r.PreferRobust(parallel.Map(len(order), func(i int) engine.Candidate { return withOutside(r, c, order[i]) }))

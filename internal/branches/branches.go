@@ -133,3 +133,14 @@ func DropSeeds(f model.Function) {
 		}
 	}
 }
+
+// Trim drops the highest powers that no branch uses.
+func Trim(f *model.Decoupled) {
+	for !slices.ContainsFunc(f.Branches, func(b model.Branch) bool {
+		return b.Knots != nil || len(b.Coefficients) < 3 || b.Coefficients[len(b.Coefficients)-1] != 0
+	}) {
+		for i, b := range f.Branches {
+			f.Branches[i].Coefficients = b.Coefficients[:len(b.Coefficients)-1]
+		}
+	}
+}

@@ -54,9 +54,9 @@ func TestPiecesAndRescaleKeepTheValues(t *testing.T) {
 
 func TestFitsRecoverACubic(t *testing.T) {
 	z := floats.Span(make([]float64, 80), -1, 2)
-	g, h := make([]float64, len(z)), make([]float64, len(z))
+	g := make([]float64, len(z))
 	for k, x := range z {
-		g[k], h[k] = x*x*x-x+2, 3*x*x-1
+		g[k] = x*x*x - x + 2
 	}
 	for _, c := range []Curve{Polynomial(3, z), Spline(3, 5, z)} {
 		c.Fit(z, g)
@@ -64,9 +64,5 @@ func TestFitsRecoverACubic(t *testing.T) {
 		got, _ := c.Eval(0.5)
 		require.InDelta(t, 1.625, got+offset+0.5*tilt, 1e-4)
 		require.Equal(t, []float64{0, 0}, c.Coef[first:first+2])
-
-		c.FitSlopes(z, h)
-		_, slope := c.Eval(0.5)
-		require.InDelta(t, -0.25, slope, 1e-4)
 	}
 }

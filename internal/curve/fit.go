@@ -41,19 +41,10 @@ func Spline(degree, inner int, z []float64) Curve {
 const Smoothing = 1e-7
 
 // Fit sets the coefficients to the least-squares fit of the values g at z.
-func (c *Curve) Fit(z, g []float64) { c.fit(z, g, false) }
-
-// FitSlopes sets the coefficients so that the slopes at z fit h. The constant is arbitrary.
-func (c *Curve) FitSlopes(z, h []float64) { c.fit(z, h, true) }
-
-func (c *Curve) fit(z, target []float64, toSlopes bool) {
+func (c *Curve) Fit(z, g []float64) {
 	size := len(c.Coef) + 1
 	gram := make([]float64, size*size)
 	var values, slopes [MaxOrder]float64
-	basis := &values
-	if toSlopes {
-		basis = &slopes
-	}
 	add := func(first int, row []float64, weight, target float64) {
 		for i, a := range row {
 			line := gram[(first+i)*size:][:size]
@@ -65,7 +56,7 @@ func (c *Curve) fit(z, target []float64, toSlopes bool) {
 	}
 	for k, at := range z {
 		first, n := c.Basis(&values, &slopes, at)
-		add(first, basis[:n], 1, target[k])
+		add(first, values[:n], 1, g[k])
 	}
 	for _, b := range c.Bends() {
 		add(b.First, b.Weights[:], Smoothing*float64(len(z)), 0)

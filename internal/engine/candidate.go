@@ -119,14 +119,11 @@ func (r *Record) Trajectories(c Candidate) []*Trajectory {
 // fittedCost simulates the fitted rows and returns their sum of squared errors,
 // or +Inf as soon as that passes bound.
 func (r *Record) fittedCost(p *program, c Candidate, runs []*Trajectory, bound float64) float64 {
-	const block = 2048
 	var cost float64
 	for e, t := range runs {
 		copy(t.State(0), c.States[e])
-		for k := t.Start; k < r.cuts[e]; k += block {
-			if cost += r.cost(p, t, e, k, min(k+block, r.cuts[e])); cost > bound || math.IsInf(cost, 1) {
-				return math.Inf(1)
-			}
+		if cost += r.cost(p, t, e, t.Start, r.cuts[e], bound-cost); cost > bound || math.IsInf(cost, 1) {
+			return math.Inf(1)
 		}
 	}
 	return cost
@@ -140,16 +137,18 @@ func (r *Record) heldOutError(p *program, runs []*Trajectory, training float64) 
 	}
 	var cost float64
 	for e, t := range runs {
-		cost += r.cost(p, t, e, r.cuts[e], t.Len)
+		cost += r.cost(p, t, e, r.cuts[e], t.Len, math.Inf(1))
 	}
 	return math.Sqrt(cost / float64(rows*len(r.weights)))
 }
 
-func (r *Record) cost(p *program, t *Trajectory, e, from, to int) float64 {
-	if _, ok := p.advance(t, from, to); !ok {
+// cost simulates some samples and returns their sum of squared errors. It may return +Inf for one above bound.
+func (r *Record) cost(p *program, t *Trajectory, e, from, to int, bound float64) float64 {
+	measured := &r.Data.Experiments[e]
+	if !p.advanceInPieces(t, from, to, func(from, to int) bool { return r.squares(t, measured, from, to) > bound }) {
 		return math.Inf(1)
 	}
-	return r.squares(t, &r.Data.Experiments[e], from, to)
+	return r.squares(t, measured, from, to)
 }
 
 // residuals returns the number of errors in the fitted cost.

@@ -78,3 +78,23 @@ func TestSimplest(t *testing.T) {
 	assert.Equal(t, 2, engine.Simplest(4, 0, describe))
 	assert.Equal(t, 1, engine.Simplest(4, 0.3, describe))
 }
+
+// The integrator never forgets its start, and the last model diverges late.
+func TestLongRecordsScoreAsOneRun(t *testing.T) {
+	data := testplant.Drive(cubic(0.9, -0.01), 100_000, 1, 1)
+	data.Experiments[0].U[0][70_000] = 30
+	r, err := engine.NewRecord(data, 1, nil)
+	require.NoError(t, err)
+	for _, m := range []*model.Model{cubic(0.99, -1e-5), cubic(1, 0), testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^2"), cubic(0.5, 0.01)} {
+		c, e := r.Whole().Score(m, nil), data.Experiments[0]
+		run, diverged := engine.Simulate(m, &e, 50, c.States[0])
+		require.Equal(t, diverged != nil, c.Diverged())
+		var sum float64
+		for k := run.Start; k < run.Len && diverged == nil; k++ {
+			sum += math.Pow(e.Y[0][k]-run.Output(0, k), 2)
+		}
+		if diverged == nil {
+			assert.InEpsilon(t, math.Sqrt(sum/float64(run.Len-run.Start))/r.Outputs[0].Std, c.Training, 1e-11)
+		}
+	}
+}

@@ -20,13 +20,14 @@ type form interface {
 type program struct {
 	*wiring
 	form
+	model     *model.Model
 	arguments []float64 // p − center, which the form reads
 	center    []float64
 }
 
 // compile prepares the derivatives too if derivatives is set.
 func compile(m *model.Model, derivatives bool) *program {
-	p := &program{wiring: newWiring(m)}
+	p := &program{wiring: newWiring(m), model: m}
 	p.center = make([]float64, len(p.taps))
 	switch f := m.Function.(type) {
 	case *model.Polynomial:

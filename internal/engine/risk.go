@@ -2,8 +2,10 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 const (
@@ -97,4 +99,16 @@ func (r *Record) optimism(c Candidate) float64 {
 }
 
 // Risk is what models are chosen by in the end.
-func (r *Record) Risk(c Candidate) float64 { return r.Expected(c) * r.optimism(c) * r.wildness(c) }
+func (r *Record) Risk(c Candidate) float64 {
+	risk := r.Expected(c) * r.optimism(c) * r.wildness(c)
+	if f, ok := c.Model.Function.(*model.Decoupled); ok && slices.ContainsFunc(f.Branches, Flexible) {
+		return flexiblePremium * risk
+	}
+	return risk
+}
+
+// flexiblePremium is what a flexible branch has to gain. The held-out rows do not show what it costs beyond their range.
+const flexiblePremium = 1.1
+
+// Flexible reports whether a branch is a spline or more than a cubic, whose ends follow the last few samples.
+func Flexible(b model.Branch) bool { return b.Knots != nil || len(b.Coefficients) > 4 }

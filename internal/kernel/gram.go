@@ -10,9 +10,9 @@ import (
 const (
 	// blockRows is the number of rows that are packed before they are multiplied.
 	blockRows = 64
-	// panelLen is the distance between panels. The two spare rows keep panels
-	// from falling into the same cache sets.
-	panelLen = (blockRows + 2) * lanes
+	// wideColumns is the width from which AVX-512 is used. Below it the product is
+	// the lesser part of a tuning step, and some processors lower their clock for the rest.
+	wideColumns = 160
 	// tilePanels is the number of panels that one tile of the product spans.
 	tilePanels = 3
 )
@@ -21,22 +21,32 @@ const (
 // number of rows.
 type Gram struct {
 	n, stride int
-	vector    bool
-	waiting   int       // rows in block
-	block     []float64 // panels of four columns if vector, else plain rows
-	sum       []float64 // upper triangle
+	// width is the number of columns in a panel: 4 for AVX2, 8 for AVX-512, and 0 for gonum.
+	width int
+	// panelLen is the distance between panels. Two spare rows keep them from falling into the same cache sets.
+	panelLen int
+	waiting  int       // rows in block
+	block    []float64 // panels, or for gonum plain rows
+	sum      []float64 // upper triangle
 }
 
 // NewGram returns an empty accumulator for n columns.
-func NewGram(n int) *Gram { return newGram(n, hasVector) }
-
-func newGram(n int, vector bool) *Gram {
-	stride := Pad(n) + (tilePanels-1)*lanes
-	return &Gram{
-		n: n, stride: stride, vector: vector,
-		block: make([]float64, stride/lanes*panelLen),
-		sum:   make([]float64, Pad(n)*stride),
+func NewGram(n int) *Gram {
+	switch {
+	case hasWide && n >= wideColumns:
+		return newGram(n, 2*lanes)
+	case hasVector:
+		return newGram(n, lanes)
 	}
+	return newGram(n, 0)
+}
+
+func newGram(n, width int) *Gram {
+	g, w := &Gram{n: n, width: width}, max(width, lanes)
+	panels := (n + w - 1) / w
+	g.stride, g.panelLen = (panels+tilePanels-1)*w, (blockRows+2)*w
+	g.block, g.sum = make([]float64, g.stride/w*g.panelLen), make([]float64, panels*w*g.stride)
+	return g
 }
 
 // Reset empties the accumulator.
@@ -49,9 +59,12 @@ func (g *Gram) Reset() {
 // first n count.
 func (g *Gram) Add(row []float64, weight float64) {
 	row = row[:Pad(g.n)]
-	if g.vector {
-		pack(&g.block[g.waiting*lanes], row, weight, panelLen)
-	} else {
+	switch g.width {
+	case lanes:
+		pack(&g.block[g.waiting*lanes], row, weight, g.panelLen, g.panelLen)
+	case 2 * lanes:
+		pack(&g.block[g.waiting*2*lanes], row, weight, lanes, g.panelLen-lanes)
+	default:
 		floats.ScaleTo(g.block[g.waiting*g.n:][:g.n], weight, row[:g.n])
 	}
 	if g.waiting++; g.waiting == blockRows {
@@ -76,11 +89,14 @@ func (g *Gram) flush() {
 	g.waiting = 0
 	switch {
 	case rows == 0:
-	case g.vector:
-		panels := Pad(g.n) / lanes
+	case g.width > 0:
+		multiply, panels := tile, (g.n+g.width-1)/g.width
+		if g.width > lanes {
+			multiply = wideTile
+		}
 		for i := range panels {
 			for j := i; j < panels; j += tilePanels {
-				tile(&g.sum[lanes*(i*g.stride+j)], g.stride, &g.block[i*panelLen], &g.block[j*panelLen], panelLen, rows)
+				multiply(&g.sum[g.width*(i*g.stride+j)], g.stride, &g.block[i*g.panelLen], &g.block[j*g.panelLen], g.panelLen, rows)
 			}
 		}
 	default:

@@ -18,9 +18,13 @@ func random(rng *rand.Rand, n int) []float64 {
 
 func TestGramMatchesTheDenseProduct(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, vector := range []bool{false, hasVector} {
+	for width, available := range map[int]bool{0: true, lanes: hasVector, 2 * lanes: hasWide} {
+		if !available {
+			t.Logf("this build or processor has no vectors of %d", width)
+			continue
+		}
 		for _, n := range []int{1, 3, 4, 13, 37, 100} {
-			g := newGram(n, vector)
+			g := newGram(n, width)
 			for _, rows := range []int{1, 63, 64, 200} {
 				g.Reset()
 				x := mat.NewDense(rows, Pad(n), random(rng, rows*Pad(n)))
@@ -29,7 +33,7 @@ func TestGramMatchesTheDenseProduct(t *testing.T) {
 				}
 				var want mat.SymDense
 				want.SymOuterK(0.25, x.Slice(0, rows, 0, n).T())
-				require.True(t, mat.EqualApprox(&want, g.Sum(), 1e-12), "vector=%v n=%d rows=%d", vector, n, rows)
+				require.True(t, mat.EqualApprox(&want, g.Sum(), 1e-12), "width=%d n=%d rows=%d", width, n, rows)
 			}
 		}
 	}

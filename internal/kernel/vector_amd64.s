@@ -2,19 +2,21 @@
 
 #include "textflag.h"
 
-// func pack(dst *float64, row []float64, weight float64, panelLen int)
-TEXT ·pack(SB), NOSPLIT, $0-48
+// func pack(dst *float64, row []float64, weight float64, first, second int)
+TEXT ·pack(SB), NOSPLIT, $0-56
 	MOVQ         dst+0(FP), DI
 	MOVQ         row_base+8(FP), SI
 	MOVQ         row_len+16(FP), CX
 	VBROADCASTSD weight+32(FP), Y1
-	MOVQ         panelLen+40(FP), DX
+	MOVQ         first+40(FP), DX
+	MOVQ         second+48(FP), BX
 
 panel:
 	VMULPD  (SI), Y1, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $32, SI
 	LEAQ    (DI)(DX*8), DI
+	XCHGQ   DX, BX
 	SUBQ    $4, CX
 	JG      panel
 	VZEROUPPER

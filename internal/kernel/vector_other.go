@@ -2,12 +2,14 @@
 
 package kernel
 
-const hasVector = false
+const hasVector, hasWide = false, false
 
-func pack(*float64, []float64, float64, int) { panic("kernel: no vector code in this build") }
+func pack(*float64, []float64, float64, int, int) { panic("kernel: no vector code in this build") }
 
 func tile(*float64, int, *float64, *float64, int, int) {
 	panic("kernel: no vector code in this build")
 }
+
+var wideTile = tile
 
 func combine(dst, c, src []float64, at []int) { combineGo(dst, c, src, at) }

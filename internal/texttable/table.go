@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -173,93 +172,6 @@ func (t *Table) words(r record, width int) []string {
 		}
 	}
 	return words
-}
-
-// each visits the rows of data until visit returns false. It returns the number
-// of rows with nothing but separators that it passed over between them.
-func (t *Table) each(visit func(s *scanner) bool) (skipped int) {
-	s, empty := t.rows, 0
-	s.cells = nil
-	for s.scan() {
-		if s.comment {
-			continue
-		}
-		if filled(s.cells) == 0 {
-			empty++
-			continue
-		}
-		if skipped = empty; !visit(&s) {
-			break
-		}
-	}
-	return skipped
-}
-
-// ragged reports whether a row has lost or gained a cell, so that its columns may have shifted.
-func (t *Table) ragged(s *scanner) bool {
-	return len(s.cells) < t.least || filled(s.cells) > len(t.Names)
-}
-
-// Load returns the numbers in the listed columns, with NaN for any other cell,
-// and the number of empty rows that it skipped. Timestamps in column clock, if
-// it is listed, are read as seconds.
-func (t *Table) Load(columns []int, clock int) (values [][]float64, skipped int) {
-	values = make([][]float64, len(columns))
-	lines := 1 + bytes.Count(t.rows.text[t.rows.at:], []byte("\n"))
-	for i := range values {
-		values[i] = make([]float64, 0, min(lines, limit.MatrixElements/len(columns)))
-	}
-	var stamps timestamps
-	skipped = t.each(func(s *scanner) bool {
-		whole := !t.ragged(s)
-		for i, j := range columns {
-			v, ok := 0.0, false
-			if whole && j < len(s.cells) {
-				if v, ok = t.notation.parse(s.cells[j]); !ok && j == clock {
-					v, ok = stamps.parse(string(s.cells[j]))
-				}
-			}
-			if !ok {
-				v = math.NaN()
-			}
-			values[i] = append(values[i], v)
-		}
-		return true
-	})
-	return values, skipped
-}
-
-// Explain returns the line of a row, from 0, and why its cell in a column is not a number.
-func (t *Table) Explain(row, column int) (line int, cause string) {
-	t.each(func(s *scanner) bool {
-		if row--; row >= 0 {
-			return true
-		}
-		cell := record{cells: s.cells}.cell(column)
-		switch line = s.line; {
-		case t.ragged(s):
-			cause = fmt.Sprintf("the line has %d cells where the table has %d", len(s.cells), len(t.Names))
-		case len(cell) == 0:
-			cause = "the cell is empty"
-		case isNumber(cell):
-			cause = fmt.Sprintf("%.40q is not a number with the decimal mark %q (--decimal sets it)", cell, t.Decimal)
-		default:
-			cause = fmt.Sprintf("%.40q is not a number", cell)
-		}
-		return false
-	})
-	return line, cause
-}
-
-// EmptyFrom reports whether a column is empty in all rows from the given one on.
-func (t *Table) EmptyFrom(row, column int) bool {
-	empty := true
-	t.each(func(s *scanner) bool {
-		row--
-		empty = row >= 0 || !t.ragged(s) && len(record{cells: s.cells}.cell(column)) == 0
-		return empty
-	})
-	return empty
 }
 
 // MayBeOneColumn reports whether two unnamed columns read as one with decimal commas too.

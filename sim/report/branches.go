@@ -88,7 +88,7 @@ func (f *figure) addBranch(b model.Branch, z []float64, found plotter.XYs) {
 		f.add("where the data lies", lightGrey, area, histogram(z, lo, hi, bottom, 0.3*cmp.Or(top-bottom, 1)))
 	}
 	f.add("points from the tensor", orange, dots, found)
-	f.add("branch", blue, wide, sample(c.Lo, c.Hi))
+	f.add("branch", blue, solid, sample(c.Lo, c.Hi))
 	beyond := "beyond its range"
 	for _, tail := range [][2]float64{{lo, c.Lo}, {c.Hi, hi}} {
 		if tail[1]-tail[0] > 0.01*(hi-lo) {

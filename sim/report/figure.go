@@ -90,11 +90,11 @@ func sans(size vg.Length) font.Font {
 // plotters returns what draws the series. The last one also draws its key in the legend.
 func (s series) plotters() []plot.Plotter {
 	line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1}}
-	points := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 1.8, Shape: draw.CircleGlyph{}}}
+	points := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
 	switch s.mark {
 	case solid:
 	case wide:
-		line.Width = 2
+		line.Width = 2.5
 	case dashed:
 		line.Dashes = []vg.Length{4, 3}
 	case area:
@@ -129,6 +129,8 @@ func (f *figure) plot() *plot.Plot {
 	if f.logY {
 		logAxis(&p.Y)
 	} else {
+		pad := 0.03 * (p.Y.Max - p.Y.Min)
+		p.Y.Min, p.Y.Max = p.Y.Min-pad, p.Y.Max+pad
 		linearAxis(&p.Y, false)
 	}
 	return p
@@ -145,7 +147,7 @@ func (f *figure) draw(canvas vg.CanvasSizer) {
 	c.FillText(style, at, f.title)
 	style.Font, at.X = sans(11), c.Max.X
 	for _, s := range f.series {
-		width := key + 4 + style.Width(label(s.name))
+		width := key + 4 + 1.1*style.Width(label(s.name)) // a browser may have a wider font
 		if s.name == "" || at.X+width > c.Max.X && at.Y < c.Max.Y-5*row {
 			continue
 		}
@@ -157,7 +159,7 @@ func (f *figure) draw(canvas vg.CanvasSizer) {
 			p.(plot.Thumbnailer).Thumbnail(&box)
 		}
 		c.FillText(style, vg.Point{X: at.X + key + 4, Y: at.Y}, label(s.name))
-		at.X += width + 12
+		at.X += width + 8
 	}
 	f.plot().Draw(draw.Crop(c, 0, 0, 0, at.Y-row+2-c.Max.Y))
 }

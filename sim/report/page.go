@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,7 +50,9 @@ func (r *Report) Write(w io.Writer) error {
 			p.Warnings = append(p.Warnings, e.Name+": "+d.Error())
 		}
 		for _, warning := range r.Scores[i].Warnings {
-			p.Warnings = append(p.Warnings, e.Name+": "+warning)
+			if !slices.Contains(p.Warnings, warning) {
+				p.Warnings = append(p.Warnings, warning)
+			}
 		}
 		text := e.Model.Text(6)
 		p.Equations = append(p.Equations, listing{e.Name, text, len(text) < 2500})

@@ -114,7 +114,7 @@ func (r *Report) signals(y output) section {
 		f := &figure{file: fmt.Sprintf("output%d-%s", y.number, file), title: title, x: across, y: y.axis(prefix)}
 		for _, t := range traces {
 			m := solid
-			if t.color == grey && to-from <= detail {
+			if t.color == grey {
 				m = wide
 			}
 			f.add(t.name, t.color, m, thin(t.values[from:to], func(k int) float64 { return step * float64(y.runs[0].Warmup+from+k) }))

@@ -1,0 +1,69 @@
+//go:build !purego
+
+#include "textflag.h"
+
+#define WIDE_ZERO(r0, r1, r2) \
+	VPXORQ r0, r0, r0; \
+	VPXORQ r1, r1, r1; \
+	VPXORQ r2, r2, r2
+
+#define WIDE_MULTIPLY(offset, r0, r1, r2) \
+	VBROADCASTSD offset(SI), Z27; \
+	VFMADD231PD  Z24, Z27, r0;    \
+	VFMADD231PD  Z25, Z27, r1;    \
+	VFMADD231PD  Z26, Z27, r2
+
+#define WIDE_STORE(r0, r1, r2) \
+	VADDPD  (DI), r0, r0;    \
+	VADDPD  64(DI), r1, r1;  \
+	VADDPD  128(DI), r2, r2; \
+	VMOVUPD r0, (DI);        \
+	VMOVUPD r1, 64(DI);      \
+	VMOVUPD r2, 128(DI);     \
+	LEAQ    (DI)(R8*8), DI
+
+// func wideTile(c *float64, stride int, a, b *float64, panelLen, rows int)
+TEXT ·wideTile(SB), NOSPLIT, $0-48
+	MOVQ c+0(FP), DI
+	MOVQ stride+8(FP), R8
+	MOVQ a+16(FP), SI
+	MOVQ b+24(FP), BX
+	MOVQ panelLen+32(FP), DX
+	MOVQ rows+40(FP), CX
+	SHLQ $3, DX
+	WIDE_ZERO(Z0, Z1, Z2)
+	WIDE_ZERO(Z3, Z4, Z5)
+	WIDE_ZERO(Z6, Z7, Z8)
+	WIDE_ZERO(Z9, Z10, Z11)
+	WIDE_ZERO(Z12, Z13, Z14)
+	WIDE_ZERO(Z15, Z16, Z17)
+	WIDE_ZERO(Z18, Z19, Z20)
+	WIDE_ZERO(Z21, Z22, Z23)
+
+row:
+	VMOVUPD (BX), Z24
+	VMOVUPD (BX)(DX*1), Z25
+	VMOVUPD (BX)(DX*2), Z26
+	WIDE_MULTIPLY(0, Z0, Z1, Z2)
+	WIDE_MULTIPLY(8, Z3, Z4, Z5)
+	WIDE_MULTIPLY(16, Z6, Z7, Z8)
+	WIDE_MULTIPLY(24, Z9, Z10, Z11)
+	WIDE_MULTIPLY(32, Z12, Z13, Z14)
+	WIDE_MULTIPLY(40, Z15, Z16, Z17)
+	WIDE_MULTIPLY(48, Z18, Z19, Z20)
+	WIDE_MULTIPLY(56, Z21, Z22, Z23)
+	ADDQ    $64, SI
+	ADDQ    $64, BX
+	DECQ    CX
+	JG      row
+
+	WIDE_STORE(Z0, Z1, Z2)
+	WIDE_STORE(Z3, Z4, Z5)
+	WIDE_STORE(Z6, Z7, Z8)
+	WIDE_STORE(Z9, Z10, Z11)
+	WIDE_STORE(Z12, Z13, Z14)
+	WIDE_STORE(Z15, Z16, Z17)
+	WIDE_STORE(Z18, Z19, Z20)
+	WIDE_STORE(Z21, Z22, Z23)
+	VZEROUPPER
+	RET
