@@ -156,7 +156,7 @@ func describeBranches(res *decouple.Result) string {
 
 func writeStages(w io.Writer, res *decouple.Result) {
 	names := map[sim.Refine]string{sim.RefineNone: "factorisation and basis fit", sim.RefineFunction: "refining the function", sim.RefineSimulation: "tuning the simulation"}
-	rows := [][]string{{"held-out error after", "function", "simulation"}}
+	rows := [][]string{{"error after", "function", "simulation"}}
 	for _, stage := range res.Stages {
 		row := []string{names[stage.Refine], "-", "-"}
 		for i, e := range []*sim.Percent{stage.FunctionError, stage.SimulationError} {

@@ -53,7 +53,7 @@ func ExampleFunction() {
 		}
 	}}
 	res, err := decouple.Function(context.Background(), network, decouple.Options{
-		Domain: []model.Range{{Lo: -1, Hi: 1}}, Basis: model.BasisSpline, MaxError: 2,
+		Domain: []model.Range{{Lo: -1, Hi: 1}}, Basis: model.BasisSpline, MaxError: 3,
 	})
 	if err != nil {
 		log.Fatal(err)

@@ -1,10 +1,5 @@
 package decouple
 
-import (
-	"cmp"
-	"slices"
-)
-
 // A filter is one of the paper's 3-point finite differences (section 3.1 and
 // appendix A), named by the number of points that its window has to the left.
 type filter int
@@ -34,16 +29,7 @@ type row struct {
 
 func newGrid(z []float64) *grid {
 	n := len(z)
-	g := &grid{order: make([]int32, n), z: make([]float64, n)}
-	for k := range g.order {
-		g.order[k] = int32(k)
-	}
-	slices.SortFunc(g.order, func(a, b int32) int {
-		if z[a] < z[b] {
-			return -1
-		}
-		return cmp.Or(cmp.Compare(z[a], z[b]), int(a-b))
-	})
+	g := &grid{order: rising(z), z: make([]float64, n)}
 	for k, point := range g.order {
 		g.z[k] = z[point]
 	}

@@ -128,7 +128,7 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 		c = t.polish(ctx, chosen)
 	}
 	for i, s := range []solution{l.fitted, l.refined}[:len(stages)] {
-		stages[i].SimulationError = new(fitting.Percent(t.candidate(r, s.f).HeldOut))
+		stages[i].SimulationError = new(fitting.Percent(t.candidate(r, s.f).Error()))
 	}
 	if c = t.chooseOutside(r, c); c.Diverged() {
 		c = r.Recover(c)
@@ -139,7 +139,7 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 			t.progress.Stage("dropping parameters")
 			c = r.Sparsify(ctx, c, engine.Tuning{Steps: min(fitting.Steps(t.o.Tuning), 20), Ridge: t.ridge(r)})
 		}
-		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(fitting.Percent(c.HeldOut))})
+		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(fitting.Percent(c.Error()))})
 		if !t.o.NoRefit {
 			c = r.Refit(ctx, c)
 		}

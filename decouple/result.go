@@ -40,8 +40,9 @@ type Trial struct {
 	Chosen       bool        `json:"chosen"`
 }
 
-// Stage holds the held-out errors after a stage, where they apply. Tuning fits
-// the data and not the function, so it has no function error.
+// Stage holds the errors after a stage, where they apply: that of the function on
+// held-out points, and that of the simulation on the fitted or the held-out rows,
+// whichever is larger. Tuning fits the data, so it has no function error.
 type Stage struct {
 	Refine          sim.Refine   `json:"refine"`
 	FunctionError   *sim.Percent `json:"functionError,omitempty"`

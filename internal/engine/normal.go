@@ -15,7 +15,7 @@ import (
 const (
 	// stretchSamples is about the length of a stretch. It does not depend on the
 	// number of threads, so neither does the order of any sum.
-	stretchSamples = 4096
+	stretchSamples = 2048
 	// splitMemory is the largest memory that is worth carrying as extra columns.
 	splitMemory = 32
 	// workerBytes bounds the Gram matrices that are filled at once.
@@ -52,7 +52,7 @@ func newAssembler(r *Record, runs []*Trajectory, parameters int) *assembler {
 			a.stretches = append(a.stretches, stretch{e, t.Start + i*length/pieces, t.Start + (i+1)*length/pieces})
 		}
 	}
-	for range min(len(a.stretches), 4*runtime.GOMAXPROCS(0), 1+workerBytes/(8*(parameters+1)*(parameters+1))) {
+	for range min(len(a.stretches), 16*runtime.GOMAXPROCS(0), 1+workerBytes/(8*(parameters+1)*(parameters+1))) {
 		a.workers = append(a.workers, newSensitivity(w, parameters, memory))
 	}
 	n := parameters + len(runs)*w.states

@@ -8,9 +8,9 @@ import (
 
 const (
 	// pieceSamples is about the length of a piece. It does not depend on the number of threads, so no result does.
-	pieceSamples = 16_384
+	pieceSamples = 8192
 	// agreement is the relative difference below which two runs count as one.
-	agreement = 1e-13
+	agreement = 1e-12
 )
 
 // advanceInPieces is advance for a long run, on all cores. A stable model forgets

@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -38,9 +41,8 @@ func (r *Record) startCost(c Candidate) float64 {
 	if c.Model.States > 0 {
 		restarts = 12 // each has to estimate a state, and a warm-up averages the noise out
 	}
-	var cost float64
 	runs := r.Trajectories(c)
-	for i := range restarts {
+	cost := floats.Sum(parallel.Map(restarts, func(i int) float64 {
 		n := i % len(runs)
 		e := &r.Data.Experiments[n]
 		warmup := max(r.warmups[n], Warmup(e.Len(), c.Model.MaxLag(), c.Model.States))
@@ -50,8 +52,8 @@ func (r *Record) startCost(c Candidate) float64 {
 		if diverged != nil {
 			return math.Inf(1)
 		}
-		cost += r.squares(t, &part, warmup, part.Len()) - r.squares(runs[n], e, from+warmup, from+part.Len())
-	}
+		return r.squares(t, &part, warmup, part.Len()) - r.squares(runs[n], e, from+warmup, from+part.Len())
+	}))
 	if !(cost > 0) {
 		return 0
 	}

@@ -95,7 +95,9 @@ func (r *Record) Refit(ctx context.Context, c Candidate) Candidate {
 	r.Progress.Stage("refitting on all rows")
 	whole := r.Whole()
 	refitted := whole.Tune(ctx, whole.Rescore(c), Tuning{Steps: min(2+c.Steps/4, 20), Ridge: c.Ridge, Tolerance: 2e-3})
-	if !refitted.Diverged() && (r.Robust(refitted) || !r.Robust(c)) && r.Risk(r.Rescore(refitted)) <= max(Tolerance*r.Risk(c), Exact) {
+	both := []Candidate{c, r.Rescore(refitted)}
+	risk := parallel.Map(2, func(i int) float64 { return r.Risk(both[i]) })
+	if !refitted.Diverged() && risk[1] <= max(Tolerance*risk[0], Exact) && (r.Robust(refitted) || !r.Robust(c)) {
 		c.Model, c.States = refitted.Model, refitted.States
 	}
 	return c

@@ -82,7 +82,7 @@ func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
 			break
 		}
 		d.load(p.Linearize())
-		trial, ok := d.descend(ctx, p, &res)
+		trial, ok := d.descend(ctx, p, &res, s.Tolerance)
 		if !ok {
 			break
 		}
@@ -123,10 +123,11 @@ func (d *damped) load(n Normal) {
 }
 
 // descend raises the damping until a step lowers the cost, and returns that cost.
-func (d *damped) descend(ctx context.Context, p Problem, res *Result) (float64, bool) {
+func (d *damped) descend(ctx context.Context, p Problem, res *Result, tolerance float64) (float64, bool) {
+	worthwhile := 1e-14
 	for growth := 3.0; res.Damping < maxDamping && ctx.Err() == nil; growth *= 2 {
 		if predicted, ok := d.solve(res.Damping); ok {
-			if !(predicted > 1e-14*res.Cost) {
+			if !(predicted > worthwhile*res.Cost) {
 				break
 			}
 			if trial := p.Try(d.step); trial < res.Cost {
@@ -134,6 +135,8 @@ func (d *damped) descend(ctx context.Context, p Problem, res *Result) (float64, 
 				res.Damping = max(minDamping, res.Damping*max(0.2, 1-g*g*g))
 				return trial, true
 			}
+			// After a failure, shorter steps that could not count as progress are not tried.
+			worthwhile = max(worthwhile, tolerance/10)
 		}
 		res.Damping *= growth
 	}

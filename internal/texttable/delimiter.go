@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/parallel"
 )
 
 // sampleRecords is how many records the guesses look at. A preamble may fill half of them.
@@ -57,7 +59,8 @@ var (
 func detectDelimiter(s scanner) byte {
 	const candidates = "\t;,| "
 	var digits, broken [len(candidates)]float64
-	for i := range candidates {
+	parallel.For(len(candidates), func(i int) {
+		s := s
 		s.delimiter = candidates[i]
 		rows := body(sample(s))
 		width := usualWidth(rows)
@@ -66,7 +69,7 @@ func detectDelimiter(s scanner) byte {
 			for _, cell := range r.cells {
 				if isNumber(cell) {
 					digits[i] += float64(len(cell))
-				} else if runTogether.Match(cell) {
+				} else if intact && runTogether.Match(cell) {
 					intact = false
 				}
 			}
@@ -77,7 +80,7 @@ func detectDelimiter(s scanner) byte {
 		if width < 2 {
 			broken[i] += 0.5
 		}
-	}
+	})
 	best := -1
 	for i := range candidates {
 		if digits[i] >= 0.3*slices.Max(digits[:]) && (best < 0 || broken[i] < broken[best]-0.2) {
