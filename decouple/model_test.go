@@ -51,7 +51,7 @@ func TestScanFindsPlantedModels(t *testing.T) {
 		assert.Equal(t, testplant.Typed(text), m, "the argument is unchanged")
 		assert.Equal(t, testplant.Drive(m, 3000, 1, 1), data)
 
-		fewer := decoupled(t, res.Model, data, decouple.Options{Branches: 1})
+		fewer := decoupled(t, res.Model, data, decouple.Options{Branches: 1, Degree: 3})
 		assert.Less(t, testplant.Error(fewer.Model, fresh), 10.0)
 		assert.LessOrEqual(t, *fewer.Stages[2].SimulationError, *fewer.Stages[1].SimulationError)
 	}

@@ -55,9 +55,10 @@ func uniform(rng *rand.Rand, rows, cols int, size float64) [][]float64 {
 func (f Form) Model(seed uint64) *model.Model {
 	rng := Rand(seed)
 	m, in, out := &model.Model{Kind: f.Kind, Inputs: []string{"u1", "u2"}, Outputs: []string{"y1", "y2"}}, 2, 2
-	if f.Kind == model.NARX {
+	switch f.Kind {
+	case model.NARX:
 		in, m.Regressors = 5, []model.Regressor{{Signal: "y1", Lag: 1}, {Signal: "y1", Lag: 3}, {Signal: "y2", Lag: 1}, {Signal: "u1"}, {Signal: "u2", Lag: 2}}
-	} else if f.Kind == model.StateSpace {
+	case model.StateSpace:
 		in, out, m.States = 5, 5, 3
 	}
 	linear, center := uniform(rng, out, in, 0.25), uniform(rng, 1, in, 0.1)[0]
