@@ -135,6 +135,7 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"simulate wild.json --data rig.csv -o old":                   {exitFailed, "", "the simulation of y diverged at row"},
 		"compare wild.json --data rig.csv":                           {exitFailed, "diverged at row", "every model diverged"},
 		"compare wild.json typed.json --data rig.csv":                {exitDone, "diverged at row", "wild.json: the simulation"},
+		"compare typed.json --data rig.csv -u y -y u":                {exitDone, "rmse", "the data's y stands for the model's u"},
 		"compare typed.json --data rig.csv --sample-time 1":          {exitDone, "rmse", "sample time 0.005 s and the data 1 s"},
 		"decouple typed.json --domain 0:1 --max-parameters 2 -o old": {exitFailed, "closest", "no model meets the budget of 2 parameters"},
 		fit + "rig.csv -o link.csv":                                  {exitUsage, "", "would be overwritten"},

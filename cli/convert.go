@@ -91,10 +91,7 @@ func (c *export) run(ctx context.Context, args []string) error {
 	if c.to == convert.MATLAB && ending == ".m" {
 		c.o.Name = cmp.Or(c.o.Name, strings.TrimSuffix(filepath.Base(c.out), ending)) // MATLAB calls a function by its file
 	}
-	if c.protect(args...); !c.json {
-		c.out = cmp.Or(c.out, stream)
-	}
-	if err := c.claim(c.out); err != nil {
+	if err := c.claimText(&c.out, args...); err != nil {
 		return err
 	}
 	m, err := c.loadModel(ctx, args[0])

@@ -117,6 +117,14 @@ func (s *session) claimModel(path string) error {
 	return s.claim(path)
 }
 
+// claimText is claim for an output that is printed if it has no path. It stays empty if the JSON result is to hold it.
+func (s *session) claimText(path *string, inputs ...string) error {
+	if s.protect(inputs...); *path == "" && !s.json {
+		*path = stream
+	}
+	return s.claim(*path)
+}
+
 // guarded is a writer that fails once its context ends.
 type guarded struct {
 	io.Writer

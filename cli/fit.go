@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -58,16 +59,22 @@ func writeErrors(w io.Writer, res sim.Result) {
 	}
 }
 
-// training reads the data for a fit and claims its output.
-func (s *session) training(ctx context.Context, d *dataFlags, out string) (*datasets.Data, error) {
-	if err := d.check(); err != nil {
-		return nil, err
-	}
+// train reads the data, runs a fit on it with progress, and saves its model.
+func (s *session) train(ctx context.Context, d *dataFlags, out string, t *sim.Tuning, fit func(*datasets.Data) (*sim.Result, error)) error {
 	s.protect(d.paths...)
-	if err := s.claimModel(out); err != nil {
-		return nil, err
+	if err := cmp.Or(d.check(), s.claimModel(out)); err != nil {
+		return err
 	}
-	return s.readData(ctx, d)
+	data, err := s.readData(ctx, d)
+	if err != nil {
+		return err
+	}
+	t.Progress = s.terminal.progress()
+	res, err := fit(data)
+	if err != nil {
+		return err
+	}
+	return s.save(ctx, out, res)
 }
 
 func (s *session) fitNARX() *cli.Command {
@@ -103,16 +110,13 @@ Examples:
 			refineFlag(&o.Refine, "least squares"),
 		}, tuningFlags(&o.Tuning), d.layoutFlags()},
 		run: func(ctx context.Context, _ []string) error {
-			data, err := s.training(ctx, &d, out)
-			if err != nil {
-				return err
-			}
-			o.Progress = s.terminal.progress()
-			res, err := narx.Fit(ctx, data, o)
-			if err != nil {
-				return err
-			}
-			if err := s.save(ctx, out, &res.Result); err != nil {
+			var res *narx.Result
+			if err := s.train(ctx, &d, out, &o.Tuning, func(data *datasets.Data) (_ *sim.Result, err error) {
+				if res, err = narx.Fit(ctx, data, o); err != nil {
+					return nil, err
+				}
+				return &res.Result, nil
+			}); err != nil {
 				return err
 			}
 			return present(s, struct {
@@ -146,16 +150,13 @@ Examples:
 			refineFlag(&o.Refine, "the linear model"),
 		}, tuningFlags(&o.Tuning), d.layoutFlags()},
 		run: func(ctx context.Context, _ []string) error {
-			data, err := s.training(ctx, &d, out)
-			if err != nil {
-				return err
-			}
-			o.Progress = s.terminal.progress()
-			res, err := statespace.Fit(ctx, data, o)
-			if err != nil {
-				return err
-			}
-			if err := s.save(ctx, out, &res.Result); err != nil {
+			var res *statespace.Result
+			if err := s.train(ctx, &d, out, &o.Tuning, func(data *datasets.Data) (_ *sim.Result, err error) {
+				if res, err = statespace.Fit(ctx, data, o); err != nil {
+					return nil, err
+				}
+				return &res.Result, nil
+			}); err != nil {
 				return err
 			}
 			return present(s, struct {

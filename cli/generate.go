@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -36,10 +35,8 @@ Example:
 			if err != nil {
 				return usage(fmt.Sprintf("there is no system %q: %v", args[0], err))
 			}
-			if o.Seed = s.seed; !s.json {
-				out = cmp.Or(out, stream)
-			}
-			if err := s.claim(out); err != nil {
+			o.Seed = s.seed
+			if err := s.claimText(&out); err != nil {
 				return err
 			}
 			data, err := datasets.Generate(ctx, datasets.System(system), o)

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -40,10 +39,7 @@ Example:
 }
 
 func (c *simulation) run(ctx context.Context, args []string) error {
-	if c.protect(slices.Concat(args, c.data.paths)...); !c.json {
-		c.out = cmp.Or(c.out, stream)
-	}
-	if err := c.claim(c.out); err != nil {
+	if err := c.claimText(&c.out, slices.Concat(args, c.data.paths)...); err != nil {
 		return err
 	}
 	m, err := c.loadModel(ctx, args[0])

@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -27,16 +28,13 @@ Example:
 				return err
 			}
 			d.nameAfter(m, false)
-			data, err := s.training(ctx, &d, out)
-			if err != nil {
-				return err
-			}
-			o.Progress = s.terminal.progress()
-			res, err := sim.Tune(ctx, m, data, o)
-			if err != nil {
-				return err
-			}
-			if err := s.save(ctx, out, &res.Result); err != nil {
+			var res *sim.TuneResult
+			if err := s.train(ctx, &d, out, &o, func(data *datasets.Data) (_ *sim.Result, err error) {
+				if res, err = sim.Tune(ctx, m, data, o); err != nil {
+					return nil, err
+				}
+				return &res.Result, nil
+			}); err != nil {
 				return err
 			}
 			return present(s, struct {

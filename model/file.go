@@ -150,9 +150,11 @@ func readHeader(data []byte) (string, error) {
 		return "", errors.New("not a model file: a model file is a JSON object, as `fcpd fit` and `fcpd import` write it")
 	}
 	var header struct {
-		Format   string
-		Version  int
-		Function struct{ Type string }
+		Format   string `json:"format"`
+		Version  int    `json:"version"`
+		Function struct {
+			Type string `json:"type"`
+		} `json:"function"`
 	}
 	switch err := json.Unmarshal(data, &header); {
 	case err != nil && header.Version <= fileVersion:

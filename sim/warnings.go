@@ -22,7 +22,7 @@ func reach(x []float64, r model.Range) float64 {
 const farReach = 1.05
 
 func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
-	warnings := engine.SampleTimeWarning(m, data)
+	warnings := engine.Mismatches(m, data)
 	if o.Warmup != nil && *o.Warmup > 0 && *o.Warmup < m.MaxLag() {
 		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, so the oldest lags start at zero", *o.Warmup, m.MaxLag()))
 	}

@@ -42,12 +42,19 @@ func InputsOf(m *model.Model, data *datasets.Data) *datasets.Data {
 	return own
 }
 
-// SampleTimeWarning returns one warning if the data has another sample time than the model.
-func SampleTimeWarning(m *model.Model, data *datasets.Data) []string {
-	if m.Kind == model.Static || m.SampleTime == 0 || data.SampleTime == 0 || math.Abs(data.SampleTime/m.SampleTime-1) < 0.01 {
-		return nil
+// Mismatches warns of data that matches a model in form, but probably not in meaning.
+func Mismatches(m *model.Model, data *datasets.Data) []string {
+	var warnings []string
+	if m.Kind != model.Static && m.SampleTime > 0 && data.SampleTime > 0 && math.Abs(data.SampleTime/m.SampleTime-1) >= 0.01 {
+		warnings = append(warnings, fmt.Sprintf("the model has the sample time %g s and the data %g s; a discrete-time model holds at its own only", m.SampleTime, data.SampleTime))
 	}
-	return []string{fmt.Sprintf("the model has the sample time %g s and the data %g s; a discrete-time model holds at its own only", m.SampleTime, data.SampleTime)}
+	own := slices.Concat(m.Inputs, m.Outputs)
+	for i, name := range slices.Concat(data.Inputs, data.Outputs) {
+		if name != own[i] && slices.Contains(own, name) {
+			return append(warnings, fmt.Sprintf("the data's %s stands for the model's %s, although the model has a signal %[1]s too; signals go in order", name, own[i]))
+		}
+	}
+	return warnings
 }
 
 // RecordFor prepares data for an existing model.
@@ -59,6 +66,6 @@ func RecordFor(m *model.Model, data *datasets.Data, warmup *int) (*Record, error
 	if err != nil {
 		return nil, err
 	}
-	r.Warnings = append(r.Warnings, SampleTimeWarning(m, data)...)
+	r.Warnings = append(r.Warnings, Mismatches(m, data)...)
 	return r, nil
 }

@@ -50,7 +50,7 @@ func addPenalties(n lm.Normal, penalties []penalty, unknowns []float64) {
 func ridge(f model.Function, curvature []float64, strength float64) []penalty {
 	var penalties []penalty
 	for i, v := range parameters(f) {
-		if v.nonlinear && strength > 0 {
+		if v.nonlinear {
 			penalties = append(penalties, penalty{index: []int{i}, weights: []float64{math.Sqrt(strength * curvature[i])}})
 		}
 	}

@@ -65,9 +65,13 @@ func (r *Record) Tune(ctx context.Context, c Candidate, t Tuning) Candidate {
 	if !p.solvable() {
 		return c
 	}
-	f, curvature := c.Model.Function, p.curvature()
+	f, curvature := p.current.Model.Function, p.curvature()
 	noise := min(r.relative(p.current.data, c.Model), 0.1)
-	p.penalize(slices.Concat(ridge(f, curvature, t.Ridge), smoothing(f, curvature, max(t.Ridge, leastSmoothing*min(1, 1e4*noise))),
+	var penalties []penalty
+	if t.Ridge > 0 {
+		penalties = append(ridge(f, curvature, t.Ridge), gauge(p.current.Model, curvature)...)
+	}
+	p.penalize(slices.Concat(penalties, smoothing(f, curvature, max(t.Ridge, leastSmoothing*min(1, 1e4*noise))),
 		statePrior(c.Model, p.assembler.parameters, len(r.cuts), noise)))
 	best := c
 	watch := func(res lm.Result) bool {

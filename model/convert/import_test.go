@@ -119,6 +119,7 @@ func FuzzImport(f *testing.F) {
 func TestSysIdentPyForms(t *testing.T) {
 	for _, text := range []string{
 		",Regressors,Parameters,ERR\n0,1,2.5E-01,0.1\n1,y(k-1),0.5000,0.1\n2,x2(k-2)^2x1(k-1),-0.1250,0.2\n",
+		"ERR,Parameters,Regressors\n0.1,0.25,1\n0.1,0.5,y(k-1)\n0.2,-0.125,x2(k-2)^2x1(k-1)\n",
 		"Regressors;Parameters\n1;0,25\ny(k-1);0,5\nx2(k-2)^2x1(k-1);-0,125\n",
 		"         Regressors Parameters  ERR\n0  1  0.25  0.1\n1  y(k-1)  0.5  0.1\n2  x2(k-2)^2x1(k-1)  -0.125  0.2\n",
 		",0,1,2\n0,1,0.25,0.1\n1,y(k-1),0.5,0.1\n2,x2(k-2)^2x1(k-1),-0.125,0.2\n",

@@ -3,6 +3,7 @@ package convert
 import (
 	"bytes"
 	"cmp"
+	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,53 +27,80 @@ var (
 	regressor   = regexp.MustCompile(`^(1|((y|x[1-9]\d*)\(k-\d+\)(\^\d+)?)+)$`)
 	inputNumber = regexp.MustCompile(`x(\d+)`)
 	decimal     = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-	tableHeader = regexp.MustCompile(`(?im)^.*\bregressors\b.*\bparameters\b.*$`)
 )
 
+func isHeader(line string) bool {
+	line = strings.ToLower(line)
+	return strings.Contains(line, "regressors") && strings.Contains(line, "parameters")
+}
+
+// isTable tells a table from equations. A spreadsheet's sep= line is no equation.
 func isTable(text []byte) bool {
-	return !bytes.Contains(text, []byte("(k) =")) && tableHeader.Match(text) || !bytes.Contains(text, []byte("=")) && bytes.Contains(text, []byte("(k-"))
+	rest := bytes.TrimPrefix(text, []byte("sep="))
+	return !bytes.Contains(rest, []byte("=")) && (bytes.Contains(rest, []byte("(k-")) || isHeader(string(rest)))
 }
 
-// cells splits a row as pandas saves or prints it. No cell of this table holds a separator.
-func cells(line string) []string {
-	separators := ",\t \"'"
-	if strings.ContainsAny(line, ";\t") {
-		line, separators = strings.ReplaceAll(line, ",", "."), ";\t \"'"
+// cells splits a row as pandas or a spreadsheet saves it, or as pandas prints it. No cell holds a separator.
+func cells(line, sample string) []string {
+	i := slices.IndexFunc([]string{"\t", ";", "|"}, func(separator string) bool { return strings.Contains(sample, separator) })
+	if i < 0 && !strings.Contains(sample, ",") {
+		return strings.Fields(line)
 	}
-	return strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
+	r := csv.NewReader(strings.NewReader(line))
+	r.Comma, r.LazyQuotes, r.TrimLeadingSpace = []rune(",\t;|")[i+1], true, i != 0
+	row, _ := r.Read() // a line that cannot be split has no cells, which the caller reports
+	for j, cell := range row {
+		row[j] = strings.ReplaceAll(strings.Trim(cell, " \u00a0'"), ",", ".")
+	}
+	return row
 }
 
-// readTable reads what results() returns. The coefficient follows its regressor, with or without a header.
+// tableLayout finds the first row and the two columns: by the header, or else with the coefficient after the regressor.
+func tableLayout(lines []string, sample string) (first, term, coefficient int) {
+	row := cells(sample, sample)
+	term = slices.IndexFunc(row, func(cell string) bool { return strings.Contains(cell, "(k-") })
+	header := slices.IndexFunc(lines, isHeader)
+	if header < 0 {
+		if names := cells(lines[0], sample); len(names) > 2 && slices.Equal(names[len(names)-3:], []string{"0", "1", "2"}) {
+			first = 1 // pandas numbers columns that have no names
+		}
+		return first, term, term + 1
+	}
+	at := func(name string) int {
+		return slices.IndexFunc(cells(lines[header], sample), func(cell string) bool { return strings.EqualFold(cell, name) })
+	}
+	return header + 1, term, term + at("parameters") - at("regressors")
+}
+
+// readTable reads what results() returns.
 func readTable(text []byte) (*Result, error) {
 	lines := strings.Split(string(text), "\n")
-	first := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, "(k-") })
-	if first < 0 {
+	sample := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, "(k-") })
+	if sample < 0 {
 		return nil, errors.New("the table has no regressor such as y(k-1)")
 	}
-	row := cells(lines[first])
-	column := slices.IndexFunc(row, func(cell string) bool { return strings.Contains(cell, "(k-") })
-	if header := slices.IndexFunc(lines[:first], tableHeader.MatchString); header >= 0 {
-		first = header + 1
-	} else if above := cells(lines[max(first-1, 0)]); len(above) == len(row) && above[column] == "1" {
-		first-- // the constant leads
-	}
+	first, term, coefficient := tableLayout(lines, lines[sample])
+	width := max(term+1, coefficient+1, len(cells(lines[sample], lines[sample])))
 	var terms []sysidentTerm
 	for i := first; i < len(lines); i++ {
-		own := cells(lines[i])
-		if len(own) == 0 || strings.HasPrefix(own[0], "#") {
+		row := cells(lines[i], lines[sample])
+		if strings.Join(row, "") == "" || strings.HasPrefix(lines[i], "# ") {
 			continue
 		}
-		if len(own) != len(row) || len(own) < column+2 {
-			return nil, fmt.Errorf("line %d has %d cells; each row needs the same %d, with a coefficient after the regressor", i+1, len(own), max(len(row), column+2))
+		if len(row) != width || min(term, coefficient) < 0 {
+			return nil, fmt.Errorf("line %d has %d cells; each row needs %d, with a regressor and its coefficient", i+1, len(row), width)
 		}
-		c, err := strconv.ParseFloat(own[column+1], 64)
-		if err != nil || !decimal.MatchString(own[column+1]) {
-			return nil, fmt.Errorf("line %d: the coefficient %.40q is not a number", i+1, own[column+1])
+		c, err := strconv.ParseFloat(row[coefficient], 64)
+		if err != nil || !decimal.MatchString(row[coefficient]) {
+			return nil, fmt.Errorf("line %d: the coefficient %.40q is not a number", i+1, row[coefficient])
 		}
-		if !regressor.MatchString(own[column]) {
-			return nil, fmt.Errorf("line %d: %.40q is not a polynomial regressor such as x1(k-2)^2y(k-1); other basis functions cannot be imported", i+1, own[column])
+		if !regressor.MatchString(row[term]) {
+			return nil, fmt.Errorf("line %d: %.40q is not a polynomial regressor such as x1(k-2)^2y(k-1); other basis functions cannot be imported", i+1, row[term])
 		}
-		terms = append(terms, sysidentTerm{own[column], c, i + 1})
+		terms = append(terms, sysidentTerm{row[term], c, i + 1})
+	}
+	if terms == nil {
+		return nil, errors.New("the table has no rows below its header")
 	}
 	return fromTerms("SysIdentPy table", terms, 1)
 }
