@@ -16,7 +16,7 @@ func (s *session) demo() *cli.Command {
 	return s.define(command{
 		name: "demo", summary: "run reduce on a generated record", synopsis: "[--dir DIR]",
 		details: `It simulates a Duffing oscillator twice, with 1% of noise on the output, and writes
-duffing-training.csv and duffing-test.csv. It reduces the first to a NARX model and tests on the second.
+duffing-training.csv and duffing-test.csv. It reduces the first to a state-space model and tests on the second.
 
 Example:
   fcpd demo --dir demo`,
@@ -26,18 +26,19 @@ Example:
 				return err
 			}
 			paths := []string{c.path("duffing-training.csv"), c.path("duffing-test.csv")}
-			for i, path := range paths {
-				data, err := datasets.Generate(ctx, datasets.Duffing, datasets.GenerateOptions{Samples: 4096 >> i, Noise: 1, Seed: 2*s.seed + uint64(i)})
+			for i, o := range []datasets.GenerateOptions{{Samples: 4096, Amplitude: 0.25}, {Samples: 2048, Amplitude: 0.2}} {
+				o.Noise, o.Seed = 1, 2*s.seed+uint64(i)
+				data, err := datasets.Generate(ctx, datasets.Duffing, o)
 				if err == nil {
-					err = s.write(ctx, path, data.Write)
+					err = s.write(ctx, paths[i], data.Write)
 				}
 				if err != nil {
 					return err
 				}
 			}
-			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"}, []string{"y"}, model.NARX
+			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"}, []string{"y"}, model.StateSpace
 			if !s.json {
-				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind", "narx", "--dir", c.dir)
+				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind", string(c.o.Kind), "--dir", c.dir)
 				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n", line.with(s.seed > 0, "--seed", fmt.Sprint(s.seed)))
 				if err := s.stdout.Flush(); err != nil {
 					return err

@@ -38,7 +38,7 @@ func (t *tuner) judge(r *engine.Record, c engine.Candidate) solution {
 	if risk > 1.5*c.Error() {
 		risk = r.Risk(t.chooseOutside(r, c))
 	}
-	return solution{f: function(c), err: c.HeldOut, risk: risk, tuned: c}
+	return solution{f: function(c), err: c.HeldOut, risk: risk * engine.SizePremium(c.Model), tuned: c}
 }
 
 // tail returns the shape with the continuation that it has during tuning.

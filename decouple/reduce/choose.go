@@ -4,98 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
-	"github.com/fcpd-go/fcpd/statespace"
 )
-
-// reduction is a decoupled model with its origin.
-type reduction struct {
-	*decouple.Result
-	source  Fit
-	options decouple.Options
-	risk    float64
-}
-
-func (r reduction) String() string {
-	structure, _, _ := strings.Cut(r.source.String(), ", degree")
-	structure, shape := strings.TrimSuffix(structure, ", linear"), fmt.Sprintf("degree %d", r.Degree)
-	if r.Basis == model.BasisSpline {
-		shape = fmt.Sprintf("spline with %d knots", r.Knots)
-	}
-	return fmt.Sprintf("%s, branches: %d × %s", structure, r.Branches, shape)
-}
-
-func byError(a, b reduction) int { return cmp.Compare(a.risk, b.risk) }
-
-// decoupleAll decouples the best coupled model of each kind into polynomials,
-// and the better of the two into splines.
-func (s *search) decoupleAll(ctx context.Context) {
-	var sources []Fit
-	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
-		if fits := ofKind(s.coupled, kind); len(fits) > 0 {
-			sources = append(sources, simplest(fits))
-		} else {
-			sources = append(sources, ofKind(s.linear, kind)...)
-		}
-	}
-	if linear := simplest(s.linear); linear.HeldOutError < 100*engine.Exact && s.within(linear.Result) {
-		return
-	}
-	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.risk, b.risk) })
-	for _, source := range sources {
-		// On a long record a kind that is far behind does not catch up, and takes long to show it.
-		if s.record.Scarce(0) || source.risk < 1.5*sources[0].risk {
-			s.decouple(ctx, source, model.BasisPolynomial)
-		}
-	}
-	if len(s.reduced) == 0 {
-		return
-	}
-	source := slices.MinFunc(s.reduced, byError).source
-	if higher, ok := s.higherOrder(ctx, source); ok {
-		s.decouple(ctx, higher, model.BasisSpline)
-	}
-	s.decouple(ctx, source, model.BasisSpline)
-}
-
-// higherOrder returns a linear model with more states than the source, if they
-// lower its error at all. Strong distortion hides weak dynamics from a linear
-// model, and a polynomial in that many states is too large to find them. Branches can.
-func (s *search) higherOrder(ctx context.Context, source Fit) (Fit, bool) {
-	linear := ofKind(s.linear, model.StateSpace)
-	if len(linear) == 0 || s.record.Scarce(0) {
-		return Fit{}, false
-	}
-	best := linear[0]
-	for n := best.Model.States + 1; n <= min(linear[0].Model.States+3, 8); n++ {
-		if f, ok := s.run(ctx, Fit{StateSpace: &statespace.Options{States: n, Degree: 1}}, false); ok && f.HeldOutError < 0.998*best.HeldOutError {
-			best = f
-		}
-	}
-	return best, best.Model.States > max(source.Model.States, linear[0].Model.States)
-}
-
-func (s *search) decouple(ctx context.Context, source Fit, basis model.Basis) {
-	o := decouple.Options{Basis: basis, Sparse: true, MaxError: s.o.MaxError, MaxParameters: s.o.MaxParameters, Seed: s.o.Seed,
-		Tuning: s.tuning(fmt.Sprintf("%s, %s branches", source.Model.Kind, basis))}
-	o.NoRefit = false // its errors are taken before the refit
-	res, err := decouple.Model(ctx, source.Model, s.data, o)
-	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok {
-		res = budget.Closest
-	}
-	if o.Progress = nil; res != nil {
-		s.reduced = append(s.reduced, reduction{res, source, o, s.risk(res.Result)})
-	}
-	s.failure = cmp.Or(s.failure, err)
-}
 
 func (s *search) affordable(r sim.Result) bool {
 	return s.o.MaxParameters == 0 || r.Model.Parameters() <= s.o.MaxParameters
@@ -135,7 +50,7 @@ func (s *search) choose(ctx context.Context) (*Result, error) {
 			floor = math.Inf(1) // all of them are good enough
 		}
 		r := good[engine.Simplest(len(good), floor, func(i int) (int, float64) {
-			return good[i].Parameters, good[i].risk
+			return good[i].Parameters, good[i].risk * engine.SizePremium(good[i].Model)
 		})]
 		res.Result, res.Coupled, res.Decoupled, res.DecoupleOptions = r.Result.Result, r.source, r.Result, r.options
 	default:

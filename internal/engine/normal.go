@@ -18,8 +18,10 @@ const (
 	stretchSamples = 2048
 	// splitMemory is the largest memory that is worth carrying as extra columns.
 	splitMemory = 32
-	// workerBytes bounds the Gram matrices that are filled at once.
-	workerBytes = 128 << 20
+	// workerBytes bounds the Gram matrices that are filled at once, beyond one for each thread.
+	workerBytes = 24 << 20
+	// mostWorkerBytes bounds those too.
+	mostWorkerBytes = 512 << 20
 )
 
 // assembler sums the normal equations of the simulation error. The unknowns are
@@ -52,7 +54,8 @@ func newAssembler(r *Record, runs []*Trajectory, parameters int) *assembler {
 			a.stretches = append(a.stretches, stretch{e, t.Start + i*length/pieces, t.Start + (i+1)*length/pieces})
 		}
 	}
-	for range min(len(a.stretches), 16*runtime.GOMAXPROCS(0), 1+workerBytes/(8*(parameters+1)*(parameters+1))) {
+	threads := min(runtime.GOMAXPROCS(0), 1+mostWorkerBytes/(8*(parameters+1)*(parameters+1)))
+	for range min(len(a.stretches), 16*threads, threads*max(1, workerBytes/(8*threads*(parameters+1)*(parameters+1)))) {
 		a.workers = append(a.workers, newSensitivity(w, parameters, memory))
 	}
 	n := parameters + len(runs)*w.states

@@ -109,6 +109,9 @@ func (r *Record) Risk(c Candidate) float64 {
 	return risk
 }
 
+// SizePremium is a factor on the risk of a reduced model: twice the parameters have to gain 7%.
+func SizePremium(m *model.Model) float64 { return math.Pow(float64(max(1, m.Parameters())), 0.1) }
+
 // flexiblePremium is what a flexible branch has to gain. The held-out rows do not show what it costs beyond their range.
 const flexiblePremium = 1.1
 
