@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -131,7 +132,7 @@ func (c *reduction) run(ctx context.Context) error {
 		}
 	}
 	c.warn(res.Warnings...)
-	notes := []string{verdict(res), "The test rows had no part in any choice."}
+	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
 	if test == training {
 		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
 	}
@@ -148,10 +149,16 @@ func (c *reduction) run(ctx context.Context) error {
 	return c.present(res, c.collect(entries, r.Scores), notes, test != training)
 }
 
-func verdict(res *reduce.Result) string {
+func (c *reduction) verdict(res *reduce.Result) string {
 	chosen := res.Tried[slices.IndexFunc(res.Tried, func(t reduce.Trial) bool { return t.Chosen })]
 	if res.Decoupled == nil {
-		return fmt.Sprintf("Chose the linear model (%s): on the held-out rows no nonlinear one beats it clearly, or is needed for the budget.", chosen.Description)
+		reason := "no nonlinear model beats it clearly on the held-out rows"
+		if c.o.MaxError > 0 {
+			reason = "it meets the budget"
+		} else if c.o.MaxParameters > 0 {
+			reason += " within the budget"
+		}
+		return fmt.Sprintf("Chose the linear model (%s): %s.", strings.TrimSuffix(chosen.Description, ", linear"), reason)
 	}
 	return fmt.Sprintf("Chose a %s model with %s: %d parameters and a held-out error of %v, against %v for the linear model.",
 		res.Model.Kind, describeBranches(res.Decoupled), chosen.Parameters, chosen.HeldOutError, res.Linear.HeldOutError)

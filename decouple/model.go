@@ -172,7 +172,7 @@ func (t *tuner) restore(c engine.Candidate, f *model.Decoupled) engine.Candidate
 func (t *tuner) sizeWarning(f *model.Decoupled) []string {
 	given := t.source.Model
 	if p, ok := given.Function.(*model.Polynomial); f.Parameters() > given.Parameters() && (!ok || p.Degree() > 1) {
-		return append(t.warnings, fmt.Sprintf("the result has more parameters than the given model, %d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
+		return append(t.warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, %d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
 	}
 	return t.warnings
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -53,6 +54,7 @@ func (s *search) choose(ctx context.Context) (*Result, error) {
 			return good[i].Parameters, good[i].risk * engine.SizePremium(good[i].Model)
 		})]
 		res.Result, res.Coupled, res.Decoupled, res.DecoupleOptions = r.Result.Result, r.source, r.Result, r.options
+		res.Warnings = slices.Concat(res.Warnings, fitting.Excitation(s.record, max(r.Model.States, min(r.Model.MaxLag(), 3)), 3))
 	default:
 		return nil, s.unmet()
 	}
