@@ -122,7 +122,7 @@ func (r *Report) signals(y output) section {
 		return f
 	}
 	all := append([]trace{y.reference}, y.models...)
-	s := section{Title: "Output " + y.name, Text: fmt.Sprintf("An error is %s less simulated. The warm-up is left out, and a long record is thinned with its peaks kept.", y.reference.name)}
+	s := section{Title: "Output " + y.name, Text: fmt.Sprintf("Errors are %s minus simulated, after the warm-up. Thinning keeps the peaks.", y.reference.name)}
 	if len(y.runs) > 1 {
 		s.Text += " The experiments stand end to end."
 	}
