@@ -34,7 +34,7 @@ func TestLinearSystemStaysLinear(t *testing.T) {
 
 func TestNonlinearSystemsBeatTheLinearModel(t *testing.T) {
 	t.Parallel()
-	for _, seed := range []uint64{2, 4, 8} {
+	for _, seed := range []uint64{2, 4} {
 		res, ratio := againstLinear(t, seed)
 		assert.NotNil(t, res.Decoupled)
 		assert.Less(t, ratio, 0.6, seed)

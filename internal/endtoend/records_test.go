@@ -38,6 +38,22 @@ func silverbox(tb testing.TB) *record {
 	return newRecord(tb, "silverbox", rows+"40651-105712", 1e-3, rows+"105713-127400", rows+"101-40575", rows+"101-32100")
 }
 
+func boucWen(tb testing.TB) *record {
+	tb.Helper()
+	return newRecord(tb, "bouc_wen", "--data data/train.csv -u u -y y", 1e-5, "--data data/test_multisine.csv --warmup 500", "--data data/test_sinesweep.csv --warmup 500")
+}
+
+func wienerHammerstein(tb testing.TB) *record {
+	tb.Helper()
+	const rows = "--data data/wh.csv -u u -y y --rows "
+	return newRecord(tb, "wiener_hammerstein", rows+"5201-105200", 1e-3, rows+"105201-184000")
+}
+
+func tanks(tb testing.TB) *record {
+	tb.Helper()
+	return newRecord(tb, "cascaded_tanks", "--data data/dataBenchmark.csv -u uEst -y yEst", 1, "--data data/dataBenchmark.csv -u uVal -y yVal")
+}
+
 // train runs a command on the training rows, and holds the model that it writes to
 // a limit for each test and output. It logs the figures, and returns the errors and the size.
 func (r *record) train(command, file string, limits ...float64) (errs []float64, parameters int) {
@@ -85,22 +101,31 @@ func TestFigureSilverboxReduce(t *testing.T) {
 }
 
 func TestFigureBoucWen(t *testing.T) {
-	r := newRecord(t, "bouc_wen", "--data data/train.csv -u u -y y", 1e-5, "--data data/test_multisine.csv --warmup 500", "--data data/test_sinesweep.csv --warmup 500")
+	r := boucWen(t)
 	r.train("fit statespace --states 3 --degree 3", "full.json", 2.2, 1.4)
 	r.train("decouple full.json --branches 6 --degree 7", "six.json", 1.4, 0.9)
 }
 
 func TestFigureWienerHammerstein(t *testing.T) {
-	const rows = "--data data/wh.csv -u u -y y --rows "
-	r := newRecord(t, "wiener_hammerstein", rows+"5201-105200", 1e-3, rows+"105201-184000")
+	r := wienerHammerstein(t)
 	r.train("fit statespace --states 6 --degree 1", "linear.json")
 	_, parameters := r.train("decouple linear.json --branches 1-2 --basis spline", "small.json", 0.42)
 	assert.Less(t, parameters, 150)
 }
 
+// These take too long for every run of the tests.
+func BenchmarkReduce(b *testing.B) {
+	for b.Loop() {
+		boucWen(b).train("reduce", "out/decoupled.json", 0.7)
+		wienerHammerstein(b).train("reduce", "out/decoupled.json", 0.42)
+		for seed := 1; seed < 5; seed++ {
+			tanks(b).train(fmt.Sprint("reduce --seed ", seed), "out/decoupled.json")
+		}
+	}
+}
+
 func TestFigureCascadedTanks(t *testing.T) {
-	r := newRecord(t, "cascaded_tanks", "--data data/dataBenchmark.csv -u uEst -y yEst", 1, "--data data/dataBenchmark.csv -u uVal -y yVal")
-	r.train("reduce", "out/decoupled.json", 0.45)
+	tanks(t).train("reduce", "out/decoupled.json", 0.45)
 }
 
 func TestFigureCSTR(t *testing.T) {

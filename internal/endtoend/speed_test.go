@@ -31,7 +31,15 @@ func BenchmarkThreads(b *testing.B) {
 	for b.Loop() {
 		for _, job := range [][2]string{{"fit", silverboxFit + " -o full.json"}, {"scan", "decouple full.json --branches 1-4 -o small.json"}} {
 			line := " fcpd " + job[1] + " " + r.training
-			b.ReportMetric(r.quickest("GOMAXPROCS=1"+line)/r.quickest("GOMAXPROCS=2"+line), job[0]+"-speedup")
+			// In turns, so that a slow spell of the machine hits both.
+			one, two := math.Inf(1), math.Inf(1)
+			for range 5 {
+				r.run("GOMAXPROCS=1" + line)
+				one = min(one, r.seconds)
+				r.run("GOMAXPROCS=2" + line)
+				two = min(two, r.seconds)
+			}
+			b.ReportMetric(one/two, job[0]+"-speedup")
 		}
 	}
 }
