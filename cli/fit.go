@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,71 +10,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/statespace"
 )
-
-func warmupFlag(warmup **int) cli.Flag {
-	return option("warmup", "`N` samples that set the initial state and are not scored (default 50, less on a short record)", warmup, pointer(whole(0)))
-}
-
-func tuningFlags(t *sim.Tuning) []cli.Flag {
-	return []cli.Flag{
-		option("steps", "`N` most steps in one tuning run (default 200)", &t.Steps, whole(1)),
-		option("ridge", "`auto|X` penalty on the nonlinear coefficients (default auto)", &t.Ridge, or(auto, nil, pointer(parseNonNegative))),
-		toggle("no-refit", "keep the held-out last quarter out of the fit to the end", &t.NoRefit),
-		warmupFlag(&t.Warmup),
-	}
-}
-
-func refineFlag(refine *sim.Refine, none string) cli.Flag {
-	return choice("refine", "the last stage; none is "+none+" (default: the last that the data allows)", refine, sim.RefineNone, sim.RefineFunction, sim.RefineSimulation)
-}
-
-// saved heads the JSON result of a command that writes a model.
-type saved struct {
-	File       string     `json:"file"`
-	Kind       model.Kind `json:"kind"`
-	States     int        `json:"states,omitempty"`
-	Parameters int        `json:"parameters"`
-}
-
-func savedAs(path string, m *model.Model) saved { return saved{path, m.Kind, m.States, m.Parameters()} }
-
-// save writes the model of a result, and gives the result all warnings so far.
-func (s *session) save(ctx context.Context, path string, res *sim.Result) error {
-	s.warn(res.Warnings...)
-	res.Warnings = s.warnings
-	return s.write(ctx, path, res.Model.Write)
-}
-
-func writeErrors(w io.Writer, res sim.Result) {
-	fmt.Fprintf(w, "Simulation error: %v on the fitted rows, %v on the held-out rows.\n", res.TrainingError, res.HeldOutError)
-	if res.Steps > 0 {
-		reason := map[sim.Stop]string{sim.StopConverged: "the error no longer fell", sim.StopHeldOut: "the held-out error no longer fell", sim.StopStepLimit: "the steps ran out"}
-		fmt.Fprintf(w, "Tuned for %s with a ridge of %g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge, reason[res.Stop])
-	}
-}
-
-// train reads the data, runs a fit on it with progress, and saves its model.
-func (s *session) train(ctx context.Context, d *dataFlags, out string, t *sim.Tuning, fit func(*datasets.Data) (*sim.Result, error)) error {
-	s.protect(d.paths...)
-	if err := cmp.Or(d.check(), s.claimModel(out)); err != nil {
-		return err
-	}
-	data, err := s.readData(ctx, d)
-	if err != nil {
-		return err
-	}
-	t.Progress = s.terminal.progress()
-	res, err := fit(data)
-	if err != nil {
-		return err
-	}
-	return s.save(ctx, out, res)
-}
 
 func (s *session) fitNARX() *cli.Command {
 	var d dataFlags

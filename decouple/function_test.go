@@ -96,6 +96,12 @@ func BenchmarkPlantedFunctions(b *testing.B) {
 	}
 }
 
+func TestManyPoints(t *testing.T) {
+	t.Parallel()
+	_, e := onFreshPoints(t, toy, decouple.Options{Branches: 3, Points: 2500, Refine: sim.RefineNone})
+	assert.Less(t, e, 0.2)
+}
+
 func BenchmarkPoints(b *testing.B) {
 	seconds := func(points int) float64 {
 		return testenv.Seconds(3, func() { onFreshPoints(b, toy, decouple.Options{Branches: 3, Points: points, Refine: sim.RefineNone}) })

@@ -16,7 +16,7 @@ import (
 // Options says how to decouple. What is left at zero is chosen on held-out data.
 type Options struct {
 	// Branches is the number of branches. Zero means a scan, which picks the
-	// smallest model whose error is within 5% of the least.
+	// smallest model that is about as good as the best.
 	Branches int
 	// MinBranches and MaxBranches bound the scan. Zero means from 1, and for as
 	// long as the error falls, up to 24.

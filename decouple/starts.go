@@ -80,7 +80,7 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 				if d = d.grown(sp.tensor, r, stream(s.o.Seed, streamStarts, r, i)); s.o.Method == MethodCPD {
 					fz = cpd(ctx, sp.tensor, d, 1000)
 				} else {
-					run.fcpd = newFCPD(sp.tensor, s.o.Method, lambda, d)
+					run.fcpd = newFCPD(sp.tensor, s.o.Method, lambda, s.coarse(ctx, lambda, d))
 				}
 			}
 			if run.fcpd != nil {
@@ -102,6 +102,15 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 		solutions[i] = run.solution
 	}
 	return solutions
+}
+
+// coarse moves a start to a solution for some of the points, if they are many. The long way there needs no more.
+func (s *search) coarse(ctx context.Context, lambda float64, d directions) directions {
+	const points = 1000
+	if s.space.tensor.points() < 2*points {
+		return d
+	}
+	return newFCPD(s.space.tensor.head(points), s.o.Method, lambda, d).minimize(ctx, lambda, 30).directions
 }
 
 // refineAll refines each solution a little, and the two best of them fully.

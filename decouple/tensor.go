@@ -44,6 +44,17 @@ func newTensor(points, jacobians [][]float64, centred bool) *tensor {
 
 func (t *tensor) points() int { return len(t.p[0]) }
 
+// head returns the tensor of the first n points.
+func (t *tensor) head(n int) *tensor {
+	cut := func(rows [][]float64) (out [][]float64) {
+		for _, x := range rows {
+			out = append(out, x[:n])
+		}
+		return out
+	}
+	return &tensor{t.m, t.n, cut(t.p), cut(t.j), t.scale}
+}
+
 // directions holds the columns of W and V.
 type directions struct{ w, v [][]float64 }
 

@@ -104,6 +104,22 @@ func BenchmarkTuningStep(b *testing.B) {
 	}
 }
 
+func BenchmarkStateSpaceStep(b *testing.B) {
+	r := silverbox(b)
+	r.run("fcpd fit statespace --states 2 --output-degree 3 --steps 1 -o start.json " + r.training)
+	m, err := model.Load(r.dir + "/start.json")
+	require.NoError(b, err)
+	data, err := datasets.Read(r.dir+"/data/SNLS80mV.csv", datasets.Options{Inputs: m.Inputs, Outputs: m.Outputs, Rows: datasets.Rows{First: 40651, Last: 66650}})
+	require.NoError(b, err)
+	record, err := engine.RecordFor(m, data, nil)
+	require.NoError(b, err)
+	for b.Loop() {
+		var c engine.Candidate
+		seconds := testenv.Seconds(5, func() { c = record.Whole().Tune(b.Context(), record.Whole().Score(m, nil), engine.Tuning{Steps: 5}) })
+		b.ReportMetric(1000*seconds/float64(c.Steps), "ms/step")
+	}
+}
+
 const timer = `#include <stdio.h>
 #include <time.h>
 #include "model.c"
