@@ -80,7 +80,7 @@ func (l *commandLine) descend(app *cli.App, args []string) (rest []string, err e
 	return append(rest, args...), nil
 }
 
-func (s *session) arrange(app *cli.App, args []string) (*commandLine, error) {
+func (s *invocation) arrange(app *cli.App, args []string) (*commandLine, error) {
 	l := &commandLine{help: len(args) == 0}
 	args, err := l.descend(app, args)
 	if err != nil || l.help || l.version {

@@ -33,7 +33,7 @@ func usage(text string) error { return usageError{errors.New(text)} }
 // Run runs one command, without the program's name in args, and returns the exit status:
 // 0 if done, 1 if failed, 2 for wrong usage, and 130 if ctx ended.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	s := &session{stdin: stdin, stdout: bufio.NewWriter(stdout), terminal: newTerminal(stderr)}
+	s := &invocation{stdin: stdin, stdout: bufio.NewWriter(stdout), terminal: newTerminal(stderr)}
 	app := s.app()
 	line, err := s.arrange(app, args)
 	switch {
@@ -64,7 +64,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return exitFailed
 }
 
-func (s *session) app() *cli.App {
+func (s *invocation) app() *cli.App {
 	return &cli.App{
 		Name: "fcpd", HideHelp: true, HideVersion: true, Writer: s.stdout, ErrWriter: io.Discard,
 		ExitErrHandler: func(*cli.Context, error) {}, // Run decides the status

@@ -21,7 +21,7 @@ type command struct {
 }
 
 // define adds the flags and the checks that all commands share.
-func (s *session) define(c command) *cli.Command {
+func (s *invocation) define(c command) *cli.Command {
 	seed := option("seed", "`N` the seed of every random draw (default 0)", &s.seed, parseSeed)
 	seed.Hidden = !slices.Contains([]string{"demo", "reduce", "decouple", "generate"}, c.name)
 	return &cli.Command{

@@ -17,14 +17,14 @@ import (
 
 // comparison is the compare command.
 type comparison struct {
-	*session
+	*invocation
 	data   dataFlags
 	report reportFlags
 	o      sim.Options
 }
 
-func (s *session) compare() *cli.Command {
-	c := &comparison{session: s}
+func (s *invocation) compare() *cli.Command {
+	c := &comparison{invocation: s}
 	return s.define(command{
 		name: "compare", summary: "simulate models on data and score them side by side", synopsis: "MODEL... --data FILE", least: 1, most: math.MaxInt,
 		details: `Each model is scored against the data and against the first model. One that diverges
@@ -76,7 +76,7 @@ func (c *comparison) run(ctx context.Context, args []string) error {
 		return err
 	}
 	all := c.collect(entries, scores)
-	err = present(c.session, struct {
+	err = present(c.invocation, struct {
 		Models   []scored `json:"models"`
 		Warnings []string `json:"warnings,omitempty"`
 	}{all, c.warnings}, func(w io.Writer) { writeScores(w, entries[0].Model.Outputs, all) })

@@ -33,7 +33,7 @@ complete -c fcpd -f -a '(__fcpd_words)'
 `,
 }
 
-func (s *session) completion() *cli.Command {
+func (s *invocation) completion() *cli.Command {
 	return s.define(command{
 		name: "completion", summary: "print a script that completes commands and flags in a shell", synopsis: "SHELL", least: 1, most: math.MaxInt,
 		details: `SHELL is bash, zsh or fish. Put one of these in the shell's start-up file:
@@ -55,8 +55,8 @@ func (s *session) completion() *cli.Command {
 }
 
 // complete prints the words that go on from before and start with prefix. It fails if there is none.
-func (s *session) complete(before []string, prefix string) error {
-	app, l := (&session{terminal: s.terminal}).app(), new(commandLine)
+func (s *invocation) complete(before []string, prefix string) error {
+	app, l := (&invocation{terminal: s.terminal}).app(), new(commandLine)
 	rest, err := l.descend(app, before)
 	if err != nil {
 		return err

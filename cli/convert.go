@@ -13,7 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/model/convert"
 )
 
-func (s *session) importModel() *cli.Command {
+func (s *invocation) importModel() *cli.Command {
 	var o convert.ImportOptions
 	var out string
 	return s.define(command{
@@ -57,14 +57,14 @@ Example:
 
 // export is the export command.
 type export struct {
-	*session
+	*invocation
 	to  convert.Language
 	o   convert.ExportOptions
 	out string
 }
 
-func (s *session) export() *cli.Command {
-	c := &export{session: s}
+func (s *invocation) export() *cli.Command {
+	c := &export{invocation: s}
 	return s.define(command{
 		name: "export", summary: "write a model as C, Go, Python, MATLAB or LaTeX", synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
 		details: `A comment at the top of the result says how to call it and how its state starts.
@@ -112,5 +112,5 @@ func (c *export) run(ctx context.Context, args []string) error {
 	} else if err := c.write(ctx, c.out, func(w io.Writer) error { _, err := io.WriteString(w, code.String()); return err }); err != nil {
 		return err
 	}
-	return present(c.session, result, func(w io.Writer) { fmt.Fprintf(w, "Wrote %s.\n", c.out) })
+	return present(c.invocation, result, func(w io.Writer) { fmt.Fprintf(w, "Wrote %s.\n", c.out) })
 }

@@ -58,7 +58,7 @@ func (d *dataFlags) check() error {
 	return nil
 }
 
-func (s *session) readData(ctx context.Context, d *dataFlags) (*datasets.Data, error) {
+func (s *invocation) readData(ctx context.Context, d *dataFlags) (*datasets.Data, error) {
 	if err := d.check(); err != nil {
 		return nil, err
 	}

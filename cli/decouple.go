@@ -26,7 +26,7 @@ func budgetFlags(maxError *sim.Percent, maxParameters *int) []cli.Flag {
 
 // decoupling is the decouple command.
 type decoupling struct {
-	*session
+	*invocation
 	data         dataFlags
 	report       reportFlags
 	o            decouple.Options
@@ -34,8 +34,8 @@ type decoupling struct {
 	out, samples string
 }
 
-func (s *session) decouple() *cli.Command {
-	c := &decoupling{session: s}
+func (s *invocation) decouple() *cli.Command {
+	c := &decoupling{invocation: s}
 	o := &c.o
 	return s.define(command{
 		name: "decouple", summary: "replace a model's function by a few univariate branches", most: 1,
@@ -91,7 +91,7 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	c.o.MinBranches, c.o.MaxBranches, c.o.Seed, c.o.Progress = c.branches[0], c.branches[1], c.seed, c.terminal.progress()
 	given, data, res, err := c.compute(ctx, args)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
-		return cmp.Or(present(c.session, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
+		return cmp.Or(present(c.invocation, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
 	}
 	if err == nil {
 		err = c.save(ctx, c.out, &res.Result)
@@ -109,7 +109,7 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return present(c.session, struct {
+	return present(c.invocation, struct {
 		File string     `json:"file"`
 		Kind model.Kind `json:"kind"`
 		*decouple.Result

@@ -11,8 +11,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-func (s *session) demo() *cli.Command {
-	c := &reduction{session: s, dir: "fcpd-demo", title: "A Duffing oscillator, reduced"}
+func (s *invocation) demo() *cli.Command {
+	c := &reduction{invocation: s, dir: "fcpd-demo", title: "A Duffing oscillator, reduced"}
 	return s.define(command{
 		name: "demo", summary: "run reduce on a generated record", synopsis: "[--dir DIR]",
 		details: `It simulates a Duffing oscillator twice, with 1% of noise on the output, and writes

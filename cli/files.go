@@ -46,7 +46,7 @@ func interruptible[T any](ctx context.Context, read func() (T, error)) (T, error
 }
 
 // open reads a path with fromFile, or standard input with fromStream.
-func open[T any](ctx context.Context, s *session, path string, fromFile func() (T, error), fromStream func(io.Reader) (T, error)) (T, error) {
+func open[T any](ctx context.Context, s *invocation, path string, fromFile func() (T, error), fromStream func(io.Reader) (T, error)) (T, error) {
 	return interruptible(ctx, func() (result T, err error) {
 		if path != stream {
 			return fromFile()
@@ -60,7 +60,7 @@ func open[T any](ctx context.Context, s *session, path string, fromFile func() (
 	})
 }
 
-func (s *session) loadModel(ctx context.Context, path string) (*model.Model, error) {
+func (s *invocation) loadModel(ctx context.Context, path string) (*model.Model, error) {
 	return open(ctx, s, path, func() (*model.Model, error) { return model.Load(path) }, func(r io.Reader) (*model.Model, error) {
 		m, err := model.Read(r)
 		if err != nil {
@@ -71,7 +71,7 @@ func (s *session) loadModel(ctx context.Context, path string) (*model.Model, err
 }
 
 // protect keeps the outputs of this run from replacing the given inputs.
-func (s *session) protect(paths ...string) {
+func (s *invocation) protect(paths ...string) {
 	for _, path := range paths {
 		for _, name := range datasets.Files(path) {
 			info, err := os.Stat(name)
@@ -86,7 +86,7 @@ func (s *session) protect(paths ...string) {
 }
 
 // claim checks, before any long work, that each output can be written and replaces no input. Empty paths are skipped.
-func (s *session) claim(paths ...string) error {
+func (s *invocation) claim(paths ...string) error {
 	for _, path := range paths {
 		if path == "" {
 			continue
@@ -110,7 +110,7 @@ func (s *session) claim(paths ...string) error {
 }
 
 // claimModel is claim for the model that a command must write.
-func (s *session) claimModel(path string) error {
+func (s *invocation) claimModel(path string) error {
 	if path == "" {
 		return usage("-o is missing: it names the model file to write")
 	}
@@ -118,7 +118,7 @@ func (s *session) claimModel(path string) error {
 }
 
 // claimText is claim for an output that is printed if it has no path. It stays empty if the JSON result is to hold it.
-func (s *session) claimText(path *string, inputs ...string) error {
+func (s *invocation) claimText(path *string, inputs ...string) error {
 	if s.protect(inputs...); *path == "" && !s.json {
 		*path = stream
 	}
@@ -139,7 +139,7 @@ func (g guarded) Write(p []byte) (int, error) {
 }
 
 // write replaces a claimed file, whole or not at all.
-func (s *session) write(ctx context.Context, path string, write func(io.Writer) error) error {
+func (s *invocation) write(ctx context.Context, path string, write func(io.Writer) error) error {
 	if s.terminal.endProgress(); path == stream {
 		return write(guarded{s.stdout, ctx.Err})
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/fcpd-go/fcpd/statespace"
 )
 
-func (s *session) fitNARX() *cli.Command {
+func (s *invocation) fitNARX() *cli.Command {
 	var d dataFlags
 	var o narx.Options
 	var out string
@@ -68,7 +68,7 @@ Examples:
 	})
 }
 
-func (s *session) fitStateSpace() *cli.Command {
+func (s *invocation) fitStateSpace() *cli.Command {
 	var d dataFlags
 	var o statespace.Options
 	var out string

@@ -13,7 +13,7 @@ import (
 
 var systems = []string{string(datasets.Duffing), string(datasets.BoucWen)}
 
-func (s *session) generate() *cli.Command {
+func (s *invocation) generate() *cli.Command {
 	var o datasets.GenerateOptions
 	var out string
 	return s.define(command{

@@ -30,15 +30,15 @@ const (
 
 // reduction is the reduce command.
 type reduction struct {
-	*session
+	*invocation
 	data, test dataFlags
 	report     reportFlags
 	o          reduce.Options
 	dir, title string
 }
 
-func (s *session) reduce() *cli.Command {
-	c := &reduction{session: s, title: "Model reduction"}
+func (s *invocation) reduce() *cli.Command {
+	c := &reduction{invocation: s, title: "Model reduction"}
 	return s.define(command{
 		name: "reduce", summary: "go from a record to a small model, with nothing to tune", synopsis: "--data FILE -u COLS -y COLS --dir DIR",
 		details: `It chooses the kind, lags or order, degree, ridge, branches and basis on the last quarter
@@ -167,7 +167,7 @@ func (c *reduction) verdict(res *reduce.Result) string {
 func (c *reduction) present(res *reduce.Result, scores []scored, notes []string, tested bool) error {
 	res.Warnings = c.warnings
 	commands := c.repeat(res)
-	return present(c.session, struct {
+	return present(c.invocation, struct {
 		saved
 		*reduce.Result
 		Tested   bool     `json:"tested"`

@@ -28,7 +28,7 @@ func (f *reportFlags) plotFlags() []cli.Flag {
 
 func (f *reportFlags) wanted() bool { return f.page != "" || f.plots != "" }
 
-func (s *session) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
+func (s *invocation) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
 	if f.plots != "" {
 		if _, err := r.SavePlots(f.plots, cmp.Or(f.format, report.SVG)); err != nil {
 			return err

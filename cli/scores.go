@@ -28,7 +28,7 @@ type scored struct {
 }
 
 // collect pairs scores with their files, and warns once of what several models share.
-func (s *session) collect(entries []report.Entry, scores []sim.Score) []scored {
+func (s *invocation) collect(entries []report.Entry, scores []sim.Score) []scored {
 	all := make([]scored, len(scores))
 	for i, score := range scores {
 		all[i] = scored{entries[i].Name, entries[i].Model.Kind, score}

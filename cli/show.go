@@ -15,7 +15,7 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-func (s *session) show() *cli.Command {
+func (s *invocation) show() *cli.Command {
 	var d dataFlags
 	digits := 6
 	return s.define(command{
@@ -63,7 +63,7 @@ func startsAsJSON(r io.Reader) bool {
 	return bytes.HasPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("{"))
 }
 
-func (s *session) showModel(path string, m *model.Model, digits int) error {
+func (s *invocation) showModel(path string, m *model.Model, digits int) error {
 	poles := [][2]float64{}
 	for _, p := range m.Poles() {
 		poles = append(poles, [2]float64{real(p), imag(p)})
@@ -77,7 +77,7 @@ func (s *session) showModel(path string, m *model.Model, digits int) error {
 	}{savedAs(path, m), m.Bounded(), poles, m.Equations(digits), m}, func(w io.Writer) { fmt.Fprint(w, m.Text(digits)) })
 }
 
-func (s *session) showData(ctx context.Context, path string, o datasets.Options) error {
+func (s *invocation) showData(ctx context.Context, path string, o datasets.Options) error {
 	sum, err := open(ctx, s, path, func() (*datasets.Summary, error) { return datasets.Inspect(path, o) },
 		func(r io.Reader) (*datasets.Summary, error) { return datasets.InspectFrom(r, streamName, o) })
 	if err != nil {

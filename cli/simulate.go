@@ -16,15 +16,15 @@ import (
 
 // simulation is the simulate command.
 type simulation struct {
-	*session
+	*invocation
 	data   dataFlags
 	o      sim.Options
 	out    string
 	states bool
 }
 
-func (s *session) simulate() *cli.Command {
-	c := &simulation{session: s}
+func (s *invocation) simulate() *cli.Command {
+	c := &simulation{invocation: s}
 	return s.define(command{
 		name: "simulate", summary: "write a model's response to the inputs in a file", synopsis: "MODEL --data FILE [-o CSV]", least: 1, most: 1,
 		details: `The CSV has the model's output names and one row for each data row. Measured outputs
@@ -87,7 +87,7 @@ func (c *simulation) finish(ctx context.Context, m *model.Model, score scored) e
 	} else if err := c.write(ctx, c.out, table.Write); err != nil {
 		return err
 	}
-	return present(c.session, result, func(w io.Writer) {
+	return present(c.invocation, result, func(w io.Writer) {
 		if fmt.Fprintf(w, "Wrote %s.\n", c.out); score.Data != nil {
 			writeScores(w, m.Outputs, []scored{score})
 		}

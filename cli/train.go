@@ -41,7 +41,7 @@ type saved struct {
 func savedAs(path string, m *model.Model) saved { return saved{path, m.Kind, m.States, m.Parameters()} }
 
 // save writes the model of a result, and gives the result all warnings so far.
-func (s *session) save(ctx context.Context, path string, res *sim.Result) error {
+func (s *invocation) save(ctx context.Context, path string, res *sim.Result) error {
 	s.warn(res.Warnings...)
 	res.Warnings = s.warnings
 	return s.write(ctx, path, res.Model.Write)
@@ -56,7 +56,7 @@ func writeErrors(w io.Writer, res sim.Result) {
 }
 
 // train reads the data, runs a fit on it with progress, and saves its model.
-func (s *session) train(ctx context.Context, d *dataFlags, out string, t *sim.Tuning, fit func(*datasets.Data) (*sim.Result, error)) error {
+func (s *invocation) train(ctx context.Context, d *dataFlags, out string, t *sim.Tuning, fit func(*datasets.Data) (*sim.Result, error)) error {
 	s.protect(d.paths...)
 	if err := cmp.Or(d.check(), s.claimModel(out)); err != nil {
 		return err

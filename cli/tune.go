@@ -11,7 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/sim"
 )
 
-func (s *session) tune() *cli.Command {
+func (s *invocation) tune() *cli.Command {
 	var d dataFlags
 	var o sim.Tuning
 	var out string

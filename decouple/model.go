@@ -125,7 +125,7 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	if c.Model == nil {
 		c, l.refined = t.candidate(r, chosen.f), chosen
 	} else {
-		c = t.polish(ctx, chosen)
+		c = t.keepBudget(c, t.polish(ctx, chosen))
 	}
 	for i, s := range []solution{l.fitted, l.refined}[:len(stages)] {
 		stages[i].SimulationError = new(fitting.Percent(t.candidate(r, s.f).Error()))
@@ -137,7 +137,7 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	if fitting.Simulates(t.o.Refine) {
 		if t.o.Sparse && c.Model.States == 0 {
 			t.progress.Stage("dropping parameters")
-			c = r.Sparsify(ctx, c, engine.Tuning{Steps: min(fitting.Steps(t.o.Tuning), 20), Ridge: t.ridge(r)})
+			c = t.keepBudget(c, r.Sparsify(ctx, c, engine.Tuning{Steps: min(fitting.Steps(t.o.Tuning), 20), Ridge: t.ridge(r)}))
 		}
 		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(fitting.Percent(c.Error()))})
 		if !t.o.NoRefit {
@@ -154,6 +154,14 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 		return nil, err
 	}
 	return t.result(ctx, common, chosen, final, stages)
+}
+
+// keepBudget returns next, unless that loses a budget on the error which c meets.
+func (t *tuner) keepBudget(c, next engine.Candidate) engine.Candidate {
+	if t.meetsError(solution{err: c.HeldOut}) && !t.meetsError(solution{err: next.HeldOut}) {
+		return c
+	}
+	return next
 }
 
 // restore returns the candidate with the function f, in the states of the given model.

@@ -11,8 +11,8 @@ import (
 	"text/tabwriter"
 )
 
-// session is the state of one run.
-type session struct {
+// invocation is the state of one run.
+type invocation struct {
 	stdin    io.Reader
 	stdout   *bufio.Writer // it keeps the first error for Run
 	terminal *terminal
@@ -29,7 +29,7 @@ type session struct {
 }
 
 // warn prints each warning once, and keeps it for the JSON result.
-func (s *session) warn(warnings ...string) {
+func (s *invocation) warn(warnings ...string) {
 	for _, w := range warnings {
 		if !slices.Contains(s.warnings, w) {
 			s.warnings = append(s.warnings, w)
@@ -39,7 +39,7 @@ func (s *session) warn(warnings ...string) {
 }
 
 // present prints a result: as JSON if that was asked for, and otherwise through text.
-func present[T any](s *session, result T, text func(w io.Writer)) error {
+func present[T any](s *invocation, result T, text func(w io.Writer)) error {
 	s.terminal.endProgress()
 	switch {
 	case s.stdoutTaken:
