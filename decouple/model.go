@@ -149,7 +149,10 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	if branches.DropSeeds(final); t.o.Sparse {
 		branches.Trim(final)
 	}
-	common, err := fitting.Result(ctx, r, t.restore(c, final), t.sizeWarning(final)...)
+	if c = t.restore(c, final); t.o.Outside == model.OutsideHold && !c.Model.Bounded() {
+		t.warnings = append(t.warnings, "the branches hold, but the linear part is not stable, so a large input can still make the model diverge; --linear absorb leaves no linear part")
+	}
+	common, err := fitting.Result(ctx, r, c, t.sizeWarning(final)...)
 	if err != nil {
 		return nil, err
 	}

@@ -111,3 +111,12 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 	}
 	assert.Equal(t, results[0], results[1])
 }
+
+func TestHoldWarnsOfAnUnstableLinearPart(t *testing.T) {
+	t.Parallel()
+	m := testplant.Typed("y(k) = 1.1*y(k-1) - 0.3*y(k-1)^3 + 0.5*u(k)")
+	data := testplant.Drive(m, 1000, 1, 1)
+	res := decoupled(t, m, data, decouple.Options{Branches: 1, Outside: model.OutsideHold})
+	assert.Contains(t, res.Warnings[0], "the linear part is not stable")
+	assert.True(t, decoupled(t, m, data, decouple.Options{Branches: 2, Outside: model.OutsideHold, Linear: decouple.LinearAbsorb}).Model.Bounded())
+}
