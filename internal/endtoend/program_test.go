@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	_ "github.com/fcpd-go/fcpd/cli" // so that a change to the program ends the cached results
 	"github.com/fcpd-go/fcpd/internal/testenv"
 )
 
