@@ -76,7 +76,7 @@ func repeated[T any](name, help string, target *[]T, parse func(string) (T, erro
 		v, err := parse(text)
 		return append(*target, v), err
 	})
-	f.Value.(*value).repeats = true
+	valueOf(f).repeats = true
 	return f
 }
 
@@ -90,7 +90,7 @@ func choice[T ~string](name, help string, target *T, choices ...T) *cli.GenericF
 		word, err := parseWord(text, words)
 		return T(strings.TrimPrefix(word, auto)), err
 	})
-	f.Value.(*value).choices = words
+	valueOf(f).choices = words
 	return f
 }
 

@@ -56,7 +56,7 @@ func open[T any](ctx context.Context, s *invocation, path string, fromFile func(
 				return result, source.Describe(streamName, err)
 			}
 		}
-		return fromStream(bytes.NewReader(bytes.Clone(s.piped))) // readers work in place
+		return fromStream(bytes.NewReader(s.piped))
 	})
 }
 

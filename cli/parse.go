@@ -11,6 +11,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/linalg"
 	"github.com/fcpd-go/fcpd/internal/suggest"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -91,7 +92,7 @@ func list[T any](parse func(string) (T, error)) func(string) ([]T, error) {
 
 func parseNumber(text string) (float64, error) {
 	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || !(math.Abs(v) <= math.MaxFloat64) || strings.ContainsAny(text, "xX_") {
+	if err != nil || !linalg.Finite(v) || strings.ContainsAny(text, "xX_") {
 		return 0, errors.New("it must be a number such as 0.5 or 1e-3")
 	}
 	return v, nil

@@ -118,7 +118,7 @@ func (d *Data) Validate() error {
 	return nil
 }
 
-func isGap(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
+func isGap(v float64) bool { return !linalg.Finite(v) }
 
 // Combine returns one data set with the experiments of all, under the names of the first.
 func Combine(sets ...*Data) (*Data, error) {

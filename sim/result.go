@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/fcpd-go/fcpd/internal/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -39,7 +40,7 @@ func (p Percent) String() string {
 
 // MarshalJSON writes a number, or null.
 func (p Percent) MarshalJSON() ([]byte, error) {
-	if !(math.Abs(float64(p)) <= math.MaxFloat64) {
+	if !linalg.Finite(float64(p)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(p))

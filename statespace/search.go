@@ -34,12 +34,13 @@ type search struct {
 func (s *search) run(ctx context.Context) (engine.Candidate, error) {
 	r := s.record
 	r.Progress.Stage("linear models")
-	s.linear = slices.DeleteFunc(linearModels(ctx, r.Head(rankingSamples), s.orders(), fitting.Steps(s.o.Tuning)),
+	head := r.Head(rankingSamples)
+	s.linear = slices.DeleteFunc(linearModels(ctx, head, s.orders(), fitting.Steps(s.o.Tuning)),
 		func(c engine.Candidate) bool { return c.Model == nil || c.Diverged() })
 	if len(s.linear) == 0 || s.o.States > 0 && s.linear[len(s.linear)-1].Model.States != s.o.States {
 		return engine.Candidate{}, errors.Join(ctx.Err(), errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
 	}
-	s.risks = parallel.Map(len(s.linear), func(i int) float64 { return r.Head(rankingSamples).Risk(s.linear[i]) })
+	s.risks = parallel.Map(len(s.linear), func(i int) float64 { return head.Risk(s.linear[i]) })
 	var c engine.Candidate
 	if s.o.States > 0 {
 		s.start = s.linear[len(s.linear)-1]

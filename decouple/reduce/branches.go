@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/engine"
@@ -23,15 +22,14 @@ type reduction struct {
 }
 
 func (r reduction) String() string {
-	structure, _, _ := strings.Cut(r.source.String(), ", degree")
-	structure, shape := strings.TrimSuffix(structure, ", linear"), fmt.Sprintf("degree %d", r.Degree)
+	shape := fmt.Sprintf("degree %d", r.Degree)
 	if r.Basis == model.BasisSpline {
 		shape = fmt.Sprintf("spline with %d knots", r.Knots)
 	}
-	return fmt.Sprintf("%s, branches: %d × %s", structure, r.Branches, shape)
+	return fmt.Sprintf("%s, branches: %d × %s", r.source.structure(), r.Branches, shape)
 }
 
-func byError(a, b reduction) int { return cmp.Compare(a.risk, b.risk) }
+func byRisk(a, b reduction) int { return cmp.Compare(a.risk, b.risk) }
 
 // decoupleAll decouples the best coupled model of each kind into polynomials,
 // and the better of the two into splines.
@@ -57,7 +55,7 @@ func (s *search) decoupleAll(ctx context.Context) {
 	if len(s.reduced) == 0 {
 		return
 	}
-	best := slices.MinFunc(s.reduced, byError)
+	best := slices.MinFunc(s.reduced, byRisk)
 	s.decouple(ctx, s.higherOrder(ctx, best), model.BasisSpline)
 }
 

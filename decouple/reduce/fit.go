@@ -17,14 +17,18 @@ import (
 
 // String names the structure of the model.
 func (f Fit) String() string {
-	degree := "linear"
 	if d := f.degree(); d > 1 {
-		degree = fmt.Sprintf("degree %d", d)
+		return fmt.Sprintf("%s, degree %d", f.structure(), d)
 	}
+	return f.structure() + ", linear"
+}
+
+// structure names the kind of model, with its lags or its order.
+func (f Fit) structure() string {
 	if o := f.NARX; o != nil {
-		return fmt.Sprintf("narx, y lags 1-%d, u lags %d-%d, %s", len(o.OutputLags), o.InputLags[0], o.InputLags[len(o.InputLags)-1], degree)
+		return fmt.Sprintf("narx, y lags 1-%d, u lags %d-%d", len(o.OutputLags), o.InputLags[0], o.InputLags[len(o.InputLags)-1])
 	}
-	return fmt.Sprintf("statespace, order %d, %s", f.Model.States, degree)
+	return fmt.Sprintf("statespace, order %d", f.Model.States)
 }
 
 func (f Fit) degree() int { return max(1, f.Model.Function.(*model.Polynomial).Degree()) }

@@ -22,14 +22,6 @@ func Write(path string, write func(io.Writer) error) error {
 	return nil
 }
 
-// WriteBytes is Write for contents that are already in memory.
-func WriteBytes(path string, data []byte) error {
-	return Write(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
 // Check returns the error that Write would meet in creating the file, so that
 // a long computation need not run first.
 func Check(path string) error {

@@ -10,10 +10,17 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+func text(s string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, s)
+		return err
+	}
+}
+
 func TestAFailedWriteLeavesTheOldFileAndNothingElse(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "out")
-	require.NoError(t, WriteBytes(path, []byte("old")))
+	require.NoError(t, Write(path, text("old")))
 	require.NoError(t, Check(path))
 	err := Write(path, func(w io.Writer) error {
 		_, _ = w.Write(make([]byte, 1<<20))
@@ -37,7 +44,7 @@ func TestALinkIsFollowed(t *testing.T) {
 	if err := os.Symlink(target, link); err != nil {
 		t.Skip("no symbolic links here:", err)
 	}
-	require.NoError(t, WriteBytes(link, []byte("new")))
+	require.NoError(t, Write(link, text("new")))
 	info, err := os.Stat(target)
 	require.NoError(t, err)
 	require.EqualValues(t, 3, info.Size())

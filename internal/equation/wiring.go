@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/model"
@@ -193,11 +194,6 @@ func (w *wiring) number(results []string, centers map[sample]float64) {
 
 // naturally orders names by the alphabet, with u2 before u10.
 func naturally(a, b string) int {
-	stem := func(s string) string {
-		for s != "" && s[len(s)-1] >= '0' && s[len(s)-1] <= '9' {
-			s = s[:len(s)-1]
-		}
-		return s
-	}
+	stem := func(s string) string { return strings.TrimRight(s, "0123456789") }
 	return cmp.Or(cmp.Compare(stem(a), stem(b)), len(a)-len(b), cmp.Compare(a, b))
 }

@@ -22,25 +22,13 @@ panel:
 	VZEROUPPER
 	RET
 
-#define ZERO(r0, r1, r2) \
-	VXORPD r0, r0, r0; \
-	VXORPD r1, r1, r1; \
-	VXORPD r2, r2, r2
-
-#define MULTIPLY(offset, r0, r1, r2) \
-	VBROADCASTSD offset(SI), Y15; \
-	VFMADD231PD  Y12, Y15, r0;    \
-	VFMADD231PD  Y13, Y15, r1;    \
-	VFMADD231PD  Y14, Y15, r2
-
-#define STORE(r0, r1, r2) \
-	VADDPD  (DI), r0, r0;   \
-	VADDPD  32(DI), r1, r1; \
-	VADDPD  64(DI), r2, r2; \
-	VMOVUPD r0, (DI);       \
-	VMOVUPD r1, 32(DI);     \
-	VMOVUPD r2, 64(DI);     \
-	LEAQ    (DI)(R8*8), DI
+#define XOR VXORPD
+#define BYTES 32
+#define B0 Y12
+#define B1 Y13
+#define B2 Y14
+#define A Y15
+#include "tile_amd64.h"
 
 // func tile(c *float64, stride int, a, b *float64, panelLen, rows int)
 TEXT ·tile(SB), NOSPLIT, $0-48
@@ -57,9 +45,9 @@ TEXT ·tile(SB), NOSPLIT, $0-48
 	ZERO(Y9, Y10, Y11)
 
 row:
-	VMOVUPD (BX), Y12
-	VMOVUPD (BX)(DX*1), Y13
-	VMOVUPD (BX)(DX*2), Y14
+	VMOVUPD (BX), B0
+	VMOVUPD (BX)(DX*1), B1
+	VMOVUPD (BX)(DX*2), B2
 	MULTIPLY(0, Y0, Y1, Y2)
 	MULTIPLY(8, Y3, Y4, Y5)
 	MULTIPLY(16, Y6, Y7, Y8)

@@ -87,7 +87,7 @@ func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-// plotters returns what draws the series. The last one also draws its key in the legend.
+// plotters returns what draws the series. Each also draws its part of the key in the legend.
 func (s series) plotters() []plot.Plotter {
 	line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1}}
 	points := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
