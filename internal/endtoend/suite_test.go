@@ -1,0 +1,48 @@
+//go:build linux
+
+package endtoend
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/suite"
+	"github.com/fcpd-go/fcpd/internal/testenv"
+)
+
+// The quick part of the suite: short records of different kinds. bench/suite runs all.
+func TestQuickSuite(t *testing.T) {
+	const worstRatio, worstScore = 1.7, 1.2
+	records, err := suite.Load(testenv.Data(t, "../records"), "actuator", "gas_furnace", "motor_generator", "ballbeam")
+	require.NoError(t, err)
+	var outcomes []suite.Outcome
+	for _, r := range records {
+		o := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), r, 0, 4*time.Minute)
+		require.NoError(t, o.Failure, r.Name)
+		assert.LessOrEqual(t, o.Ratio(), worstRatio, r.Name)
+		outcomes = append(outcomes, o)
+	}
+	assert.LessOrEqual(t, suite.Score(outcomes), worstScore)
+}
+
+func TestSuiteScoresAndCaps(t *testing.T) {
+	s := newShell(t)
+	s.run(`mkdir rig; for n in 1 2; do fcpd generate duffing --samples 300 --amplitude 0.001 --noise 5 --seed $n -o rig/$n.csv; done
+echo '[{"name": "rig", "inputs": ["u"], "outputs": ["y"], "train": ["1.csv"], "test": ["2.csv"], "warmup": 20, "best": 5}]' > index.json`)
+	records, err := suite.Load(s.dir)
+	require.NoError(t, err)
+	done := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), records[0], 0, 4*time.Minute)
+	require.NoError(t, done.Failure)
+	assert.InDelta(t, 1.2, done.Ratio(), 0.3, "the error is about the noise")
+
+	late := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), records[0], 0, time.Nanosecond)
+	require.ErrorContains(t, late.Failure, "not done in")
+	assert.True(t, math.IsInf(suite.Score([]suite.Outcome{done, late}), 1))
+	_, err = suite.Load(s.dir, "other")
+	assert.ErrorContains(t, err, `no record "other"`)
+}
