@@ -11,7 +11,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/suggest"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Data is a set of experiments on one system. No lag and no state carries over

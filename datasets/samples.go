@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/array"
-	"github.com/fcpd-go/fcpd/internal/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/source"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Samples is a function known at some points only.

@@ -10,11 +10,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/array"
-	"github.com/fcpd-go/fcpd/internal/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/source"
+	"github.com/fcpd-go/fcpd/internal/format/texttable"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/source"
-	"github.com/fcpd-go/fcpd/internal/texttable"
 )
 
 // sheet is the columns of one file, or of several side by side, in any format.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/atomicfile"
+	"github.com/fcpd-go/fcpd/internal/format/atomicfile"
 )
 
 // Save writes the data to a CSV file, whole or not at all.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // cpd factors the tensor by alternating least squares, with H free, and

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fcpd-go/fcpd/internal/curve"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 )
 
 // fcpd minimises the paper's objective (section 3.2),

@@ -4,8 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fcpd-go/fcpd/internal/kernel"
-	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 )
 
 // system assembles normal equations in which the derivative in each unknown is

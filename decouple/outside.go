@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 

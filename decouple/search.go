@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/curve"
 	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )

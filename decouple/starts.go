@@ -8,7 +8,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 

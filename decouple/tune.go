@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/curve"
 	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/fitting"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // update is the paper's update of G (equation 21), for fixed W and V. Its normal matrix is

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )

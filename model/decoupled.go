@@ -3,8 +3,8 @@ package model
 import (
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/curve"
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Decoupled is a function of r univariate branches g:

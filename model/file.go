@@ -8,9 +8,9 @@ import (
 	"io"
 	"os"
 
-	"github.com/fcpd-go/fcpd/internal/atomicfile"
+	"github.com/fcpd-go/fcpd/internal/format/atomicfile"
+	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/source"
 )
 
 const (

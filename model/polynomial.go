@@ -3,8 +3,8 @@ package model
 import (
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 )
 
 // Polynomial is the multivariate polynomial

@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 )
 
 // Validate returns an error that names the first thing wrong with the model.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 

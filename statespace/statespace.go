@@ -17,7 +17,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/sim"
 )
 

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/kernel"
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // horizons returns the lengths of past and future to try for an order. Each

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/lm"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -4,8 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/curve"
-	"github.com/fcpd-go/fcpd/internal/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/model"
 )
 

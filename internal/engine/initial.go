@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 const (

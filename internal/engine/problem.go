@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/model"
 )
 

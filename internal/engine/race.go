@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/lm"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // Race tunes all candidates for t.Steps, drops the worse half, doubles the

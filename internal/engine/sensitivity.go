@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/fcpd-go/fcpd/internal/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 )
 
 // stretch is the samples from from up to to of one experiment.

@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // surrogateSamples is long enough to show a slow instability that a short record hides.

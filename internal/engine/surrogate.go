@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // surrogate returns inputs like the record's that no fit has seen: stretches of

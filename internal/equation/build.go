@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/linalg"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 )
 
 // Excitation returns warnings about inputs that are too plain to determine a

@@ -11,10 +11,10 @@ import (
 	"io"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/arrayfile"
 	"github.com/fcpd-go/fcpd/internal/equation"
+	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/source"
 	"github.com/fcpd-go/fcpd/model"
 )
 

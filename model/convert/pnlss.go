@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/array"
-	"github.com/fcpd-go/fcpd/internal/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/model"
 )
 

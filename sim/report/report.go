@@ -17,7 +17,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
-	"github.com/fcpd-go/fcpd/internal/atomicfile"
+	"github.com/fcpd-go/fcpd/internal/format/atomicfile"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )

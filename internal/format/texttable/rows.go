@@ -7,7 +7,7 @@ import (
 	"runtime"
 
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // each visits the rows of data until visit returns false.

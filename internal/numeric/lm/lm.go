@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fcpd-go/fcpd/internal/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Normal holds the normal equations JᵀJ·step = Jᵀr, for the residual

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/fcpd-go/fcpd/internal/array"
+	"github.com/fcpd-go/fcpd/internal/format/array"
 )
 
 const headerBytes = 128

@@ -14,9 +14,9 @@ import (
 
 	"codeberg.org/sbinet/npyio/npy"
 
-	"github.com/fcpd-go/fcpd/internal/array"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/source"
 )
 
 var (

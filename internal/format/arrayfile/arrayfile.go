@@ -2,9 +2,9 @@
 package arrayfile
 
 import (
-	"github.com/fcpd-go/fcpd/internal/array"
-	"github.com/fcpd-go/fcpd/internal/matfile"
-	"github.com/fcpd-go/fcpd/internal/numpyfile"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/matfile"
+	"github.com/fcpd-go/fcpd/internal/format/numpyfile"
 )
 
 // Is reports whether data is in one of the formats.

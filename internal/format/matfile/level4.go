@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/array"
+	"github.com/fcpd-go/fcpd/internal/format/array"
 )
 
 const header4Bytes = 20

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // sampleRecords is how many records the guesses look at. A preamble may fill half of them.

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/fcpd-go/fcpd/internal/array"
+	"github.com/fcpd-go/fcpd/internal/format/array"
+	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/source"
 )
 
 // Array classes and flags.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fcpd-go/fcpd/internal/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 )
 
 // Cholesky solves symmetric positive definite systems. Unlike gonum's, it
