@@ -2,10 +2,8 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -19,22 +17,9 @@ func (s *invocation) fitNARX() *cli.Command {
 	var d dataFlags
 	var o narx.Options
 	var out string
-	ownLags := option("lags", "`NAME=LAGS` lags for one signal, such as flow=4-6; may be repeated", &o.Lags, func(text string) (map[string][]int, error) {
-		i := strings.LastIndex(text, "=")
-		if i < 1 {
-			return nil, errors.New("it must be a signal and its lags, such as flow=4-6")
-		}
-		if o.Lags == nil {
-			o.Lags = map[string][]int{}
-		}
-		var err error
-		o.Lags[text[:i]], err = lags(0)(text[i+1:])
-		return o.Lags, err
-	})
-	valueOf(ownLags).repeats = true
 	return s.define(command{
 		name: "narx", summary: "identify a polynomial in lags of the outputs and inputs", synopsis: "--data FILE -u COLS -y COLS -o MODEL",
-		details: `The last quarter of the rows is held out to choose the terms, the ridge and the stop.
+		details: `The terms are chosen by the simulation error on held-out rows.
 
 Examples:
   fcpd fit narx --data rig.csv -u force -y position -o full.json
@@ -42,7 +27,7 @@ Examples:
 		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write"), {
 			option("ylags", "`LAGS` lags of every output, such as 1-3,7 or none (default 1-3)", &o.OutputLags, lags(1)),
 			option("ulags", "`LAGS` lags of every input (default 0-3)", &o.InputLags, lags(0)),
-			ownLags,
+			named("lags", "`NAME=LAGS` lags for one signal, such as flow=4-6; may be repeated", "flow=4-6", &o.Lags, lags(0)),
 			option("degree", "`D` degree of the polynomial (default 3)", &o.Degree, whole(1)),
 			option("terms", "`auto|all|N` terms for each output (default auto)", &o.Terms, or(auto, 0, or("all", narx.AllTerms, whole(1)))),
 			refineFlag(&o.Refine, "least squares"),
@@ -74,16 +59,18 @@ func (s *invocation) fitStateSpace() *cli.Command {
 	var out string
 	return s.define(command{
 		name: "statespace", summary: "identify a polynomial state-space model", synopsis: "--data FILE -u COLS -y COLS -o MODEL",
-		details: `Any record serves: the input need not be periodic. The last quarter of the rows is
-held out to choose the order, the ridge and the stop.
+		details: `Any record serves: the input need not be periodic. The order is chosen by the
+simulation error on held-out rows. Above 8 states the linear part is in modal form.
 
 Examples:
   fcpd fit statespace --data rig.csv -u force -y position --states 2 -o full.json
   fcpd fit statespace --data rig.csv -u force -y position --degree 1 -o linear.json`,
 		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write"), {
-			option("states", "`auto|N` the order (default auto, up to 8)", &o.States, or(auto, 0, whole(1))),
+			option("states", "`auto|N` the order (default auto, up to 100)", &o.States, or(auto, 0, whole(1))),
 			option("degree", "`D` degree of the state equation; 1 is linear (default 3)", &o.Degree, whole(1)),
 			option("output-degree", "`auto|D` degree of the output equation (default auto: --degree where that is clearly better, else 1)", &o.OutputDegree, or(auto, 0, whole(1))),
+			named("delay", "`NAME=SAMPLES` a dead time for one input, such as flow=35; may be repeated", "flow=35", &o.Delays, whole(0)),
+			toggle("integrator", "make the last state an exact integrator", &o.Integrator),
 			toggle("states-only", "keep the inputs out of the nonlinear terms", &o.StatesOnly),
 			refineFlag(&o.Refine, "the linear model"),
 		}, tuningFlags(&o.Tuning), d.layoutFlags()},

@@ -4,10 +4,14 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/limit"
@@ -197,4 +201,38 @@ func parseMark(text string) (byte, error) {
 		return 0, errors.New("it must be one character, or comma, semicolon, tab, space or point")
 	}
 	return text[0], nil
+}
+
+func parseSeconds(text string) (time.Duration, error) {
+	const year = 365 * 24 * time.Hour
+	seconds, err := parsePositive(text)
+	return max(1, time.Duration(min(seconds, year.Seconds())*float64(time.Second))), err
+}
+
+// autoOr returns a parser of auto, which is nil, and of the words for false and true.
+func autoOr(no, yes string) func(string) (*bool, error) {
+	return func(text string) (*bool, error) {
+		word, err := parseWord(text, []string{auto, no, yes})
+		if err != nil || word == auto {
+			return nil, err
+		}
+		return new(word == yes), nil
+	}
+}
+
+// named returns a flag that may be repeated, each time with NAME=VALUE for one signal.
+func named[T any](name, help, example string, values *map[string]T, parse func(string) (T, error)) cli.Flag {
+	flag := option(name, help, values, func(text string) (map[string]T, error) {
+		i := strings.LastIndex(text, "=")
+		if i < 1 {
+			return nil, errors.New("it must be a signal and its value, such as " + example)
+		}
+		all := map[string]T{}
+		maps.Copy(all, *values)
+		var err error
+		all[text[:i]], err = parse(text[i+1:])
+		return all, err
+	})
+	valueOf(flag).repeats = true
+	return flag
 }

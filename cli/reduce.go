@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -25,7 +26,9 @@ const (
 	linearFile    = "linear.json"
 	coupledFile   = "coupled.json"
 	decoupledFile = "decoupled.json"
-	reportFile    = "report.html"
+	// interruptedFile has a name of its own, so that it replaces no finished result.
+	interruptedFile = "interrupted.json"
+	reportFile      = "report.html"
 )
 
 // reduction is the reduce command.
@@ -34,6 +37,7 @@ type reduction struct {
 	data, test dataFlags
 	report     reportFlags
 	o          reduce.Options
+	tuning     sim.Tuning
 	dir, title string
 }
 
@@ -41,7 +45,7 @@ func (s *invocation) reduce() *cli.Command {
 	c := &reduction{invocation: s, title: "Model reduction"}
 	return s.define(command{
 		name: "reduce", summary: "go from a record to a small model, with nothing to tune", synopsis: "--data FILE -u COLS -y COLS --dir DIR",
-		details: `It chooses the kind, lags or order, degree, ridge, branches and basis on the last quarter
+		details: `It chooses the kind, dead times, lags or order, branches and basis on held-out stretches
 of the rows, and writes linear.json, coupled.json, decoupled.json and report.html. Where
 nothing nonlinear beats the linear model, decoupled.json is that. Test rows decide nothing.
 
@@ -55,7 +59,7 @@ Examples:
 			option("test-inputs", "`COLS` the inputs of the test, if they are other columns", &c.test.Inputs, parseNames),
 			option("test-outputs", "`COLS` the outputs of the test, likewise", &c.test.Outputs, parseNames),
 			choice("kind", "the kind of model (default auto)", &c.o.Kind, auto, model.NARX, model.StateSpace),
-		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), {warmupFlag(&c.o.Warmup)}, c.report.plotFlags(), c.data.layoutFlags()},
+		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), criterionFlags(&c.tuning), c.report.plotFlags(), c.data.layoutFlags()},
 		run: func(ctx context.Context, _ []string) error { return c.run(ctx) },
 	})
 }
@@ -119,7 +123,12 @@ func (c *reduction) run(ctx context.Context) error {
 		return err
 	}
 	c.o.Seed, c.o.Progress = c.seed, c.terminal.progress()
+	t := c.tuning
+	c.o.Warmup, c.o.TimeLimit, c.o.Robust, c.o.Noise, c.o.Trend = t.Warmup, t.TimeLimit, t.Robust, t.Noise, t.Trend
 	res, err := reduce.Run(ctx, training, c.o)
+	if interrupted, ok := errors.AsType[*reduce.InterruptedError](err); ok {
+		return cmp.Or(c.saveInterrupted(ctx, interrupted.Best), err)
+	}
 	if err != nil {
 		return err
 	}
@@ -133,6 +142,9 @@ func (c *reduction) run(ctx context.Context) error {
 	}
 	c.warn(res.Warnings...)
 	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
+	if res.Stop == sim.StopTimeLimit {
+		c.warn("the time limit ended the search, so this is the best model so far, and the commands to repeat it may find a better one")
+	}
 	if test == training {
 		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
 	}
@@ -147,6 +159,30 @@ func (c *reduction) run(ctx context.Context) error {
 		entries[i].Name = files[i]
 	}
 	return c.present(res, c.collect(entries, r.Scores), notes, test != training)
+}
+
+func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) error {
+	path := c.path(interruptedFile)
+	err := c.claim(path)
+	if err == nil {
+		err = c.write(context.WithoutCancel(ctx), path, res.Model.Write)
+	}
+	if err == nil {
+		c.terminal.say("saved", fmt.Sprintf("%s holds the best model so far, with a held-out error of %v", path, res.HeldOutError))
+	}
+	return err
+}
+
+// remark says what else a reader of the table needs to see why a row won or lost.
+func remark(t reduce.Trial) string {
+	var words []string
+	if t.Chosen {
+		words = append(words, "chosen")
+	}
+	if t.Fragile {
+		words = append(words, "runs away on larger inputs")
+	}
+	return strings.Join(words, "; ")
 }
 
 func (c *reduction) verdict(res *reduce.Result) string {
@@ -177,7 +213,7 @@ func (c *reduction) present(res *reduce.Result, scores []scored, notes []string,
 	}{savedAs(c.path(decoupledFile), res.Model), res, tested, scores, c.report.page, commands}, func(w io.Writer) {
 		rows := [][]string{{"tried", "parameters", "held-out error", ""}}
 		for _, t := range res.Tried {
-			rows = append(rows, []string{t.Description, strconv.Itoa(t.Parameters), t.HeldOutError.String(), map[bool]string{true: "chosen"}[t.Chosen]})
+			rows = append(rows, []string{t.Description, strconv.Itoa(t.Parameters), t.HeldOutError.String(), remark(t)})
 		}
 		writeTable(w, rows)
 		fmt.Fprintf(w, "\n%s\n\n", notes[0])

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -9,6 +10,9 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/narx"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/statespace"
 )
 
 // words is a command line in the making.
@@ -65,17 +69,36 @@ func (d *dataFlags) words() words {
 		with(d.HeaderLine != 0, "--header-line", header)
 }
 
+// criterionWords returns the flags that set the same criterion again.
+func criterionWords(t sim.Tuning) words {
+	var w words
+	if t.Warmup != nil {
+		w = append(w, "--warmup", strconv.Itoa(*t.Warmup))
+	}
+	if t.Robust != nil {
+		w = w.with(*t.Robust, "--loss", "robust").with(!*t.Robust, "--loss", "squares")
+	}
+	if t.Noise != nil {
+		w = append(w, "--noise", strconv.Itoa(*t.Noise))
+	}
+	if t.Trend != nil {
+		w = w.with(*t.Trend, "--trend", "linear").with(!*t.Trend, "--trend", "none")
+	}
+	return w
+}
+
 // repeat returns the commands that write the same models again, byte for byte.
 func (c *reduction) repeat(res *reduce.Result) []string {
-	data := c.data.words()
-	if c.o.Warmup != nil {
-		data = append(data, "--warmup", strconv.Itoa(*c.o.Warmup))
-	}
+	data := slices.Concat(c.data.words(), criterionWords(c.tuning))
 	if res.Decoupled == nil {
 		return []string{fitWords(res.Linear, data, c.path(decoupledFile)).String()}
 	}
-	o := res.DecoupleOptions
-	decouple := slices.Concat(words{"fcpd", "decouple", c.path(coupledFile)}, data, words{"--branches", auto, "--basis", string(o.Basis)}).
+	o, branches := res.DecoupleOptions, auto
+	if o.MaxBranches > 0 {
+		branches = fmt.Sprintf("%d-%d", o.MinBranches, o.MaxBranches)
+	}
+	decouple := slices.Concat(words{"fcpd", "decouple", c.path(coupledFile)}, data, words{"--branches", branches, "--basis", string(o.Basis)}).
+		with(o.Knots > 0, "--knots", strconv.Itoa(o.Knots)).
 		with(o.Sparse, "--sparse").
 		with(o.MaxError > 0, "--max-error", fmt.Sprint(float64(o.MaxError))).
 		with(o.MaxParameters > 0, "--max-parameters", strconv.Itoa(o.MaxParameters)).
@@ -85,13 +108,29 @@ func (c *reduction) repeat(res *reduce.Result) []string {
 
 func fitWords(f reduce.Fit, data words, out string) words {
 	w := slices.Concat(words{"fcpd", "fit", string(f.Model.Kind)}, data)
-	if o := f.NARX; o != nil {
-		span := func(lags []int) string { return fmt.Sprintf("%d-%d", lags[0], lags[len(lags)-1]) }
-		w = append(w, "--ylags", span(o.OutputLags), "--ulags", span(o.InputLags), "--degree", strconv.Itoa(o.Degree)).
-			with(o.Terms != 0, "--terms", "all").with(o.NoRefit, "--no-refit")
-	} else {
-		o := f.StateSpace
-		w = append(w, "--states", strconv.Itoa(o.States), "--degree", strconv.Itoa(o.Degree)).with(o.NoRefit, "--no-refit")
+	if f.NARX != nil {
+		return slices.Concat(w, narxWords(f.NARX), words{"-o", out})
 	}
-	return append(w, "-o", out)
+	return slices.Concat(w, stateSpaceWords(f.StateSpace), words{"-o", out})
+}
+
+func narxWords(o *narx.Options) words {
+	span := func(lags []int) string { return fmt.Sprintf("%d-%d", lags[0], lags[len(lags)-1]) }
+	w := words{"--ylags", span(o.OutputLags)}.with(o.Lags == nil, "--ulags", span(o.InputLags))
+	for _, name := range slices.Sorted(maps.Keys(o.Lags)) {
+		w = append(w, "--lags", name+"="+span(o.Lags[name]))
+	}
+	return append(w, "--degree", strconv.Itoa(o.Degree)).with(o.Terms == narx.AllTerms, "--terms", "all")
+}
+
+func stateSpaceWords(o *statespace.Options) words {
+	w := words{"--degree", strconv.Itoa(o.Degree)}.
+		with(o.States > 0, "--states", strconv.Itoa(o.States)).
+		with(o.OutputDegree > 0, "--output-degree", strconv.Itoa(o.OutputDegree)).
+		with(o.StatesOnly, "--states-only").
+		with(o.Integrator, "--integrator")
+	for _, name := range slices.Sorted(maps.Keys(o.Delays)) {
+		w = w.with(o.Delays[name] > 0, "--delay", fmt.Sprintf("%s=%d", name, o.Delays[name]))
+	}
+	return w
 }

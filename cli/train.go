@@ -18,11 +18,22 @@ func warmupFlag(warmup **int) cli.Flag {
 }
 
 func tuningFlags(t *sim.Tuning) []cli.Flag {
-	return []cli.Flag{
+	return append([]cli.Flag{
 		option("steps", "`N` most steps in one tuning run (default 200)", &t.Steps, whole(1)),
 		option("ridge", "`auto|X` penalty on the nonlinear coefficients (default auto)", &t.Ridge, or(auto, nil, pointer(parseNonNegative))),
-		toggle("no-refit", "keep the held-out last quarter out of the fit to the end", &t.NoRefit),
+		toggle("no-refit", "keep the last quarter of the rows out of the fit, and score on that alone", &t.NoRefit),
+	}, criterionFlags(t)...)
+}
+
+// criterionFlags are the flags that reduce shares with the other fits.
+func criterionFlags(t *sim.Tuning) []cli.Flag {
+	return []cli.Flag{
 		warmupFlag(&t.Warmup),
+		option("time-limit", "`SECONDS` end the search then, with the best model so far", &t.TimeLimit, parseSeconds),
+		option("loss", "`auto|squares|robust` auto gives bad samples no weight, squares counts all, robust also lowers large errors (default auto)",
+			&t.Robust, autoOr("squares", "robust")),
+		option("noise", "`auto|none|N` order of a filter for correlated noise (default auto)", &t.Noise, or(auto, nil, pointer(or("none", 0, whole(0))))),
+		option("trend", "`auto|none|linear` a drift of the outputs, which is no part of the model (default auto)", &t.Trend, autoOr("none", "linear")),
 	}
 }
 
@@ -50,8 +61,8 @@ func (s *invocation) save(ctx context.Context, path string, res *sim.Result) err
 func writeErrors(w io.Writer, res sim.Result) {
 	fmt.Fprintf(w, "Simulation error: %v on the fitted rows, %v on the held-out rows.\n", res.TrainingError, res.HeldOutError)
 	if res.Steps > 0 {
-		reason := map[sim.Stop]string{sim.StopConverged: "the error no longer fell", sim.StopHeldOut: "the held-out error no longer fell", sim.StopStepLimit: "the steps ran out"}
-		fmt.Fprintf(w, "Tuned for %s with a ridge of %g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge, reason[res.Stop])
+		reason := map[sim.Stop]string{sim.StopConverged: "the error no longer fell", sim.StopTimeLimit: "the time ran out", sim.StopStepLimit: "the steps ran out"}
+		fmt.Fprintf(w, "Tuned for %s with a ridge of %.3g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge, reason[res.Stop])
 	}
 }
 

@@ -41,7 +41,7 @@ Example:
 				saved
 				*sim.TuneResult
 			}{savedAs(out, res.Model), res}, func(w io.Writer) {
-				fmt.Fprintf(w, "Wrote %s. Error on all rows: %v before, %v after.\n", out, res.Before, res.After)
+				fmt.Fprintf(w, "Wrote %s. Error on the data: %v before, %v after.\n", out, res.Before, res.After)
 				writeErrors(w, res.Result)
 			})
 		},

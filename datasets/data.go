@@ -46,10 +46,13 @@ type Experiment struct {
 
 // Len returns the number of samples.
 func (e *Experiment) Len() int {
-	if len(e.U) == 0 {
-		return 0
+	switch {
+	case len(e.U) > 0:
+		return len(e.U[0])
+	case len(e.Y) > 0:
+		return len(e.Y[0])
 	}
-	return len(e.U[0])
+	return 0
 }
 
 // Row returns the row of the file that holds sample k.
@@ -60,7 +63,8 @@ func (e *Experiment) Slice(from, to int) Experiment {
 	cut := func(signals [][]float64) [][]float64 {
 		signals = slices.Clone(signals)
 		for i := range signals {
-			signals[i] = signals[i][from:to:to]
+			end := min(to, len(signals[i]))
+			signals[i] = signals[i][min(from, end):end:end]
 		}
 		return signals
 	}
@@ -140,7 +144,11 @@ func Combine(sets ...*Data) (*Data, error) {
 }
 
 // Split cuts the last fraction of each experiment off. The parts share memory with d.
+// Data whose signals differ in length is not cut, so that the next call names the fault.
 func (d *Data) Split(fraction float64) (head, tail *Data) {
+	if d == nil || slices.ContainsFunc(d.Experiments, isRagged) {
+		return d, d
+	}
 	head, tail = new(*d), new(*d)
 	head.Experiments, tail.Experiments = nil, nil
 	for _, e := range d.Experiments {
@@ -153,4 +161,8 @@ func (d *Data) Split(fraction float64) (head, tail *Data) {
 		}
 	}
 	return head, tail
+}
+
+func isRagged(e Experiment) bool {
+	return slices.ContainsFunc(slices.Concat(e.U, e.Y), func(x []float64) bool { return len(x) != e.Len() })
 }

@@ -1,6 +1,7 @@
 package decouple
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -12,9 +13,9 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -51,7 +52,7 @@ func Samples(ctx context.Context, s *datasets.Samples, o Options) (*Result, erro
 		return nil, err
 	}
 	m, n := len(s.Points[0]), len(s.Values[0])
-	if err := o.complete(m, n, false); err != nil {
+	if err := cmp.Or(ctx.Err(), o.complete(m, n, false), o.checkSize(m, n)); err != nil {
 		return nil, err
 	}
 	var shuffled datasets.Samples
@@ -61,9 +62,9 @@ func Samples(ctx context.Context, s *datasets.Samples, o Options) (*Result, erro
 	}
 	wiring := static(m, n)
 	for _, x := range linalg.Transpose(s.Points) {
-		wiring.InputRange = append(wiring.InputRange, engine.Measure(x).Range)
+		wiring.InputRange = append(wiring.InputRange, simulator.Measure(x).Range)
 	}
-	return onSamples(ctx, &shuffled, wiring, anyDegree, o)
+	return onSamples(ctx, &shuffled, wiring, anyDegree, o, samplesContradict(&shuffled))
 }
 
 func static(m, n int) *model.Model {
@@ -79,7 +80,7 @@ func static(m, n int) *model.Model {
 
 func onDomain(ctx context.Context, f Func, wiring *model.Model, degree int, o Options) (*Result, error) {
 	domain, err := o.domain(f.Inputs)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err, o.checkSize(f.Inputs, f.Outputs)); err != nil {
 		return nil, err
 	}
 	rng, points := stream(o.Seed, streamPoints, 0, 0), linalg.Zeros(samplePoints(f.Inputs, &o), f.Inputs)
@@ -88,22 +89,26 @@ func onDomain(ctx context.Context, f Func, wiring *model.Model, degree int, o Op
 			p[l] = r.Lo + rng.Float64()*(r.Hi-r.Lo)
 		}
 	}
+	var warnings []string
 	if f.Jacobian == nil {
 		f.Jacobian = differences(f, domain)
+	} else if contradicts(f, domain, points) {
+		warnings = []string{contradiction}
 	}
 	if wiring.Kind == model.Static {
 		wiring.InputRange, wiring.OutputRange = domain, nil
 	}
-	s, err := sample(f, points, o.Points)
+	s, err := sample(ctx, f, points, o.Points)
 	if err != nil {
 		return nil, err
 	}
-	return onSamples(ctx, s, wiring, degree, o)
+	return onSamples(ctx, s, wiring, degree, o, warnings)
 }
 
 // differences returns the Jacobian by central differences, with a step that is
 // the same share of each argument's range.
 func differences(f Func, domain []model.Range) func(dst, p []float64) {
+	const step = 2e-6 // balances rounding against curvature
 	return func(dst, p []float64) {
 		moved, jacobian := make([]float64, len(p)), mat.NewDense(f.Outputs, f.Inputs, dst)
 		fd.Jacobian(jacobian, func(q, share []float64) {
@@ -111,16 +116,19 @@ func differences(f Func, domain []model.Range) func(dst, p []float64) {
 				moved[l] = p[l] + share[l]*(r.Hi-r.Lo)
 			}
 			f.Eval(q, moved)
-		}, make([]float64, len(p)), &fd.JacobianSettings{Formula: fd.Central, Step: 2e-6})
+		}, make([]float64, len(p)), &fd.JacobianSettings{Formula: fd.Central, Step: step})
 		jacobian.Apply(func(_, l int, v float64) float64 { return v / (domain[l].Hi - domain[l].Lo) }, jacobian)
 	}
 }
 
 // sample evaluates f at all points, and its Jacobian at the first few. The others share the last Jacobian.
-func sample(f Func, points [][]float64, jacobians int) (*datasets.Samples, error) {
+func sample(ctx context.Context, f Func, points [][]float64, jacobians int) (*datasets.Samples, error) {
 	s := &datasets.Samples{Points: points, Values: linalg.Zeros(len(points), f.Outputs)}
 	var jacobian []float64
 	for k, p := range points {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if f.Eval(s.Values[k], slices.Clone(p)); k < jacobians {
 			jacobian = make([]float64, f.Inputs*f.Outputs)
 			f.Jacobian(jacobian, slices.Clone(p))
@@ -130,7 +138,7 @@ func sample(f Func, points [][]float64, jacobians int) (*datasets.Samples, error
 	return s, s.Validate()
 }
 
-func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, degree int, o Options) (*Result, error) {
+func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, degree int, o Options, warnings []string) (*Result, error) {
 	if o.Refine == sim.RefineSimulation {
 		return nil, errors.New("refining on the simulation error needs data; give --data, or --refine function")
 	}
@@ -138,7 +146,8 @@ func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Mod
 	if err != nil {
 		return nil, err
 	}
-	s := newSearch(sp, o, degree, fitting.Reporter(o.Progress))
+	ctx = fitting.Watch(ctx, o.shared())
+	s := newSearch(sp, o, degree)
 	c := s.run(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -150,20 +159,20 @@ func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Mod
 		if o.Outside != "" {
 			b.Outside = o.Outside
 		}
-		if span := engine.Measure(z[i]).Range; b.Knots == nil && span.Lo < span.Hi {
+		if span := simulator.Measure(z[i]).Range; b.Knots == nil && span.Lo < span.Hi {
 			b.Range = &span
 		}
 	}
 	c.f, c.err = f, sp.held.error(f)
 	m := wiring.Clone()
 	m.Function = branches.Canonical(sp.outward(f), z, sp.weight)
-	branches.DropSeeds(m.Function)
 	if math.IsInf(c.err, 1) || m.Validate() != nil {
 		return nil, errors.New("no start gave a finite result; check that the function is smooth on its domain")
 	}
-	common := sim.Result{Model: m, TrainingError: fitting.Percent(sp.fit.error(f)), HeldOutError: fitting.Percent(c.err), Stop: sim.StopConverged}
+	common := sim.Result{Model: m, TrainingError: percent(sp.fit.error(f)), HeldOutError: percent(c.err)}
+	common.Stop, common.Warnings = sim.Stop(fitting.Stop(ctx, c.status)), slices.Concat(warnings, sp.warnings(), o.unusedWithoutData())
 	if m.Kind != model.Static {
-		common.Warnings = []string{"without data the decoupled model has not been simulated; check it with `fcpd compare`"}
+		common.Warnings = append(common.Warnings, "without data the decoupled model has not been simulated; check it with `fcpd compare`")
 	}
 	return s.result(ctx, common, c, m.Function.(*model.Decoupled), s.stages(c))
 }

@@ -4,12 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -37,12 +43,11 @@ func Model(ctx context.Context, m *model.Model, data *datasets.Data, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	r, err := engine.RecordFor(m, data, o.Warmup)
+	ctx, job, err := fitting.BeginFor(ctx, m, data, o.shared())
 	if err != nil {
 		return nil, err
 	}
-	r.Progress = fitting.Reporter(o.Progress)
-	t, err := newTuner(m, f, r, o)
+	t, err := newTuner(ctx, m, f, job, o)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +66,7 @@ func degreeOf(m *model.Model) int {
 		}
 	}
 	if m.Kind != model.Static {
-		return max(degree, 3)
+		return max(degree, cubic)
 	}
 	return max(degree, 2)
 }
@@ -82,23 +87,33 @@ func withOutputs(ctx context.Context, m *model.Model, data *datasets.Data) (*dat
 	return filled, nil
 }
 
-func newTuner(m *model.Model, f Func, r *engine.Record, o Options) (*tuner, error) {
-	if err := r.CheckSize(o.unknowns(f.Inputs, f.Outputs, max(o.MinBranches, o.MaxBranches)), m.States); err != nil {
+func newTuner(ctx context.Context, m *model.Model, f Func, job *fitting.Job, o Options) (*tuner, error) {
+	r := job.Record
+	t := &tuner{job: job, head: job.Head(0), source: tune.Start(r, m)}
+	t.judge = job.Judge(t.head)
+	visited := tune.Recover(r, t.source)
+	switch {
+	case visited.Diverged():
+		return nil, errors.New("the model diverges on this data however it is shrunk; " +
+			"check that the columns and their units are the model's")
+	case t.source.Diverged():
+		t.warnings = append(t.warnings, "the given model diverges on this data; the operating points come from a shrunk copy of it")
+	default:
+		visited = t.source
+	}
+	if simulator.IsLinear(m) && o.simulates() && o.Linear == LinearKeep {
+		t.search, t.base = newSearch(nil, o, degreeOf(m)), visited
+		t.arguments, t.results, t.last = 0, f.Outputs, t // its linear part is no denser than it came
+		return t, tune.CheckSize(m.Parameters() + max(o.MinBranches, o.MaxBranches)*(f.Inputs+f.Outputs))
+	}
+	if err := o.checkSize(f.Inputs, f.Outputs); err != nil {
 		return nil, err
 	}
-	t := &tuner{record: r, head: r.Head(rankingSamples), source: r.Score(m, nil)}
-	visited := t.source
-	if visited.Diverged() {
-		if visited = r.Recover(visited); visited.Diverged() {
-			return nil, errors.New("the model diverges on this data however it is shrunk; check that the columns and their units are the model's")
-		}
-		t.warnings = append(t.warnings, "the given model diverges on this data; the operating points come from a shrunk copy of it")
-	}
-	points := operatingPoints(r.Trajectories(visited), samplePoints(f.Inputs, &o), stream(o.Seed, streamPoints, 0, 0))
+	points := operatingPoints(tune.Runs(r, visited), samplePoints(f.Inputs, &o), stream(o.Seed, streamPoints, 0, 0))
 	if len(points) < 2*leastPoints {
 		return nil, fmt.Errorf("too few rows: they give %d distinct operating points, and it takes %d", len(points), 2*leastPoints)
 	}
-	samples, err := sample(f, points, o.Points)
+	samples, err := sample(ctx, f, points, o.Points)
 	if err != nil {
 		return nil, err
 	}
@@ -107,8 +122,8 @@ func newTuner(m *model.Model, f Func, r *engine.Record, o Options) (*tuner, erro
 	if err != nil {
 		return nil, err
 	}
-	t.search, t.basis, t.states = newSearch(sp, o, degreeOf(m), r.Progress), b, moveStates(b.out, visited.States)
-	if fitting.Simulates(o.Refine) {
+	t.search, t.basis, t.states = newSearch(sp, o, degreeOf(m)), b, moveStates(b.out, visited.States)
+	if o.simulates() {
 		t.last = t
 	}
 	return t, nil
@@ -119,70 +134,90 @@ func (t *tuner) finish(ctx context.Context, chosen solution) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	r, stages := t.record, t.stages(chosen)
-	l := t.levels[len(chosen.f.Branches)]
-	c := chosen.tuned
-	if c.Model == nil {
-		c, l.refined = t.candidate(r, chosen.f), chosen
+	stages, settings := t.earlyStages(chosen), t.job.Settings
+	var c tune.Candidate
+	if t.o.simulates() {
+		c = t.polish(ctx, chosen.verdict)
+		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(percent(c.Error))})
 	} else {
-		c = t.keepBudget(c, t.polish(ctx, chosen))
+		c, settings = t.untuned(chosen), tune.Settings{}
 	}
-	for i, s := range []solution{l.fitted, l.refined}[:len(stages)] {
-		stages[i].SimulationError = new(fitting.Percent(t.candidate(r, s.f).Error()))
-	}
-	if c = t.chooseOutside(r, c); c.Diverged() {
-		c = r.Recover(c)
-		t.warnings = append(t.warnings, "the decoupled model diverged, so its nonlinear part was shrunk; --refine simulation gives a better one")
-	}
-	if fitting.Simulates(t.o.Refine) {
-		if t.o.Sparse && c.Model.States == 0 {
-			t.progress.Stage("dropping parameters")
-			c = t.keepBudget(c, r.Sparsify(ctx, c, engine.Tuning{Steps: min(fitting.Steps(t.o.Tuning), 20), Ridge: t.ridge(r)}))
-		}
-		stages = append(stages, Stage{Refine: sim.RefineSimulation, SimulationError: new(fitting.Percent(c.Error()))})
-		if !t.o.NoRefit {
-			c = r.Refit(ctx, c)
-		}
-	}
-	c = cover(r, c)
-	final := branches.Canonical(function(c), r.Projections(c), t.space.weight)
-	if branches.DropSeeds(final); t.o.Sparse {
+	r := t.job.Record
+	referee := judge.New(r, settings)
+	c = rangeOnData(r, t.chooseOutside(referee, c))
+	final := branches.Canonical(c.Branches().Decoupled, tune.Projections(r, c), t.weights())
+	if t.o.Sparse {
 		branches.Trim(final)
 	}
-	if c = t.restore(c, final); t.o.Outside == model.OutsideHold && !c.Model.Bounded() {
-		t.warnings = append(t.warnings, "the branches hold, but the linear part is not stable, so a large input can still make the model diverge; --linear absorb leaves no linear part")
+	v := referee.Verdict(ctx, t.restore(c, final))
+	if t.o.Outside == model.OutsideHold && !v.Model.Bounded() {
+		t.warnings = append(t.warnings, "the branches hold, but the linear part is not stable, "+
+			"so a large input can still make the model diverge; --linear absorb leaves no linear part")
 	}
-	common, err := fitting.Result(ctx, r, c, t.sizeWarning(final)...)
+	common, err := fitting.Finish[sim.Percent, sim.Stop](ctx, t.job, v, t.sizeWarning(final)...)
 	if err != nil {
 		return nil, err
 	}
-	return t.result(ctx, common, chosen, final, stages)
+	return t.result(ctx, sim.Result(common), chosen, final, stages)
 }
 
-// keepBudget returns next, unless that loses a budget on the error which c meets.
-func (t *tuner) keepBudget(c, next engine.Candidate) engine.Candidate {
-	if t.meetsError(solution{err: c.HeldOut}) && !t.meetsError(solution{err: next.HeldOut}) {
-		return c
+// earlyStages returns the errors of the stages before tuning. A linear function passes them unchanged.
+func (t *tuner) earlyStages(chosen solution) []Stage {
+	stages, l := t.stages(chosen), t.levels[len(chosen.f.Branches)]
+	if !t.o.simulates() {
+		l.refined = chosen
 	}
-	return next
+	for i, s := range []solution{l.fitted, l.refined}[:len(stages)] {
+		c := t.source
+		if s.f != nil {
+			c = t.candidate(t.job.Record, s.f)
+		}
+		stages[i].SimulationError = new(percent(c.Error))
+	}
+	return stages
+}
+
+// untuned returns the candidate of a function that is not to be tuned, in a state in which it runs.
+func (t *tuner) untuned(chosen solution) tune.Candidate {
+	c := t.candidate(t.job.Record, chosen.f)
+	if c.Diverged() {
+		c = tune.Recover(t.job.Record, c)
+		t.warnings = append(t.warnings, "the decoupled model diverged, so its nonlinear part was shrunk; --refine simulation gives a better one")
+	}
+	c.Status = chosen.status
+	return c
+}
+
+// weights returns how much an error in each result matters.
+func (t *tuner) weights() mat.Matrix {
+	if t.space != nil {
+		return t.space.weight
+	}
+	weights := slices.Repeat([]float64{1}, t.source.Model.States)
+	for _, s := range t.job.Record.Outputs {
+		weights = append(weights, 1/s.Std)
+	}
+	return mat.NewDiagDense(len(weights), weights)
 }
 
 // restore returns the candidate with the function f, in the states of the given model.
-func (t *tuner) restore(c engine.Candidate, f *model.Decoupled) engine.Candidate {
-	if c.Model = new(*c.Model); c.Model.States > 0 {
+func (t *tuner) restore(c tune.Candidate, f *model.Decoupled) tune.Candidate {
+	if c.Model.States > 0 && t.space != nil {
 		var center []float64
 		if f.Center != nil {
 			center = linalg.Apply(t.basis.inInverse, f.Center)
 		}
 		f, c.States = branches.Transform(f, t.basis.in, t.basis.outInverse, center), moveStates(t.basis.outInverse, c.States)
 	}
+	c.Model = new(*c.Model)
 	c.Model.Function = f
+	c.Held = form.Structure(c.Model)
 	return c
 }
 
 func (t *tuner) sizeWarning(f *model.Decoupled) []string {
 	given := t.source.Model
-	if p, ok := given.Function.(*model.Polynomial); f.Parameters() > given.Parameters() && (!ok || p.Degree() > 1) {
+	if f.Parameters() > given.Parameters() && !simulator.IsLinear(given) {
 		return append(t.warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, %d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
 	}
 	return t.warnings

@@ -8,14 +8,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 
 // operatingPoints returns up to count arguments from simulations: where each
 // argument is largest and smallest, and then a random draw from the rest.
-func operatingPoints(runs []*engine.Trajectory, count int, rng *rand.Rand) [][]float64 {
+func operatingPoints(runs []criterion.Run, count int, rng *rand.Rand) [][]float64 {
 	var extremes, drawn [][]float64
 	var p []float64
 	seen := 0
@@ -56,7 +56,7 @@ type basis struct {
 // diagonal observability Gramian, and the weight of each result in it: the
 // error that it causes in the outputs. Neither depends on the basis that the
 // model came in. For a model without states the basis is the identity.
-func balance(m *model.Model, s *datasets.Samples, r *engine.Record, jacobians int) (basis, *mat.Dense) {
+func balance(m *model.Model, s *datasets.Samples, r *criterion.Record, jacobians int) (basis, *mat.Dense) {
 	n, in, out := m.States, len(s.Points[0]), len(s.Values[0])
 	weight := linalg.Identity(out)
 	for j, y := range r.Outputs {

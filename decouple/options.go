@@ -38,8 +38,8 @@ type Options struct {
 	// dynamic model and LinearAbsorb for anything else.
 	Linear Linear
 
-	// Sparse sets to zero the parameters that tuning on data hardly needs. It
-	// leaves a state-space model alone, whose zeros would depend on its basis.
+	// Sparse sets to zero the parameters that tuning on data hardly needs. A state-space
+	// model, whose zeros would depend on its basis, only loses the inputs that do not matter.
 	Sparse bool
 	// Domain gives the range of each argument, or one range for all, where there is no data to take points from.
 	Domain []model.Range
@@ -82,7 +82,8 @@ const (
 )
 
 const (
-	leastPoints = 10
+	leastPoints, usualPoints = 10, 400
+	usualStarts              = 8
 	// scanLimit ends a scan that has no upper bound.
 	scanLimit = 24
 )
@@ -96,8 +97,10 @@ func oneOf[T ~string](what string, value T, allowed ...T) error {
 
 // complete validates the options and fills in the defaults, for a function of m arguments and n results.
 func (o *Options) complete(m, n int, dynamic bool) error {
+	_, err := fitting.Simulates(o.Refine)
 	if err := cmp.Or(
-		fitting.Check(o.Refine, o.Tuning),
+		err,
+		o.shared().Check(),
 		oneOf("the basis", o.Basis, model.BasisPolynomial, model.BasisSpline),
 		oneOf("outside", o.Outside, model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
 		oneOf("linear", o.Linear, LinearKeep, LinearAbsorb),
@@ -114,7 +117,7 @@ func (o *Options) complete(m, n int, dynamic bool) error {
 	); err != nil {
 		return err
 	}
-	o.Method, o.Points, o.Starts = cmp.Or(o.Method, MethodFCPD), cmp.Or(o.Points, 400), cmp.Or(o.Starts, 8)
+	o.Method, o.Points, o.Starts = cmp.Or(o.Method, MethodFCPD), cmp.Or(o.Points, usualPoints), cmp.Or(o.Starts, usualStarts)
 	if o.Linear == "" && dynamic {
 		o.Linear = LinearKeep
 	}
@@ -122,10 +125,10 @@ func (o *Options) complete(m, n int, dynamic bool) error {
 		o.MinBranches, o.MaxBranches, o.Branches = o.Branches, o.Branches, 0
 	}
 	o.MinBranches = max(o.MinBranches, 1)
-	return o.checkTogether(m, n)
+	return o.checkTogether()
 }
 
-func (o *Options) checkTogether(m, n int) error {
+func (o *Options) checkTogether() error {
 	switch {
 	case o.Branches > 0:
 		return errors.New("both a number of branches and a range of them are given")
@@ -143,6 +146,18 @@ func (o *Options) checkTogether(m, n int) error {
 		return errors.New("branches of degree 1 add nothing to the linear part; raise --degree, or say --linear absorb")
 	case o.Points < leastPoints:
 		return fmt.Errorf("%d points are too few; the filters need %d or more", o.Points, leastPoints)
+	}
+	return nil
+}
+
+func (o *Options) shared() fitting.Options[sim.Progress] {
+	return fitting.Options[sim.Progress](o.Tuning)
+}
+func (o *Options) simulates() bool { return o.Refine == "" || o.Refine == sim.RefineSimulation }
+
+// checkSize refuses a function of m arguments and n results that is too large to factor.
+func (o *Options) checkSize(m, n int) error {
+	switch {
 	case o.Points*m*n > limit.Tensor:
 		return fmt.Errorf("the Jacobians at %d points hold %d numbers; the limit is %d; use fewer --points", o.Points, o.Points*m*n, limit.Tensor)
 	case o.unknowns(m, n, max(o.MinBranches, o.MaxBranches)) > limit.Tuned:

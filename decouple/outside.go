@@ -3,49 +3,63 @@ package decouple
 import (
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
-func withOutside(r *engine.Record, c engine.Candidate, outside model.Outside) engine.Candidate {
-	f, status := function(c).Clone(), c.Status
+// cubic is the highest degree that is trusted beyond the data. A higher one follows the last few samples.
+const cubic = 3
+
+// extends reports whether a shape may go on as it is beyond its range, which takes a low degree and many rows.
+func extends(r *criterion.Record, shape branches.Shape) bool {
+	return shape.Basis == model.BasisPolynomial && shape.Degree <= cubic && r.Rows() >= judge.ShortRows
+}
+
+func withOutside(r *criterion.Record, c tune.Candidate, outside model.Outside) tune.Candidate {
+	f := c.Branches().Clone()
 	for i := range f.Branches {
 		f.Branches[i].Outside = outside
 	}
-	c = r.With(c, f)
-	c.Status = status
-	return c
+	return tune.With(r, c, f, c.Held)
 }
 
-// cover sets the range of polynomial branches that extend, which changes no value, to where the data lies.
-func cover(r *engine.Record, c engine.Candidate) engine.Candidate {
-	if b := function(c).Branches[0]; b.Knots == nil && b.Outside == model.OutsideExtend {
-		c.Model = r.Reshape(c, nil).Model
+// rangeOnData sets the range of polynomial branches that extend, which changes no value, to where the data lies.
+func rangeOnData(r *criterion.Record, c tune.Candidate) tune.Candidate {
+	f := c.Branches().Clone()
+	if b := f.Branches[0]; b.Knots != nil || b.Outside != model.OutsideExtend || c.Diverged() {
+		return c
 	}
-	return c
+	for i, z := range tune.Projections(r, c) {
+		line := branches.Shape{Degree: 1}.On(z)
+		f.Branches[i].Range = &model.Range{Lo: line.Lo, Hi: line.Hi}
+	}
+	return tune.With(r, c, f, c.Held)
 }
 
 // chooseOutside picks the continuation. The data decides where it can tell them
 // apart, but it seldom leaves the range. Among equals, the one is taken that keeps
-// most of the fitted shape and survives larger inputs. Only a low degree on
-// enough rows is trusted to extend.
-func (t *tuner) chooseOutside(r *engine.Record, c engine.Candidate) engine.Candidate {
-	if t.o.Outside != "" {
+// most of the fitted shape and survives larger inputs.
+func (t *tuner) chooseOutside(referee *judge.Judge, c tune.Candidate) tune.Candidate {
+	if t.o.Outside != "" || c.Diverged() {
 		return c
 	}
-	c = cover(r, c)
-	order := []model.Outside{model.OutsideExtend, model.OutsideLinear, model.OutsideHold}
-	if r.Scarce(c.Model.Parameters()) || engine.Flexible(function(c).Branches[0]) {
-		order = append(order[1:], order[0])
+	r := referee.Record
+	c = rangeOnData(r, c)
+	order := []model.Outside{model.OutsideLinear, model.OutsideHold, model.OutsideExtend}
+	if extends(r, branches.ShapeOf(c.Branches().Branches[0])) {
+		order = []model.Outside{model.OutsideExtend, model.OutsideLinear, model.OutsideHold}
 	}
-	options := r.PreferRobust(parallel.Map(len(order), func(i int) engine.Candidate { return withOutside(r, c, order[i]) }))
-	risks := parallel.Map(len(options), func(i int) float64 { return r.Risk(options[i]) })
-	var good []engine.Candidate
-	for i, risk := range risks {
-		if risk <= max(engine.Tolerance*slices.Min(risks), engine.Exact) {
-			good = append(good, options[i])
+	options := parallel.Map(len(order), func(i int) tune.Candidate { return withOutside(r, c, order[i]) })
+	bound := max(judge.AboutAsGood*slices.MinFunc(options, tune.ByError).Error, tune.Exact)
+	options = slices.DeleteFunc(options, func(option tune.Candidate) bool { return option.Error > bound })
+	for _, survives := range []func(tune.Candidate) bool{referee.SurvivesDouble, referee.Robust} {
+		if i := slices.IndexFunc(options, survives); i >= 0 {
+			return options[i]
 		}
 	}
-	return good[max(0, slices.IndexFunc(good, r.Sturdy))]
+	return options[0]
 }

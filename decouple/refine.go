@@ -3,10 +3,13 @@ package decouple
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/factor"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
@@ -14,24 +17,35 @@ import (
 )
 
 // parametrize fits a basis to G, and takes the affine part from the function's values.
-func (sp *space) parametrize(fz factorization, shape branches.Shape) *model.Decoupled {
-	f := sp.affine()
-	for i, z := range fz.z {
+func (sp *space) parametrize(fz factor.Factorization, shape branches.Shape) *model.Decoupled {
+	f := branches.Set{Decoupled: sp.affine()}
+	for i, z := range fz.Z {
 		c := shape.On(z)
-		c.Fit(z, fz.g[i])
-		f = branches.With(f, fz.w[i], fz.v[i], branches.Branch(c))
+		c.Fit(z, fz.G[i])
+		f = f.With(branches.Direction{Values: fz.W[i]}, branches.Direction{Values: fz.V[i]}, c)
 	}
 	r := refinement{cloud: &sp.fit}
-	return r.project(f, affineOnly).f
+	return r.project(f.Decoupled, affineOnly).f
 }
 
 // refine minimises the function error by variable projection: after each step
 // in W and V, everything linear is solved for.
-func (sp *space) refine(ctx context.Context, f *model.Decoupled, shape branches.Shape, steps int) *model.Decoupled {
+func (sp *space) refine(ctx context.Context, f *model.Decoupled, shape branches.Shape, steps int) (*model.Decoupled, lm.Status) {
+	const tolerance, rounding = 2e-3, 1e-29
 	r := refinement{cloud: &sp.fit}
-	r.current = r.project(branches.Refit(f, branches.Project(f, sp.all), &shape), allLinear)
-	lm.Minimize(ctx, &r, r.current.cost, lm.Settings{MaxSteps: steps, Tolerance: 2e-3, Floor: 1e-29 * sp.fit.spread})
-	return r.current.f
+	r.current = r.project(sp.refit(f, shape).Decoupled, allLinear)
+	res := lm.Minimize(ctx, &r, r.current.cost, lm.Settings{MaxSteps: steps, Tolerance: tolerance, Floor: rounding * sp.fit.spread})
+	return r.current.f, res.Status
+}
+
+// refit lays branches of a shape over the points.
+func (sp *space) refit(f *model.Decoupled, shape branches.Shape) branches.Set {
+	return branches.Set{Decoupled: f}.Refit(branches.Project(f, sp.all), shape)
+}
+
+// pins lists the coefficients of branch i that the affine part stands for.
+func pins(f *model.Decoupled, i int) []int {
+	return new(form.Curve(f.Branches[i])).Pins(f.Linear != nil)
 }
 
 type refinement struct {
@@ -56,7 +70,7 @@ const (
 
 func (r *refinement) evaluate(f *model.Decoupled) fitted {
 	residual, z := r.cloud.residual(f)
-	cost := squares(residual)
+	cost := linalg.Squares(residual)
 	r.eachBend(f, func(i int, bend curve.Bend, weight float64) {
 		cost += weight * math.Pow(floats.Dot(bend.Weights[:], f.Branches[i].Coefficients[bend.First:][:3]), 2)
 	})
@@ -65,10 +79,11 @@ func (r *refinement) evaluate(f *model.Decoupled) fitted {
 
 // eachBend visits the terms of the penalty that settles a spline where few points are.
 func (r *refinement) eachBend(f *model.Decoupled, visit func(i int, bend curve.Bend, weight float64)) {
+	const lightness = 1e-3 // the values here have no noise
 	for i, b := range f.Branches {
 		w := linalg.Column(f.W, i)
-		for _, bend := range new(branches.Curve(b)).Bends() {
-			visit(i, bend, 1e-3*curve.Smoothing*float64(len(r.cloud.p[0]))*floats.Dot(w, w))
+		for _, bend := range new(form.Curve(b)).Bends() {
+			visit(i, bend, lightness*curve.Smoothing*float64(len(r.cloud.p[0]))*floats.Dot(w, w))
 		}
 	}
 }
@@ -111,8 +126,9 @@ func move(f *model.Decoupled, s scope, step []float64) {
 		}
 	}
 	for i := 0; i < len(f.Branches) && s > affineOnly; i++ {
-		for t, c := range f.Branches[i].Coefficients {
-			if c != 0 {
+		pinned := pins(f, i)
+		for t := range f.Branches[i].Coefficients {
+			if !slices.Contains(pinned, t) {
 				add(&f.Branches[i].Coefficients[t])
 			}
 		}
@@ -126,26 +142,26 @@ func move(f *model.Decoupled, s scope, step []float64) {
 
 func (r *refinement) normal(at fitted, s scope) lm.Normal {
 	f, m, n := at.f, len(at.f.V), len(at.f.W)
-	var sys system
+	var sys factor.System
 	affine := 1
 	if f.Linear != nil {
 		affine += m
 	}
-	sys.addFeatures(affine)
+	sys.AddFeatures(affine)
 	for a := range n {
-		sys.addDirection(unit(n, a))
+		sys.AddDirection(linalg.Unit(n, a))
 		for l := range affine {
-			sys.addUnknown(true, term{a, l})
+			sys.AddUnknown(true, factor.Term{Direction: a, Feature: l})
 		}
 	}
 	var curves []curve.Curve
 	var numbers [][]int // of the coefficients among the unknowns, or -1
 	for i := 0; i < len(f.Branches) && s > affineOnly; i++ {
-		curves = append(curves, branches.Curve(f.Branches[i]))
-		numbers = append(numbers, sys.addBranch(linalg.Column(f.W, i), curves[i].Coef, m, s))
+		curves = append(curves, form.Curve(f.Branches[i]))
+		numbers = append(numbers, addBranch(&sys, f, i, s))
 	}
 	var basis, slopes [curve.MaxOrder]float64
-	normal := sys.normal(at.residual, func(row []float64, k int) {
+	normal := sys.Normal(at.residual, func(row []float64, k int) {
 		row[0] = 1
 		for l, p := range r.cloud.p[:affine-1] {
 			row[1+l] = p[k]
@@ -174,21 +190,22 @@ func (r *refinement) normal(at fitted, s scope) lm.Normal {
 }
 
 // addBranch adds the unknowns of a branch, whose features are its basis, then g and g′·p.
-func (s *system) addBranch(w, coefficients []float64, m int, sc scope) []int {
-	along, basis, numbers := s.addDirection(w), s.addFeatures(len(coefficients)), make([]int, len(coefficients))
-	for t, c := range coefficients {
-		if numbers[t] = -1; c != 0 {
-			numbers[t] = len(s.unknowns)
-			s.addUnknown(true, term{along, basis + t})
+func addBranch(s *factor.System, f *model.Decoupled, i int, sc scope) []int {
+	w, coefficients, m := linalg.Column(f.W, i), f.Branches[i].Coefficients, len(f.V)
+	along, basis, numbers := s.AddDirection(w), s.AddFeatures(len(coefficients)), make([]int, len(coefficients))
+	for t := range coefficients {
+		numbers[t] = -1
+		if !slices.Contains(pins(f, i), t) {
+			numbers[t] = s.AddUnknown(true, factor.Term{Direction: along, Feature: basis + t})
 		}
 	}
 	if sc == everything {
-		g := s.addFeatures(1 + m)
+		g := s.AddFeatures(1 + m)
 		for a := range w {
-			s.addUnknown(false, term{a, g})
+			s.AddUnknown(false, factor.Term{Direction: a, Feature: g})
 		}
 		for l := range m {
-			s.addUnknown(false, term{along, g + 1 + l})
+			s.AddUnknown(false, factor.Term{Direction: along, Feature: g + 1 + l})
 		}
 	}
 	return numbers
@@ -200,7 +217,7 @@ func (r *refinement) addBends(n lm.Normal, f *model.Decoupled, numbers [][]int) 
 		for a, wa := range bend.Weights {
 			for b := 0; b <= a && at[a] >= 0; b++ {
 				if at[b] >= 0 {
-					n.JtJ.SetSym(at[a], at[b], n.JtJ.At(at[a], at[b])+weight*wa*bend.Weights[b])
+					n.Add(at[a], at[b], weight*wa*bend.Weights[b])
 				}
 			}
 			if at[a] >= 0 {

@@ -41,8 +41,8 @@ type Trial struct {
 }
 
 // Stage holds the errors after a stage, where they apply: that of the function on
-// held-out points, and that of the simulation on the fitted or the held-out rows,
-// whichever is larger. Tuning fits the data, so it has no function error.
+// held-out points, and that of the simulation on the
+// fitted rows. Tuning fits the data, so it has no function error.
 type Stage struct {
 	Refine          sim.Refine   `json:"refine"`
 	FunctionError   *sim.Percent `json:"functionError,omitempty"`

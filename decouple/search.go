@@ -4,22 +4,24 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
 // search scans the number and the shape of the branches.
 type search struct {
-	o        Options
-	space    *space
-	progress *engine.Reporter
+	o     Options
+	space *space
+	// arguments and results are the dimensions of the function. The space is nil if it is linear, and has nothing to factor.
+	arguments, results int
 	// last is the last stage, whose error decides.
 	last  stage
 	shape branches.Shape // of new branches
@@ -39,14 +41,27 @@ type stage interface {
 	// reshape and prune return the best solution near one, with another shape or one branch fewer.
 	reshape(ctx context.Context, from solution, shape branches.Shape) solution
 	prune(ctx context.Context, from solution) solution
+	// patience is the number of branches that may gain nothing before the scan ends.
+	patience() int
+	// baseline is the merit without any branch, or +Inf if there is no such model.
+	baseline() float64
+	worthEnlarging(c solution) bool
+	// choose returns the index of the solution to take.
+	choose(pool []solution) int
 }
 
 // newSearch starts from polynomial branches of the given degree, unless the options say otherwise.
-func newSearch(sp *space, o Options, degree int, progress *engine.Reporter) *search {
-	s := &search{o: o, space: sp, progress: progress, levels: map[int]level{}}
-	s.shape = branches.Shape{Degree: cmp.Or(o.Degree, degree)}
+func newSearch(sp *space, o Options, degree int) *search {
+	s := &search{o: o, space: sp, levels: map[int]level{}}
+	if sp != nil {
+		s.arguments, s.results = sp.arguments, sp.results
+	}
+	s.shape = branches.Shape{Basis: model.BasisPolynomial, Degree: cmp.Or(o.Degree, degree)}
 	if o.Basis == model.BasisSpline {
-		s.shape = branches.Shape{Degree: cmp.Or(o.Degree, 3), Spline: true, Knots: cmp.Or(o.Knots, knotLadder[1])}
+		if sp != nil {
+			s.arguments, s.results = sp.arguments, sp.results
+		}
+		s.shape = branches.Shape{Basis: model.BasisSpline, Degree: cmp.Or(o.Degree, cubic), Knots: cmp.Or(o.Knots, knotLadder[1])}
 	}
 	s.shape, s.last = withTail(s.shape), functionStage{s}
 	return s
@@ -55,7 +70,7 @@ func newSearch(sp *space, o Options, degree int, progress *engine.Reporter) *sea
 // withTail sets how a branch goes on while it is fitted. A trial step may carry
 // z past the range, where a high degree would blow up.
 func withTail(shape branches.Shape) branches.Shape {
-	if shape.Tail = curve.Extend; shape.Spline {
+	if shape.Tail = curve.Extend; shape.Basis == model.BasisSpline {
 		shape.Tail = curve.Tangent
 	}
 	return shape
@@ -69,7 +84,7 @@ var (
 // neighbour returns the next larger or smaller shape, if the options leave that open.
 func (s *search) neighbour(shape branches.Shape, larger bool) (branches.Shape, bool) {
 	size, ladder, given := &shape.Degree, degreeLadder, s.o.Degree
-	if shape.Spline {
+	if shape.Basis == model.BasisSpline {
 		size, ladder, given = &shape.Knots, knotLadder, s.o.Knots
 	} else if !larger {
 		ladder = []int{2, 3, 4, 5, 6, 7, 8}
@@ -90,15 +105,15 @@ func (s *search) neighbour(shape branches.Shape, larger bool) (branches.Shape, b
 // run returns the chosen solution.
 func (s *search) run(ctx context.Context) solution {
 	top := s.grow(ctx)
-	for r := top - 1; r >= s.o.MinBranches && ctx.Err() == nil; r-- {
+	for r := top - 1; r >= s.o.MinBranches && !progress.Over(ctx); r-- {
 		// Pruning pays near the size that will be chosen.
 		if r < len(s.choose().f.Branches)-1 {
 			break
 		}
-		s.progress.Stage(fmt.Sprintf("pruning to %d", r))
+		progress.Stage(ctx, fmt.Sprintf("pruning to %d", r))
 		s.add(s.last.prune(ctx, s.bestWith(r+1)))
 	}
-	for c := s.choose(); ctx.Err() == nil; {
+	for c := s.choose(); !progress.Over(ctx); {
 		shape, ok := s.neighbour(branches.ShapeOf(c.f.Branches[0]), false)
 		if !ok {
 			break
@@ -128,7 +143,7 @@ func (s *search) grow(ctx context.Context) int {
 		}
 		c := s.last.solve(ctx, s.start(ctx, r, starts), smaller)
 		smaller = s.enlarge(ctx, c)
-		if errs = append(errs, smaller.merit()); r >= s.o.MinBranches && (ctx.Err() != nil || s.finished(r, errs, smaller)) {
+		if errs = append(errs, smaller.merit()); r >= s.o.MinBranches && (progress.Over(ctx) || s.finished(r, errs, smaller)) {
 			return r
 		}
 	}
@@ -136,7 +151,10 @@ func (s *search) grow(ctx context.Context) int {
 
 // start runs the first two stages.
 func (s *search) start(ctx context.Context, r, starts int) []solution {
-	s.progress.Stage(fmt.Sprintf("decoupling into %d", r))
+	if s.space == nil {
+		return nil
+	}
+	progress.Stage(ctx, fmt.Sprintf("decoupling into %d", r))
 	solutions := s.factorize(ctx, r, starts, s.levels[r-1].refined.f)
 	l := level{fitted: solutions[0]}
 	if s.o.Refine != sim.RefineNone {
@@ -149,13 +167,13 @@ func (s *search) start(ctx context.Context, r, starts int) []solution {
 
 // enlarge tries larger shapes for as long as they pay, and keeps the last for the branches to come.
 func (s *search) enlarge(ctx context.Context, c solution) solution {
-	for s.add(c); c.err > engine.Exact && !s.meetsError(c); {
+	for s.add(c); c.err > tune.Exact && !s.meetsError(c) && !progress.Over(ctx) && s.last.worthEnlarging(c); {
 		shape, ok := s.neighbour(branches.ShapeOf(c.f.Branches[0]), true)
 		if !ok {
 			break
 		}
 		larger := s.last.reshape(ctx, c, shape)
-		if s.add(larger); !(engine.Tolerance*larger.merit() < c.merit()) || !s.affordable(larger) {
+		if s.add(larger); !(judge.Progress*larger.merit() < c.merit()) || !s.affordable(larger) {
 			break
 		}
 		c, s.shape = larger, withTail(shape)
@@ -164,20 +182,17 @@ func (s *search) enlarge(ctx context.Context, c solution) solution {
 }
 
 func (s *search) finished(r int, errs []float64, last solution) bool {
-	patience := 2
-	if _, plain := s.last.(functionStage); plain {
-		patience = 3 // among many branches, one does little
-	}
-	n := len(errs) - patience
+	errs = append([]float64{s.last.baseline()}, errs...)
+	n := len(errs) - s.last.patience()
 	switch {
 	case s.o.MaxBranches > 0:
 		return r >= s.o.MaxBranches
-	case last.err <= engine.Exact, s.meetsError(last), !s.affordable(last):
+	case last.err <= tune.Exact, s.meetsError(last), !s.affordable(last):
 		return true
-	case r >= max(scanLimit, s.o.MinBranches), s.o.unknowns(s.space.tensor.m, s.space.tensor.n, r+1) > limit.Tuned:
+	case r >= max(scanLimit, s.o.MinBranches), s.o.unknowns(s.arguments, s.results, r+1) > limit.Tuned:
 		return true
 	}
-	return n > 0 && !(engine.Tolerance*slices.Min(errs[n:]) < slices.Min(errs[:n]))
+	return n > 0 && !(judge.Progress*slices.Min(errs[n:]) < slices.Min(errs[:n]))
 }
 
 func (s *search) meetsError(c solution) bool { return 100*c.err <= float64(s.o.MaxError) }
@@ -216,46 +231,19 @@ func (s *search) bestWith(r int) solution {
 	return best(slices.DeleteFunc(slices.Clone(s.pool), func(c solution) bool { return len(c.f.Branches) != r }), 1)[0]
 }
 
+func bySize(a, b solution) int { return cmp.Or(a.f.Parameters()-b.f.Parameters(), byError(a, b)) }
+
 // choose returns the smallest solution that is good enough, or the nearest to the budget.
 func (s *search) choose() solution {
 	pool := slices.DeleteFunc(slices.Clone(s.pool), func(c solution) bool { return !s.affordable(c) })
 	if len(pool) == 0 {
-		return slices.MinFunc(s.pool, func(a, b solution) int { return a.f.Parameters() - b.f.Parameters() })
+		return slices.MinFunc(s.pool, bySize)
 	}
-	floor := engine.Exact
 	if s.o.MaxError > 0 {
 		if !slices.ContainsFunc(pool, s.meetsError) {
 			return slices.MinFunc(pool, func(a, b solution) int { return cmp.Compare(a.err, b.err) })
 		}
-		pool, floor = slices.DeleteFunc(pool, func(c solution) bool { return !s.meetsError(c) }), math.Inf(1)
+		return slices.MinFunc(slices.DeleteFunc(pool, func(c solution) bool { return !s.meetsError(c) }), bySize)
 	}
-	return pool[engine.Simplest(len(pool), floor, func(i int) (int, float64) { return pool[i].f.Parameters(), pool[i].merit() })]
-}
-
-// functionStage ends on the function error, refined or not.
-type functionStage struct{ *search }
-
-func (s functionStage) solve(_ context.Context, starts []solution, _ solution) solution {
-	return starts[0]
-}
-
-func (s functionStage) reshape(ctx context.Context, from solution, shape branches.Shape) solution {
-	if s.o.Refine == sim.RefineNone {
-		from.f = s.space.parametrize(from.from, shape)
-		from.err = s.space.held.error(from.f)
-		return from
-	}
-	return s.refineOne(ctx, from, shape, 100)
-}
-
-func (s functionStage) prune(ctx context.Context, from solution) solution {
-	if s.o.Refine == sim.RefineNone {
-		return solution{}
-	}
-	var pruned []solution
-	shape := branches.ShapeOf(from.f.Branches[0])
-	for i, z := range branches.Project(from.f, s.space.all) {
-		pruned = append(pruned, s.refineOne(ctx, solution{f: branches.Without(from.f, i, z), err: math.Inf(1)}, shape, 0))
-	}
-	return s.refineAll(ctx, best(pruned, 6), shape)[0]
+	return pool[s.last.choose(pool)]
 }

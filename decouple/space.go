@@ -1,6 +1,7 @@
 package decouple
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,8 +11,10 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/factor"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -24,9 +27,10 @@ type space struct {
 	weight, unweight *mat.Dense
 	keep             bool // a linear part
 
-	tensor    *tensor
-	fit, held cloud
-	all       [][]float64 // the points of both
+	arguments, results int // the first without those that do not vary
+	tensor             *factor.Tensor
+	fit, held          cloud
+	all                [][]float64 // the points of both
 }
 
 // cloud is points with their values: p[l][k] and q[a][k].
@@ -43,15 +47,20 @@ func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error
 		return nil, fmt.Errorf("%d points are too few to decouple; it takes %d or more", len(s.Points), leastPoints+2)
 	}
 	sp := &space{keep: o.Linear == LinearKeep, weight: weight, unweight: new(mat.Dense)}
-	for _, x := range linalg.Transpose(s.Points) {
-		sp.center = append(sp.center, engine.Measure(x).Center())
+	var constant []int
+	for l, x := range linalg.Transpose(s.Points) {
+		size := simulator.Measure(x)
+		sp.center = append(sp.center, size.Center())
+		if size.Constant() {
+			constant = append(constant, l)
+		}
 	}
 	_, cov := linalg.Moments(s.Points)
-	sp.color, sp.whiten = linalg.Root(cov, 1e-10)
+	sp.whiten, sp.color = linalg.Whitening(cov, constant)
 	if weight == nil {
 		sp.weight = linalg.Identity(n)
 		for a, x := range linalg.Transpose(s.Values) {
-			if size := engine.Measure(x); size.Std > 1e-13*math.Abs(size.Mean) {
+			if size := simulator.Measure(x); !size.Constant() {
 				sp.weight.Set(a, a, 1/size.Std)
 			}
 		}
@@ -59,6 +68,11 @@ func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error
 	if !linalg.Finite(mat.Sum(cov)) || linalg.Invert(sp.unweight, sp.weight) != nil {
 		return nil, fmt.Errorf("the function's values, such as %.3g, are too large to compute with; use a smaller domain", s.Values[0])
 	}
+	if sp.whiten == nil {
+		return nil, errors.New("all points are the same, so they show nothing of the function")
+	}
+	sp.arguments, _ = sp.whiten.Dims()
+	sp.results = n
 	var values, jacobians [][]float64
 	for k, p := range s.Points {
 		sp.all = append(sp.all, linalg.Apply(sp.whiten, floats.SubTo(make([]float64, len(p)), p, sp.center)))
@@ -67,7 +81,7 @@ func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error
 	for _, j := range s.Jacobians[:min(o.Points, fitted)] {
 		jacobians = append(jacobians, linalg.Product(sp.weight, mat.NewDense(n, len(j)/n, j), sp.color).RawMatrix().Data)
 	}
-	sp.tensor = newTensor(sp.all[:len(jacobians)], jacobians, sp.keep)
+	sp.tensor = factor.NewTensor(sp.all[:len(jacobians)], jacobians, sp.keep)
 	// More points than these add time to the refinement, and nothing else.
 	enough := min(fitted, refinementPoints(len(sp.center)))
 	sp.fit, sp.held = newCloud(sp.all[:enough], values[:enough]), newCloud(sp.all[fitted:], values[fitted:])
@@ -82,11 +96,12 @@ func samplePoints(arguments int, o *Options) int {
 }
 
 func newCloud(points, values [][]float64) cloud {
+	const rounding, least = 1e-20, 1e-300 // give a constant function a spread
 	c := cloud{p: linalg.Transpose(points), q: linalg.Transpose(values)}
 	for _, x := range c.q {
-		c.spread += math.Pow(engine.Measure(x).Std, 2) * float64(len(x))
+		c.spread += math.Pow(simulator.Measure(x).Std, 2) * float64(len(x))
 	}
-	c.spread = max(c.spread, 1e-20*squares(c.q), 1e-300)
+	c.spread = max(c.spread, rounding*linalg.Squares(c.q), least)
 	return c
 }
 
@@ -95,13 +110,13 @@ func (c *cloud) residual(f *model.Decoupled) (residual, z [][]float64) {
 	residual = linalg.Clone(c.q)
 	for a, x := range residual {
 		if floats.AddConst(-f.Offset[a], x); f.Linear != nil {
-			floats.Sub(x, combine(f.Linear[a], c.p))
+			floats.Sub(x, linalg.Combine(f.Linear[a], c.p))
 		}
 	}
 	g := make([]float64, len(c.p[0]))
 	for i, b := range f.Branches {
-		z = append(z, combine(linalg.Column(f.V, i), c.p))
-		pieces := new(branches.Curve(b)).Pieces()
+		z = append(z, linalg.Combine(linalg.Column(f.V, i), c.p))
+		pieces := new(form.Curve(b)).Pieces()
 		for k, at := range z[i] {
 			g[k] = pieces.Value(at)
 		}
@@ -115,7 +130,7 @@ func (c *cloud) residual(f *model.Decoupled) (residual, z [][]float64) {
 // error returns the relative error of f, or +Inf.
 func (c *cloud) error(f *model.Decoupled) float64 {
 	residual, _ := c.residual(f)
-	if sum := squares(residual); linalg.Finite(sum) {
+	if sum := linalg.Squares(residual); linalg.Finite(sum) {
 		return math.Sqrt(sum / c.spread)
 	}
 	return math.Inf(1)
@@ -123,7 +138,7 @@ func (c *cloud) error(f *model.Decoupled) float64 {
 
 // affine returns the zero function without branches.
 func (sp *space) affine() *model.Decoupled {
-	m, n := sp.tensor.m, sp.tensor.n
+	m, n := sp.arguments, sp.results
 	f := &model.Decoupled{Offset: make([]float64, n), W: make([][]float64, n), V: make([][]float64, m)}
 	if sp.keep {
 		f.Linear = linalg.Zeros(n, m)
@@ -145,8 +160,8 @@ func (sp *space) inward(f *model.Decoupled) *model.Decoupled {
 	return branches.Transform(f, sp.color, sp.weight, nil)
 }
 
-func directionsOf(f *model.Decoupled) directions {
-	d := directions{linalg.Transpose(f.W), linalg.Transpose(f.V)}
-	d.normalize()
+func directionsOf(f *model.Decoupled) factor.Directions {
+	d := factor.Directions{W: linalg.Transpose(f.W), V: linalg.Transpose(f.V)}
+	d.Normalize()
 	return d
 }

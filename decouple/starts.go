@@ -3,12 +3,17 @@ package decouple
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/factor"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -16,15 +21,19 @@ import (
 type solution struct {
 	f   *model.Decoupled
 	err float64
-	// risk is what a tuned solution is judged by, in place of err.
-	risk float64
-	// from is the factorisation that it was fitted to, until it is refined.
-	from factorization
-	// tuned is set once it has been simulated.
-	tuned engine.Candidate
+	// from is the factorisation that it was fitted to, until it is refined, and status how that ended.
+	from   factor.Factorization
+	status lm.Status
+	// verdict is set once it has been simulated.
+	verdict judge.Verdict
 }
 
-func (s solution) merit() float64 { return cmp.Or(s.risk, s.err) }
+func (s solution) merit() float64 {
+	if s.verdict.Model != nil {
+		return s.verdict.Merit()
+	}
+	return s.err
+}
 
 func byError(a, b solution) int { return cmp.Compare(a.merit(), b.merit()) }
 
@@ -49,12 +58,21 @@ func stream(seed uint64, use, branches, start int) *rand.Rand {
 // lambdas is the ladder that λ goes down, each rung from the solution of the last.
 var lambdas = []float64{1e3, 10, 0.1, 1e-3}
 
+const (
+	// A start takes up to rungSteps on each rung, and goes on down if its error falls to rungGain.
+	rungSteps, rungGain = 30, 0.98
+	cpdSweeps           = 1000
+	leastRuns           = 3
+	// All starts are refined for briefSteps, and the best for fullSteps.
+	briefSteps, fullSteps = 12, 100
+)
+
 // factorize runs the starts with r branches, and returns the better half with a
 // basis fitted. A quarter of the starts grow from a smaller solution, if there is one.
 func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.Decoupled) []solution {
 	type run struct {
 		solution
-		fcpd *fcpd
+		fcpd *factor.FCPD
 		done bool
 	}
 	sp, ladder := s.space, lambdas
@@ -64,38 +82,39 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 	case s.o.Lambda > 0:
 		ladder = append(slices.DeleteFunc(slices.Clone(lambdas), func(l float64) bool { return l <= s.o.Lambda }), s.o.Lambda)
 	}
-	runs := make([]run, starts)
+	runs := slices.Repeat([]run{{solution: solution{err: math.Inf(1)}}}, starts)
 	for rung, lambda := range ladder {
 		parallel.For(len(runs), func(i int) {
 			run := &runs[i]
-			if run.done {
+			if run.done || (rung > 0 || i > 0) && progress.Over(ctx) {
 				return
 			}
-			var fz factorization
+			var fz factor.Factorization
 			if rung == 0 {
-				var d directions
+				var d factor.Directions
 				if smaller != nil && i%4 == 1 {
 					d = directionsOf(smaller)
 				}
-				if d = d.grown(sp.tensor, r, stream(s.o.Seed, streamStarts, r, i)); s.o.Method == MethodCPD {
-					fz = cpd(ctx, sp.tensor, d, 1000)
+				if d = d.Grown(sp.tensor, r, stream(s.o.Seed, streamStarts, r, i)); s.o.Method == MethodCPD {
+					fz = factor.CPD(ctx, sp.tensor, d, cpdSweeps)
 				} else {
-					run.fcpd = newFCPD(sp.tensor, s.o.Method, lambda, s.coarse(ctx, lambda, d))
+					run.fcpd = factor.NewFCPD(ctx, sp.tensor, s.o.Method == MethodImplicit, lambda, s.coarse(ctx, lambda, d))
 				}
 			}
 			if run.fcpd != nil {
-				fz = run.fcpd.minimize(ctx, lambda, 30)
+				fz = run.fcpd.Minimize(lambda, rungSteps)
 			}
 			f := sp.parametrize(fz, s.shape)
 			next := solution{f: f, err: sp.held.error(f), from: fz}
-			run.done = rung > 0 && s.o.Lambda == 0 && next.err > 0.98*run.err
+			run.done = rung > 0 && s.o.Lambda == 0 && next.err > rungGain*run.err
 			if rung == 0 || s.o.Lambda > 0 || next.err < run.err {
 				run.solution = next
 			}
-			s.progress.Step(run.err)
+			progress.Step(ctx, run.err)
 		})
+		runs = slices.DeleteFunc(runs, func(r run) bool { return r.f == nil })
 		slices.SortStableFunc(runs, func(a, b run) int { return byError(a.solution, b.solution) })
-		runs = runs[:min(len(runs), max(3, (starts+1)/2))]
+		runs = runs[:min(len(runs), max(leastRuns, (starts+1)/2))]
 	}
 	solutions := make([]solution, len(runs))
 	for i, run := range runs {
@@ -105,26 +124,33 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 }
 
 // coarse moves a start to a solution for some of the points, if they are many. The long way there needs no more.
-func (s *search) coarse(ctx context.Context, lambda float64, d directions) directions {
+func (s *search) coarse(ctx context.Context, lambda float64, d factor.Directions) factor.Directions {
 	const points = 1000
-	if s.space.tensor.points() < 2*points {
+	if s.space.tensor.Points() < 2*points {
 		return d
 	}
-	return newFCPD(s.space.tensor.head(points), s.o.Method, lambda, d).minimize(ctx, lambda, 30).directions
+	return factor.NewFCPD(ctx, s.space.tensor.Head(points), s.o.Method == MethodImplicit, lambda, d).Minimize(lambda, rungSteps).Directions
 }
 
 // refineAll refines each solution a little, and the two best of them fully.
 func (s *search) refineAll(ctx context.Context, solutions []solution, shape branches.Shape) []solution {
-	solutions = best(parallel.Map(len(solutions), func(i int) solution { return s.refineOne(ctx, solutions[i], shape, 12) }), len(solutions))
-	parallel.For(min(2, len(solutions)), func(i int) { solutions[i] = s.refineOne(ctx, solutions[i], shape, 100) })
+	solutions = best(parallel.Map(len(solutions), func(i int) solution { return s.refineOne(ctx, solutions[i], shape, briefSteps) }), len(solutions))
+	parallel.For(min(2, len(solutions)), func(i int) { solutions[i] = s.refineOne(ctx, solutions[i], shape, fullSteps) })
 	return best(solutions, len(solutions))
 }
 
 // refineOne returns nothing worse than it was given, unless the shape differs.
 func (s *search) refineOne(ctx context.Context, given solution, shape branches.Shape, steps int) solution {
-	f := s.space.refine(ctx, given.f, shape, steps)
-	refined := solution{f: f, err: s.space.held.error(f)}
-	if s.progress.Step(refined.err); refined.err < given.err || branches.ShapeOf(given.f.Branches[0]) != shape {
+	if progress.Over(ctx) && linalg.Finite(given.err) {
+		return given
+	}
+	if steps > 0 && s.o.Steps > 0 {
+		steps = min(steps, s.o.Steps)
+	}
+	f, status := s.space.refine(ctx, given.f, shape, steps)
+	refined := solution{f: f, err: s.space.held.error(f), status: status}
+	given.status = status
+	if progress.Step(ctx, refined.err); refined.err < given.err || branches.ShapeOf(given.f.Branches[0]) != shape {
 		return refined
 	}
 	return given

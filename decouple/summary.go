@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/factor"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -16,15 +17,15 @@ import (
 
 // stages returns the function errors of the first two stages.
 func (s *search) stages(chosen solution) []Stage {
-	l := s.levels[len(chosen.f.Branches)]
+	l := s.levels[len(chosen.f.Branches)] // without errors for a linear function
 	if _, plain := s.last.(functionStage); plain {
 		if l.refined = chosen; s.o.Refine == sim.RefineNone {
 			l.fitted = chosen
 		}
 	}
-	stages := []Stage{{Refine: sim.RefineNone, FunctionError: new(fitting.Percent(l.fitted.err))}}
+	stages := []Stage{{Refine: sim.RefineNone, FunctionError: new(percent(l.fitted.err))}}
 	if s.o.Refine != sim.RefineNone {
-		stages = append(stages, Stage{Refine: sim.RefineFunction, FunctionError: new(fitting.Percent(l.refined.err))})
+		stages = append(stages, Stage{Refine: sim.RefineFunction, FunctionError: new(percent(l.refined.err))})
 	}
 	return stages
 }
@@ -33,10 +34,15 @@ func (s *search) stages(chosen solution) []Stage {
 func (s *search) result(ctx context.Context, common sim.Result, chosen solution, final *model.Decoupled, stages []Stage) (*Result, error) {
 	f, from := common.Model.Function.(*model.Decoupled), s.levels[len(final.Branches)].fitted.from
 	res := &Result{Result: common, Size: sizeOf(f), Basis: f.Branches[0].Basis, Outside: f.Branches[0].Outside,
-		Lambda: from.lambda, TensorError: fitting.Percent(from.err), Stages: stages, Factors: s.factors(ctx, s.space.inward(final), from.lambda)}
+		Lambda: from.Lambda, TensorError: percent(from.Error), Stages: stages}
+	if s.space != nil {
+		res.Factors = s.factors(ctx, s.space.inward(final), from.Lambda)
+	} else {
+		res.Factors = branchValues(f)
+	}
 	res.Factors.W, res.Factors.V = linalg.Clone(f.W), linalg.Clone(f.V)
 	for _, c := range s.pool {
-		t := Trial{sizeOf(c.f), fitting.Percent(c.err), false}
+		t := Trial{sizeOf(c.f), percent(c.err), false}
 		if t.Size == sizeOf(chosen.f) {
 			t = Trial{res.Size, res.HeldOutError, true}
 		}
@@ -51,15 +57,15 @@ func (s *search) result(ctx context.Context, common sim.Result, chosen solution,
 
 // factors runs the G update once more, for the directions of f.
 func (s *search) factors(ctx context.Context, f *model.Decoupled, lambda float64) Factors {
-	var fz factorization
+	var fz factor.Factorization
 	if d := directionsOf(f); s.o.Method == MethodCPD {
-		fz = cpd(ctx, s.space.tensor, d, 0)
+		fz = factor.CPD(ctx, s.space.tensor, d, 0)
 	} else {
-		fz = newFCPD(s.space.tensor, s.o.Method, lambda, d).minimize(ctx, lambda, 0)
+		fz = factor.NewFCPD(ctx, s.space.tensor, s.o.Method == MethodImplicit, lambda, d).Minimize(lambda, 0)
 	}
 	var out Factors
 	for i, b := range f.Branches {
-		z, g := slices.Clone(fz.z[i]), fz.g[i]
+		z, g := slices.Clone(fz.Z[i]), fz.G[i]
 		floats.Scale(floats.Norm(linalg.Column(f.V, i), 2), z)
 		if norm := floats.Norm(linalg.Column(f.W, i), 2); norm > 0 {
 			floats.Scale(1/norm, g)
@@ -82,3 +88,15 @@ func (s *search) factors(ctx context.Context, f *model.Decoupled, lambda float64
 	}
 	return out
 }
+
+// branchValues stands for the factors of a linear function, whose tensor shows no branches.
+func branchValues(f *model.Decoupled) Factors {
+	var out Factors
+	for _, b := range f.Branches {
+		z := floats.Span(make([]float64, usualPoints), b.Range.Lo, b.Range.Hi)
+		out.Z, out.G = append(out.Z, z), append(out.G, new(form.Curve(b)).Values(z))
+	}
+	return out
+}
+
+func percent(err float64) sim.Percent { return sim.Percent(100 * err) }

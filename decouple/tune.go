@@ -1,44 +1,69 @@
 package decouple
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// rankingSamples is the length of record on which starts are raced.
-const rankingSamples = 12_000
+// How long the runs of the scan are: steps, and the relative fall in cost that counts as progress.
+const (
+	raceSteps, raceTolerance     = 4, 2e-3
+	scanSteps, scanTolerance     = 60, 1e-3
+	polishSteps, polishTolerance = 120, 5e-5
+	// thriftySteps is the budget of steps below which a model is too costly for a wide search.
+	thriftySteps = 200
+)
 
-// tuner is the stage that tunes on the simulation error.
+// tuner is the stage that tunes on the simulation error. It scans on the head of the record.
 type tuner struct {
 	*search
-	record, head *engine.Record
-	source       engine.Candidate
-	basis        basis
-	states       [][]float64 // the source's initial states, in the basis
-	warnings     []string
+	job    *fitting.Job
+	head   *criterion.Record
+	judge  *judge.Judge
+	source tune.Candidate
+	basis  basis
+	states [][]float64 // the source's initial states, in the basis
+	// base is the model without branches that the first grows on. Its Model is nil if there is no linear part.
+	base      tune.Candidate
+	baseMerit float64
+	thrifty   bool
+	warnings  []string
 }
 
-func function(c engine.Candidate) *model.Decoupled { return c.Model.Function.(*model.Decoupled) }
-
-// judge gives a candidate its risk, with the continuation that it will get if its own runs wild.
-func (t *tuner) judge(r *engine.Record, c engine.Candidate) solution {
-	risk := r.Risk(c)
-	if risk > 1.5*c.Error() {
-		risk = r.Risk(t.chooseOutside(r, c))
+func (t *tuner) patience() int {
+	if t.thrifty {
+		return 1
 	}
-	return solution{f: function(c), err: c.HeldOut, risk: risk * engine.SizePremium(c.Model), tuned: c}
+	return 2
+}
+
+func (t *tuner) baseline() float64 { return cmp.Or(t.baseMerit, math.Inf(1)) }
+
+// worthEnlarging is false for a costly model whose branches have shown nothing.
+func (t *tuner) worthEnlarging(c solution) bool { return !t.thrifty || c.merit() < t.baseline() }
+
+func (t *tuner) choose(pool []solution) int {
+	verdicts := make([]judge.Verdict, len(pool))
+	for i, c := range pool {
+		verdicts[i] = c.verdict
+	}
+	return judge.Choose(verdicts)
 }
 
 // tail returns the shape with the continuation that it has during tuning.
@@ -46,175 +71,210 @@ func (t *tuner) tail(shape branches.Shape) branches.Shape {
 	switch {
 	case t.o.Outside != "":
 		shape.Tail = curve.Tail(t.o.Outside)
-	case shape.Spline || shape.Degree > 3:
+	case extends(t.job.Record, shape):
+		shape.Tail = curve.Extend
+	default:
 		shape.Tail = curve.Tangent
 	}
 	return shape
 }
 
 // candidate simulates a function of the space. If it diverges as it is, its branches are tried flatter outside their range.
-func (t *tuner) candidate(r *engine.Record, f *model.Decoupled) engine.Candidate {
-	shape := t.tail(branches.ShapeOf(f.Branches[0]))
-	m := *t.source.Model
-	m.Function, m.StateRange = t.space.outward(branches.Refit(f, branches.Project(f, t.space.all), &shape)), nil
-	c := r.Score(&m, t.states)
+func (t *tuner) candidate(r *criterion.Record, f *model.Decoupled) tune.Candidate {
+	set := t.space.refit(f, t.tail(branches.ShapeOf(f.Branches[0])))
+	c := t.onRecord(r, set)
 	for _, outside := range []model.Outside{model.OutsideLinear, model.OutsideHold} {
 		if c.Diverged() && t.o.Outside == "" {
 			c = withOutside(r, c, outside)
 		}
 	}
-	return r.WithRanges(c)
+	return tune.WithRanges(r, c)
+}
+
+// onRecord scores a function of the space. No branch acts on states whose equations the source has linear.
+func (t *tuner) onRecord(r *criterion.Record, set branches.Set) tune.Candidate {
+	m, f := *t.source.Model, t.space.outward(set.Decoupled)
+	nonlinearState := func(p form.Parameter) bool { return p.Result < m.States && (p.Nonlinear || p.Part == form.Branch) }
+	held := set.Held.Clone()
+	if !slices.ContainsFunc(form.Free(m.Function, t.source.Held), nonlinearState) {
+		for j, w := range f.W[:m.States] {
+			for i := range w {
+				w[i], held[form.At(form.W, j, i)] = 0, true
+			}
+		}
+	}
+	m.Function, m.StateRange = f, nil
+	return tune.Score(r, tune.Candidate{Model: &m, Held: held, States: t.states})
 }
 
 // solve races the decoupled starts against branches that are grown on the
 // simulation error itself. The start with the least function error is not
 // always the best model, and a poor given model misleads all of them.
 func (t *tuner) solve(ctx context.Context, starts []solution, smaller solution) solution {
-	t.progress.Stage(fmt.Sprintf("tuning %d", len(starts[0].f.Branches)))
-	var field []engine.Candidate
+	base, count := smaller.verdict.Candidate, 1
+	if smaller.f == nil {
+		base = t.affine(ctx)
+	} else {
+		count += len(smaller.f.Branches)
+	}
+	progress.Stage(ctx, fmt.Sprintf("tuning %d", count))
+	var decoupled []tune.Candidate
 	for _, s := range starts {
-		field = append(field, t.candidate(t.head, s.f))
+		decoupled = append(decoupled, t.candidate(t.head, s.f))
 	}
-	c := t.settle(ctx, field, t.grown(ctx, smaller, starts[0].f))
-	if len(starts[0].f.Branches) >= t.o.MinBranches {
-		// Tuning returns nothing worse than it was given.
-		if given := t.candidate(t.record, starts[0].f); engine.ByError(given, c.tuned) < 0 {
-			return t.judge(t.record, given)
+	fields := [][]tune.Candidate{decoupled}
+	if base.Model != nil && !base.Diverged() {
+		random := t.o.Starts
+		if t.thrifty {
+			random = 1
 		}
+		fields = append(fields, propose.Branches(t.head, base, t.tail(t.shape), random,
+			func(i int) *rand.Rand { return stream(t.o.Seed, streamGrowth, count, i) })...)
 	}
-	return c
+	return t.settle(ctx, fields...)
 }
 
-// settle races each field on the head of the record and tunes the winners there.
-// If their size can be chosen, those close to the best are tuned on the whole record too.
-func (t *tuner) settle(ctx context.Context, fields ...[]engine.Candidate) solution {
-	steps := fitting.Steps(t.o.Tuning)
-	winners := slices.Concat(parallel.Map(len(fields), func(i int) []engine.Candidate {
-		if len(fields[i]) < 2 {
-			return fields[i]
-		}
-		return t.head.Race(ctx, fields[i], engine.Tuning{Steps: min(5, steps), Tolerance: 2e-3}, min(2, len(fields[i])/2))
-	})...)
-	winners = parallel.Map(len(winners), func(i int) engine.Candidate { return t.converge(ctx, t.head, t.head.Recover(winners[i]), steps) })
-	r, c := t.head, slices.MinFunc(winners, engine.ByError)
-	if t.head != t.record && len(function(c).Branches) >= t.o.MinBranches {
-		winners = slices.DeleteFunc(winners, func(w engine.Candidate) bool { return w.Error() > engine.Tolerance*c.Error() })
-		slices.SortStableFunc(winners, engine.ByError)
-		r, winners = t.record, parallel.Map(min(len(winners), max(1, t.record.Affordable(c.Model.Parameters())/50)), func(i int) engine.Candidate {
-			return t.converge(ctx, t.record, t.record.Recover(t.record.Rescore(winners[i])), min(steps, 30))
-		})
+// affine sets and returns the model that the first branch grows on: a linear source, or else the best affine function, tuned.
+func (t *tuner) affine(ctx context.Context) tune.Candidate {
+	const steps, tolerance = 10, 1e-2
+	switch {
+	case t.space == nil:
+		set := branches.Affine(t.base.Model.Function.(*model.Polynomial), t.base.Held)
+		t.base = tune.WithBranches(t.head, t.base, set)
+	case t.space.keep:
+		refinement := refinement{cloud: &t.space.fit}
+		t.base = t.onRecord(t.head, branches.Set{Decoupled: refinement.project(t.space.affine(), affineOnly).f})
+	default:
+		return tune.Candidate{}
 	}
-	return best(parallel.Map(len(winners), func(i int) solution { return t.judge(r, winners[i]) }), 1)[0]
+	t.thrifty = tune.StepBudget(t.head, t.base) < thriftySteps
+	t.base = tune.WithRanges(t.head, tune.Run(ctx, t.head, tune.Recover(t.head, t.base), t.job.Settings.Brief(steps, tolerance)))
+	t.baseMerit = t.judge.Verdict(ctx, t.base).Merit()
+	return t.base
 }
 
-// converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, halfway.
-func (t *tuner) converge(ctx context.Context, r *engine.Record, c engine.Candidate, steps int) engine.Candidate {
-	given, shape := c, t.tail(withTail(branches.ShapeOf(function(c).Branches[0])))
+// settle races each field, tunes the winners that can still lead, and returns the one that the judge takes.
+func (t *tuner) settle(ctx context.Context, fields ...[]tune.Candidate) solution {
+	fields = slices.DeleteFunc(fields, func(field []tune.Candidate) bool { return len(field) == 0 })
+	if len(fields) == 0 {
+		return solution{err: math.Inf(1)}
+	}
+	winners := slices.Concat(parallel.Map(len(fields), func(i int) []tune.Candidate { return t.race(ctx, fields[i]) })...)
+	winners = t.contenders(winners, judge.Contender)
+	winners = parallel.Map(len(winners), func(i int) tune.Candidate { return t.converge(ctx, t.head, winners[i], scanSteps) })
+	winners = t.contenders(winners, judge.Contender)
+	verdicts := t.judge.Verdicts(ctx, winners)
+	for i, v := range verdicts {
+		if !v.Robust && !progress.Over(ctx) {
+			verdicts[i] = judge.Best(v, t.judge.Verdict(ctx, t.chooseOutside(t.judge, v.Candidate)))
+		}
+	}
+	v := slices.MinFunc(verdicts, judge.ByMerit)
+	return solution{f: v.Branches().Decoupled, err: v.HeldOut, verdict: v}
+}
+
+// contenders returns the candidates whose fit is within a factor of the best, the best first. Of costly ones only that is left.
+func (t *tuner) contenders(field []tune.Candidate, within float64) []tune.Candidate {
+	const alike = 1e-3 // errors this close are those of one model, found twice
+	slices.SortStableFunc(field, func(a, b tune.Candidate) int { return cmp.Compare(judge.Forecast(a), judge.Forecast(b)) })
+	if t.thrifty {
+		return field[:1]
+	}
+	bound := within * judge.Forecast(field[0])
+	field = slices.DeleteFunc(field, func(c tune.Candidate) bool { return judge.Forecast(c) > bound })
+	return slices.CompactFunc(field, func(a, b tune.Candidate) bool { return math.Abs(a.Error-b.Error) <= alike*a.Error })
+}
+
+// race returns the best of a field. Behind an integrator every small error adds up, and hides the way to
+// the right model, so there the race is run on errors that a noise filter has taken the wandering out of.
+func (t *tuner) race(ctx context.Context, field []tune.Candidate) []tune.Candidate {
+	const wideField, filterOrder = 6, 2
+	r, keep, settings := t.head, 1, t.job.Settings.Brief(raceSteps, raceTolerance)
+	if len(field) >= wideField && !t.thrifty {
+		keep = 2
+	}
+	if t.thrifty {
+		settings.Steps = min(settings.Steps, 2)
+	}
+	winners := tune.Race(ctx, r, field, settings, keep)
+	if form.Integrators(field[0].Model) == nil || r.Noise != nil || field[0].Diverged() {
+		return winners
+	}
+	filtered := r.WithNoise(r.FitNoise(tune.Runs(r, field[0]), filterOrder))
+	field = parallel.Map(len(field), func(i int) tune.Candidate { return tune.Score(filtered, field[i]) })
+	for _, c := range tune.Race(ctx, filtered, field, settings, keep) {
+		winners = append(winners, tune.Run(ctx, r, tune.Score(r, t.converge(ctx, filtered, c, scanSteps)), settings))
+	}
+	return winners
+}
+
+// converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, after a third of the steps.
+func (t *tuner) converge(ctx context.Context, r *criterion.Record, c tune.Candidate, steps int) tune.Candidate {
+	c = tune.Recover(r, c)
+	given, shape := c, t.tail(branches.ShapeOf(c.Branches().Branches[0]))
+	steps = min(steps, t.job.Settings.Steps, tune.StepBudget(r, c))
 	rounds := []int{steps}
 	if shape.Tail != curve.Extend {
-		rounds = []int{(steps + 2) / 3, steps - (steps+2)/3}
+		first := (steps + 2) / 3
+		rounds = []int{first, steps - first}
 	}
 	for _, steps := range rounds {
-		next := r.Tune(ctx, r.Recover(r.Reshape(c, &shape)), engine.Tuning{Steps: steps, Ridge: t.ridge(r), Tolerance: 1e-3})
-		if next.Error() < engine.Tolerance*c.Error() {
+		next := tune.Run(ctx, r, tune.Recover(r, tune.Reshape(r, c, shape)), t.job.Settings.Brief(steps, scanTolerance))
+		if next.Error < judge.AboutAsGood*c.Error {
 			c = next
 		}
 	}
-	if given.Error() < c.Error() {
+	if judge.AboutAsGood*given.Error < c.Error {
 		return given
 	}
 	return c
 }
 
-// polish takes the chosen model down the long, flat valleys that the scan had no time for.
-func (t *tuner) polish(ctx context.Context, chosen solution) engine.Candidate {
-	c := chosen.tuned
-	t.progress.Stage("polishing")
-	steps := min(fitting.Steps(t.o.Tuning), t.record.Affordable(c.Model.Parameters()), 120)
-	r := t.record
-	if polished := r.Tune(ctx, c, engine.Tuning{Steps: steps, Ridge: t.ridge(r), Tolerance: 5e-5}); t.judge(r, polished).risk <= engine.Tolerance*chosen.risk {
-		return polished
+// polish takes the chosen model to all rows, down the long, flat valleys that the scan had no time for, and thins it out.
+func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
+	const wholeSteps = 15
+	progress.Stage(ctx, "polishing")
+	settings := t.job.Settings
+	steps := min(polishSteps, tune.StepBudget(t.head, v.Candidate))
+	if longer := tune.Run(ctx, t.head, v.Candidate, settings.Brief(steps, polishTolerance)); !progress.Over(ctx) {
+		v = t.keep(v, t.judge.Verdict(ctx, longer))
 	}
-	return c
+	if t.o.Sparse {
+		progress.Stage(ctx, "dropping parameters")
+		v = t.keep(v, t.judge.DropInputs(ctx, v, settings))
+	}
+	if t.o.Sparse && v.Model.States == 0 {
+		v = t.keep(v, t.judge.Sparsify(ctx, v, settings))
+	}
+	c, r := v.Candidate, t.job.Record
+	if t.head != r {
+		c = tune.Widen(r, tune.Recover(r, tune.Score(r, c)))
+		c = tune.Run(ctx, r, c, settings.Brief(min(wholeSteps, tune.StepBudget(r, c)), scanTolerance))
+	}
+	return t.job.Polish(ctx, c)
 }
 
-// ridge is the user's, or a slight one where the rows are few. Branches have few coefficients, and tuning stops early.
-func (t *tuner) ridge(r *engine.Record) float64 {
-	switch {
-	case t.o.Ridge != nil:
-		return *t.o.Ridge
-	case r.Scarce(0):
-		return 1e-4
+// keep returns next, unless that is worse, or loses a budget on the error which v meets.
+func (t *tuner) keep(v, next judge.Verdict) judge.Verdict {
+	if next.Merit() > judge.Progress*v.Merit() || t.meetsError(solution{err: v.HeldOut}) && !t.meetsError(solution{err: next.HeldOut}) {
+		return v
 	}
-	return 0
-}
-
-// grown returns copies of the smaller solution, each with one more branch in a
-// random direction and without effect yet. The first branch grows from the linear part of like.
-func (t *tuner) grown(ctx context.Context, smaller solution, like *model.Decoupled) []engine.Candidate {
-	r, base := t.head, smaller.tuned
-	if base.Model == nil {
-		if base = t.linear(ctx, like); base.Model == nil {
-			return nil
-		}
-	}
-	if base = r.Rescore(base); base.Diverged() {
-		return nil
-	}
-	f, shape := function(base), t.tail(t.shape)
-	points := operatingPoints(r.Trajectories(base), 1000, stream(t.o.Seed, streamGrowth, 0, 0))
-	_, cov := linalg.Moments(points)
-	_, whiten := linalg.Root(cov, 1e-3)
-	return parallel.Map(t.o.Starts, func(i int) engine.Candidate {
-		rng := stream(t.o.Seed, streamGrowth, len(f.Branches)+1, i)
-		v := linalg.Apply(whiten.T(), gaussian(len(f.V), rng))
-		z := branches.Project(&model.Decoupled{Center: f.Center, V: linalg.Transpose([][]float64{v}), Branches: make([]model.Branch, 1)}, points)[0]
-		scale := math.Sqrt(float64(len(z))) / max(floats.Norm(z, 2), 1e-100)
-		floats.Scale(scale, v)
-		floats.Scale(scale, z)
-		// With one result the first step finds the branch, and with several it finds W for a branch that bends both ways.
-		c, w := shape.On(z), []float64{1}
-		if len(f.W) > 1 {
-			g, even := make([]float64, len(z)), rng.NormFloat64()
-			for k, at := range z {
-				g[k] = at * at * (even + at)
-			}
-			c.Fit(z, g)
-			w = slices.Repeat([]float64{branches.Seed}, len(f.W))
-		}
-		return r.With(base, branches.With(f, w, v, branches.Branch(c)))
-	})
-}
-
-// linear returns the best affine function, tuned. Its Model is nil if the form has no linear part.
-func (t *tuner) linear(ctx context.Context, like *model.Decoupled) engine.Candidate {
-	if !t.space.keep {
-		return engine.Candidate{}
-	}
-	refinement := refinement{cloud: &t.space.fit}
-	affine := refinement.project(t.space.affine(), affineOnly).f
-	like = like.Clone()
-	like.Offset, like.Linear = affine.Offset, affine.Linear
-	m := *t.source.Model
-	m.Function, m.StateRange = branches.Select(t.space.outward(like), nil), nil
-	r := t.head
-	return r.WithRanges(r.Tune(ctx, r.Recover(r.Score(&m, t.states)), engine.Tuning{Steps: 10, Tolerance: 1e-2}))
+	return next
 }
 
 func (t *tuner) reshape(ctx context.Context, from solution, shape branches.Shape) solution {
-	t.progress.Stage("trying other branches")
-	shape = t.tail(withTail(shape))
-	return t.settle(ctx, []engine.Candidate{t.head.Reshape(t.head.Rescore(from.tuned), &shape)})
+	progress.Stage(ctx, "trying other branches")
+	return t.settle(ctx, []tune.Candidate{tune.Reshape(t.head, from.verdict.Candidate, t.tail(shape))})
 }
 
 func (t *tuner) prune(ctx context.Context, from solution) solution {
-	c := t.head.Rescore(from.tuned)
+	c := from.verdict.Candidate
 	if c.Diverged() {
 		return solution{}
 	}
-	var field []engine.Candidate
-	for i, z := range t.head.Projections(c) {
-		field = append(field, t.head.With(c, branches.Without(from.f, i, z)))
+	var field []tune.Candidate
+	for i, z := range tune.Projections(t.head, c) {
+		field = append(field, tune.WithBranches(t.head, c, c.Branches().Without(i, z)))
 	}
 	return t.settle(ctx, field)
 }

@@ -1,9 +1,15 @@
 package model
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"slices"
+	"strconv"
 
-	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
@@ -17,53 +23,6 @@ type Decoupled struct {
 	W        [][]float64 `json:"W"`                // out×r
 	V        [][]float64 `json:"V"`                // in×r
 	Branches []Branch    `json:"branches"`
-}
-
-// Basis names the family of a branch.
-type Basis string
-
-// The bases.
-const (
-	BasisPolynomial Basis = "polynomial"
-	BasisSpline     Basis = "spline"
-)
-
-// Outside says how a branch goes on beyond its range.
-type Outside string
-
-// The continuations.
-const (
-	OutsideExtend Outside = "extend" // the same polynomial, or the end piece
-	OutsideLinear Outside = "linear" // the tangent
-	OutsideHold   Outside = "hold"   // the end value
-)
-
-// Branch is a univariate function g(z).
-type Branch struct {
-	Basis Basis `json:"basis"`
-	// Degree and Knots, the full clamped knot vector, belong to a spline.
-	Degree int       `json:"degree,omitempty"`
-	Knots  []float64 `json:"knots,omitempty"`
-	// Coefficients go with rising powers of z, or with the B-splines.
-	Coefficients []float64 `json:"coefficients"`
-	// Range is where the branch was fitted. Nil means the span of a spline's
-	// knots, and unknown for a polynomial.
-	Range *Range `json:"range,omitempty"`
-	// Outside is OutsideExtend if empty.
-	Outside Outside `json:"outside,omitempty"`
-}
-
-// Eval returns g(z) and its slope.
-func (b *Branch) Eval(z float64) (g, slope float64) {
-	c := b.curve()
-	return c.Eval(z)
-}
-
-func (b *Branch) curve() curve.Curve {
-	if b.Range == nil {
-		return curve.New(b.Coefficients, b.Degree, b.Knots, curve.Tail(b.Outside))
-	}
-	return curve.Curve{Coef: b.Coefficients, Degree: b.Degree, Knots: b.Knots, Lo: b.Range.Lo, Hi: b.Range.Hi, Tail: curve.Tail(b.Outside)}
 }
 
 // Dims returns the lengths of p and q.
@@ -136,3 +95,91 @@ func (f *Decoupled) Clone() *Decoupled {
 }
 
 func (f *Decoupled) clone() Function { return f.Clone() }
+
+func (f *Decoupled) equations(p printer, m *Model) []string {
+	arguments, results := m.Names()
+	g, z := m.freePrefix("g"), m.freePrefix("z")
+	arguments = p.centered(arguments, f.Center)
+	terms := append([]string{""}, arguments...)
+	var definitions []string
+	for i, b := range f.Branches {
+		zi := z + strconv.Itoa(i+1)
+		gi := fmt.Sprintf("%s%d(%s)", g, i+1, zi)
+		terms = append(terms, gi)
+		v := make([]float64, len(f.V))
+		for k, row := range f.V {
+			v[k] = row[i]
+		}
+		definitions = append(definitions, zi+" = "+p.sum(v, arguments), gi+" = "+p.branch(b, zi))
+	}
+	var lines []string
+	for j, w := range f.W {
+		row := make([]float64, 1+len(arguments))
+		row[0] = element(f.Offset, j, 0)
+		if f.Linear != nil {
+			copy(row[1:], f.Linear[j])
+		}
+		lines = append(lines, results[j]+" = "+p.sum(append(row, w...), terms))
+	}
+	return append(lines, definitions...)
+}
+
+func (f *Decoupled) validate(in, out int) error {
+	r := len(f.Branches)
+	if r == 0 {
+		return errors.New("branches is empty; a decoupled function needs a branch")
+	}
+	if f.Linear != nil {
+		if err := validateMatrix("linear", f.Linear, out, in); err != nil {
+			return err
+		}
+	}
+	for i := range f.Branches {
+		if err := f.Branches[i].validate(); err != nil {
+			return fmt.Errorf("branches[%d]: %w", i, err)
+		}
+	}
+	return cmp.Or(
+		limit.Check("the number of branches", r, limit.Branches),
+		validateMatrix("W", f.W, out, r),
+		validateMatrix("V", f.V, in, r),
+		validateOptional("center", f.Center, in),
+		validateOptional("offset", f.Offset, out),
+	)
+}
+
+type decoupledFile struct {
+	Type string `json:"type"`
+	Decoupled
+}
+
+const typeDecoupled = "decoupled"
+
+func (f *Decoupled) encode(m *Model) ([]byte, error) {
+	return encode(m, decoupledFile{typeDecoupled, *f})
+}
+
+func decodeDecoupled(data []byte, m *Model) error {
+	f, err := decode[decoupledFile](data, m)
+	m.Function = &f.Decoupled
+	return err
+}
+
+func (f *Decoupled) describe() string {
+	if len(f.Branches) == 1 {
+		return fmt.Sprintf("decoupled, 1 %s branch", f.Branches[0].Basis)
+	}
+	return fmt.Sprintf("decoupled, %d %s branches", len(f.Branches), f.Branches[0].Basis)
+}
+
+func (f *Decoupled) linearPart() *mat.Dense {
+	if f.Linear != nil {
+		return linalg.Dense(f.Linear)
+	}
+	return jacobianAt(f, f.Center)
+}
+
+func (f *Decoupled) nearlyLinear() (near, hasLinearPart bool) {
+	grows := func(b Branch) bool { return b.Outside != OutsideHold }
+	return !slices.ContainsFunc(f.Branches, grows), f.Linear != nil
+}

@@ -13,12 +13,7 @@ import (
 // signal names. Numbers have the given count of significant digits. With zero
 // they have all, and the text reads back through the convert package.
 func (m *Model) Equations(digits int) []string {
-	p := newPrinter(digits)
-	arguments, results := m.Names()
-	if f, ok := m.Function.(*Polynomial); ok {
-		return p.polynomial(f, arguments, results)
-	}
-	return p.decoupled(m.Function.(*Decoupled), arguments, results, m.freePrefix("g"), m.freePrefix("z"))
+	return m.Function.equations(newPrinter(digits), m)
 }
 
 // Names returns the names of the function's arguments p and results q as the
@@ -29,6 +24,12 @@ func (m *Model) Names() (arguments, results []string) {
 	if m.Kind == Static {
 		now = ""
 	}
+	lagged := func(name string, lag int) string {
+		if lag == 0 {
+			return quote(name) + now
+		}
+		return fmt.Sprintf("%s(k-%d)", quote(name), lag)
+	}
 	for _, x := range m.StateNames() {
 		arguments, results = append(arguments, x+"(k)"), append(results, x+"(k+1)")
 	}
@@ -36,15 +37,11 @@ func (m *Model) Names() (arguments, results []string) {
 		results = append(results, quote(name)+now)
 	}
 	for _, r := range m.Regressors {
-		if r.Lag == 0 {
-			arguments = append(arguments, quote(r.Signal)+now)
-		} else {
-			arguments = append(arguments, fmt.Sprintf("%s(k-%d)", quote(r.Signal), r.Lag))
-		}
+		arguments = append(arguments, lagged(r.Signal, r.Lag))
 	}
 	if m.Kind != NARX {
-		for _, name := range m.Inputs {
-			arguments = append(arguments, quote(name)+now)
+		for i, name := range m.Inputs {
+			arguments = append(arguments, lagged(name, m.Delay(i)))
 		}
 	}
 	return arguments, results
@@ -147,69 +144,4 @@ func product(names []string, exponents ...int) string {
 		}
 	}
 	return strings.Join(factors, "*")
-}
-
-func (p printer) polynomial(f *Polynomial, arguments, results []string) []string {
-	arguments = p.centered(arguments, f.Center)
-	terms := make([]string, len(f.Exponents))
-	for t, e := range f.Exponents {
-		terms[t] = product(arguments, e...)
-	}
-	var lines []string
-	for j, row := range f.Coefficients {
-		row = slices.Clone(row)
-		for t, e := range f.Exponents {
-			for k, scale := range f.Scale {
-				row[t] /= math.Pow(scale, float64(e[k]))
-			}
-		}
-		lines = append(lines, results[j]+" = "+p.sum(row, terms))
-	}
-	return lines
-}
-
-func (p printer) decoupled(f *Decoupled, arguments, results []string, g, z string) []string {
-	arguments = p.centered(arguments, f.Center)
-	terms := append([]string{""}, arguments...)
-	var definitions []string
-	for i, b := range f.Branches {
-		zi := z + strconv.Itoa(i+1)
-		gi := fmt.Sprintf("%s%d(%s)", g, i+1, zi)
-		terms = append(terms, gi)
-		v := make([]float64, len(f.V))
-		for k, row := range f.V {
-			v[k] = row[i]
-		}
-		definitions = append(definitions, zi+" = "+p.sum(v, arguments), gi+" = "+p.branch(b, zi))
-	}
-	var lines []string
-	for j, w := range f.W {
-		row := make([]float64, 1+len(arguments))
-		row[0] = element(f.Offset, j, 0)
-		if f.Linear != nil {
-			copy(row[1:], f.Linear[j])
-		}
-		lines = append(lines, results[j]+" = "+p.sum(append(row, w...), terms))
-	}
-	return append(lines, definitions...)
-}
-
-func (p printer) branch(b Branch, z string) string {
-	var text string
-	if b.Basis == BasisSpline {
-		text = fmt.Sprintf("spline, degree %d, knots %s, coefficients %s", b.Degree, p.list(b.Knots...), p.list(b.Coefficients...))
-	} else {
-		powers := make([]string, len(b.Coefficients))
-		for i := range powers {
-			powers[i] = product([]string{z}, i)
-		}
-		text = p.sum(b.Coefficients, powers)
-	}
-	if b.Range != nil {
-		text += ", range " + p.list(b.Range.Lo, b.Range.Hi)
-	}
-	if b.Outside != "" {
-		text += ", outside " + string(b.Outside)
-	}
-	return text
 }

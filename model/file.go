@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/format/atomicfile"
 	"github.com/fcpd-go/fcpd/internal/format/source"
@@ -14,15 +15,13 @@ import (
 )
 
 const (
-	fileFormat  = "fcpd-model"
-	fileVersion = 1
-
-	typePolynomial = "polynomial"
-	typeDecoupled  = "decoupled"
+	fileFormat = "fcpd-model"
+	// fileVersion is the newest. A model is written in the oldest version that can hold it.
+	fileVersion = 2
 )
 
-// file is version 1 of the model file, around a function of type F.
-type file[F polynomialFile | decoupledFile] struct {
+// file is the model file, around a function of type F.
+type file[F any] struct {
 	Format      string          `json:"format"`
 	Version     int             `json:"version"`
 	Kind        Kind            `json:"kind"`
@@ -31,6 +30,7 @@ type file[F polynomialFile | decoupledFile] struct {
 	SampleTime  float64         `json:"sampleTime,omitempty"`
 	Regressors  []regressorFile `json:"regressors,omitempty"`
 	States      int             `json:"states,omitempty"`
+	Delays      []int           `json:"delays,omitempty"`
 	InputRange  []Range         `json:"inputRange,omitempty"`
 	OutputRange []Range         `json:"outputRange,omitempty"`
 	StateRange  []Range         `json:"stateRange,omitempty"`
@@ -41,16 +41,6 @@ type file[F polynomialFile | decoupledFile] struct {
 type regressorFile struct {
 	Signal string `json:"signal"`
 	Lag    *int   `json:"lag"`
-}
-
-type polynomialFile struct {
-	Type string `json:"type"`
-	Polynomial
-}
-
-type decoupledFile struct {
-	Type string `json:"type"`
-	Decoupled
 }
 
 // Load reads and validates a model file.
@@ -88,6 +78,9 @@ func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write)
 
 // Write is Save for a stream. Every number reads back exactly.
 func (m *Model) Write(w io.Writer) error {
+	if m == nil {
+		return m.Validate()
+	}
 	data, err := m.MarshalJSON()
 	if err != nil {
 		return err
@@ -96,20 +89,29 @@ func (m *Model) Write(w io.Writer) error {
 	return err
 }
 
-// MarshalJSON returns the model in the file format.
-func (m *Model) MarshalJSON() ([]byte, error) {
+// MarshalJSON returns the model in the file format. Its receiver is a value, so that a
+// Model inside a struct, a slice or a map is written in that format too.
+func (m Model) MarshalJSON() ([]byte, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	if f, ok := m.Function.(*Polynomial); ok {
-		return encode(m, polynomialFile{typePolynomial, *f})
-	}
-	return encode(m, decoupledFile{typeDecoupled, *m.Function.(*Decoupled)})
+	return m.Function.encode(&m)
 }
 
-func encode[F polynomialFile | decoupledFile](m *Model, function F) ([]byte, error) {
-	f := file[F]{fileFormat, fileVersion, m.Kind, m.Inputs, m.Outputs, m.SampleTime, nil, m.States,
+// version returns the oldest version of the file that can hold the model.
+func (m *Model) version() int {
+	if len(m.Inputs) == 0 || m.Kind == StateSpace && m.MaxLag() > 0 {
+		return 2
+	}
+	return 1
+}
+
+func encode[F any](m *Model, function F) ([]byte, error) {
+	f := file[F]{fileFormat, m.version(), m.Kind, append([]string{}, m.Inputs...), m.Outputs, m.SampleTime, nil, m.States, nil,
 		m.InputRange, m.OutputRange, m.StateRange, function}
+	if m.MaxLag() > 0 {
+		f.Delays = m.Delays
+	}
 	for _, r := range m.Regressors {
 		f.Regressors = append(f.Regressors, regressorFile{r.Signal, &r.Lag})
 	}
@@ -122,26 +124,19 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
+	i := slices.IndexFunc(forms, func(f form) bool { return f.name == functionType })
+	if i < 0 {
+		return fmt.Errorf("function.type is %q; it must be polynomial or decoupled", functionType)
+	}
 	var read Model
-	switch functionType {
-	case typePolynomial:
-		var f polynomialFile
-		f, err = decode[polynomialFile](data, &read)
-		read.Function = &f.Polynomial
-	case typeDecoupled:
-		var f decoupledFile
-		f, err = decode[decoupledFile](data, &read)
-		read.Function = &f.Decoupled
-	default:
-		err = fmt.Errorf("function.type is %q; it must be polynomial or decoupled", functionType)
+	if err := forms[i].decode(data, &read); err != nil {
+		return err
 	}
-	if err == nil {
-		err = read.Validate()
+	if err := read.Validate(); err != nil {
+		return err
 	}
-	if err == nil {
-		*m = read
-	}
-	return err
+	*m = read
+	return nil
 }
 
 // readHeader checks the format and the version, and returns the function's type.
@@ -169,7 +164,7 @@ func readHeader(data []byte) (string, error) {
 	return header.Function.Type, rejectSilentLosses(data)
 }
 
-func decode[F polynomialFile | decoupledFile](data []byte, m *Model) (F, error) {
+func decode[F any](data []byte, m *Model) (F, error) {
 	var f file[F]
 	dec := json.NewDecoder(bytes.NewReader(data))
 	dec.DisallowUnknownFields()
@@ -177,7 +172,7 @@ func decode[F polynomialFile | decoupledFile](data []byte, m *Model) (F, error) 
 		return f.Function, locate(data, err)
 	}
 	*m = Model{Kind: f.Kind, Inputs: f.Inputs, Outputs: f.Outputs, SampleTime: f.SampleTime, States: f.States,
-		InputRange: f.InputRange, OutputRange: f.OutputRange, StateRange: f.StateRange}
+		Delays: f.Delays, InputRange: f.InputRange, OutputRange: f.OutputRange, StateRange: f.StateRange}
 	for i, r := range f.Regressors {
 		if r.Lag == nil {
 			return f.Function, fmt.Errorf("regressors[%d] has no lag", i)

@@ -12,21 +12,15 @@ import (
 // Poles returns the discrete-time poles of the model's linear part, largest
 // first. The linear part is a decoupled function's Linear if it has one, and
 // otherwise the Jacobian at the function's centre.
-func (m *Model) Poles() []complex128 {
-	in, out := m.dims()
-	center := make([]float64, in)
-	switch f := m.Function.(type) {
-	case *Polynomial:
-		copy(center, f.Center)
-	case *Decoupled:
-		if f.Linear != nil {
-			return m.polesOf(linalg.Dense(f.Linear))
-		}
-		copy(center, f.Center)
-	}
-	jacobian := make([]float64, in*out)
-	m.Function.Jacobian(jacobian, center)
-	return m.polesOf(mat.NewDense(out, in, jacobian))
+func (m *Model) Poles() []complex128 { return m.polesOf(m.Function.linearPart()) }
+
+// jacobianAt returns the Jacobian at a point, where nil means zero.
+func jacobianAt(f Function, point []float64) *mat.Dense {
+	in, out := f.Dims()
+	p, jacobian := make([]float64, in), make([]float64, in*out)
+	copy(p, point)
+	f.Jacobian(jacobian, p)
+	return mat.NewDense(out, in, jacobian)
 }
 
 // Bounded reports whether the model's form guarantees a bounded output for
@@ -37,18 +31,9 @@ func (m *Model) Bounded() bool {
 	if m.States == 0 && !slices.ContainsFunc(m.Regressors, func(r Regressor) bool { return slices.Contains(m.Outputs, r.Signal) }) {
 		return true
 	}
-	switch f := m.Function.(type) {
-	case *Polynomial:
-		if f.Degree() > 1 {
-			return false
-		}
-	case *Decoupled:
-		if slices.ContainsFunc(f.Branches, func(b Branch) bool { return b.Outside != OutsideHold }) {
-			return false
-		}
-		if f.Linear == nil {
-			return true
-		}
+	near, hasLinearPart := m.Function.nearlyLinear()
+	if !near || !hasLinearPart {
+		return near
 	}
 	poles := m.Poles()
 	return len(poles) > 0 && cmplx.Abs(poles[0]) < 1-1e-12

@@ -1,7 +1,10 @@
 package model
 
 import (
+	"reflect"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // Kind names a wiring.
@@ -25,7 +28,10 @@ type Model struct {
 	// Regressors lists the arguments of a NARX model's function.
 	Regressors []Regressor
 	// States counts the states of a state-space model.
-	States   int
+	States int
+	// Delays gives the dead time of each input of a state-space model, in samples: its function
+	// reads u(k − delay). Before the first sample an input holds its first value. Nil means none.
+	Delays   []int
 	Function Function
 	// InputRange, OutputRange and StateRange give, for each signal, the values
 	// that it took on the training data. Nil means unknown.
@@ -57,14 +63,46 @@ type Function interface {
 
 	clone() Function
 	validate(in, out int) error
+	// describe names the form for a reader, and equations writes the function out.
+	describe() string
+	equations(p printer, m *Model) []string
+	// linearPart returns the matrix that the poles come from.
+	linearPart() *mat.Dense
+	// nearlyLinear reports whether the function stays within a fixed distance of its linear
+	// part, and whether that part is there.
+	nearlyLinear() (near, hasLinearPart bool)
+	encode(m *Model) ([]byte, error)
+}
+
+// form is a form of function: its type in Go, and its name and its decoder in the model file.
+type form struct {
+	goType reflect.Type
+	name   string
+	decode func(data []byte, m *Model) error
+}
+
+var forms = []form{
+	{reflect.TypeFor[*Polynomial](), typePolynomial, decodePolynomial},
+	{reflect.TypeFor[*Decoupled](), typeDecoupled, decodeDecoupled},
 }
 
 // Parameters returns the parameter count of the model's function.
 func (m *Model) Parameters() int { return m.Function.Parameters() }
 
-// MaxLag returns the largest lag of a NARX model, and zero for the other kinds.
+// Delay returns the dead time of input i.
+func (m *Model) Delay(i int) int {
+	if m.Delays == nil {
+		return 0
+	}
+	return m.Delays[i]
+}
+
+// MaxLag returns the largest lag of a NARX model, or the largest dead time of a state-space model.
 func (m *Model) MaxLag() int {
 	lag := 0
+	for _, delay := range m.Delays {
+		lag = max(lag, delay)
+	}
 	for _, r := range m.Regressors {
 		lag = max(lag, r.Lag)
 	}
@@ -76,7 +114,7 @@ func (m *Model) Clone() *Model {
 	c := *m
 	c.Inputs, c.Outputs, c.Regressors = slices.Clone(m.Inputs), slices.Clone(m.Outputs), slices.Clone(m.Regressors)
 	c.InputRange, c.OutputRange = slices.Clone(m.InputRange), slices.Clone(m.OutputRange)
-	c.StateRange = slices.Clone(m.StateRange)
+	c.StateRange, c.Delays = slices.Clone(m.StateRange), slices.Clone(m.Delays)
 	if m.Function != nil {
 		c.Function = m.Function.clone()
 	}

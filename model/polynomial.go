@@ -1,8 +1,15 @@
 package model
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 )
@@ -85,3 +92,73 @@ func (f *Polynomial) Parameters() int { return countNonzero(f.Coefficients...) }
 func (f *Polynomial) clone() Function {
 	return &Polynomial{linalg.Clone(f.Exponents), linalg.Clone(f.Coefficients), slices.Clone(f.Center), slices.Clone(f.Scale)}
 }
+
+func (f *Polynomial) equations(p printer, m *Model) []string {
+	arguments, results := m.Names()
+	arguments = p.centered(arguments, f.Center)
+	terms := make([]string, len(f.Exponents))
+	for t, e := range f.Exponents {
+		terms[t] = product(arguments, e...)
+	}
+	var lines []string
+	for j, row := range f.Coefficients {
+		row = slices.Clone(row)
+		for t, e := range f.Exponents {
+			for k, scale := range f.Scale {
+				row[t] /= math.Pow(scale, float64(e[k]))
+			}
+		}
+		lines = append(lines, results[j]+" = "+p.sum(row, terms))
+	}
+	return lines
+}
+
+func (f *Polynomial) validate(in, out int) error {
+	if len(f.Exponents) == 0 {
+		return errors.New("exponents is empty; a polynomial needs a term")
+	}
+	if err := limit.Check("the number of terms", len(f.Exponents), limit.Terms); err != nil {
+		return err
+	}
+	for t, e := range f.Exponents {
+		switch {
+		case len(e) != in:
+			return fmt.Errorf("exponents[%d] has %d entries; it needs %d, one for each input of the function", t, len(e), in)
+		case slices.Min(e) < 0:
+			return fmt.Errorf("exponents[%d] holds a negative exponent", t)
+		case slices.Max(e) > limit.Degree || monomial.Degree(e) > limit.Degree:
+			return fmt.Errorf("exponents[%d] has a degree above the limit of %d", t, limit.Degree)
+		}
+	}
+	if slices.Contains(f.Scale, 0) {
+		return errors.New("scale holds a zero")
+	}
+	return cmp.Or(
+		validateMatrix("coefficients", f.Coefficients, out, len(f.Exponents)),
+		validateOptional("center", f.Center, in),
+		validateOptional("scale", f.Scale, in),
+	)
+}
+
+type polynomialFile struct {
+	Type string `json:"type"`
+	Polynomial
+}
+
+const typePolynomial = "polynomial"
+
+func (f *Polynomial) encode(m *Model) ([]byte, error) {
+	return encode(m, polynomialFile{typePolynomial, *f})
+}
+
+func decodePolynomial(data []byte, m *Model) error {
+	f, err := decode[polynomialFile](data, m)
+	m.Function = &f.Polynomial
+	return err
+}
+
+func (f *Polynomial) describe() string { return fmt.Sprintf("polynomial of degree %d", f.Degree()) }
+
+func (f *Polynomial) linearPart() *mat.Dense { return jacobianAt(f, f.Center) }
+
+func (f *Polynomial) nearlyLinear() (near, hasLinearPart bool) { return f.Degree() <= 1, true }

@@ -20,7 +20,7 @@ func (m *Model) Text(digits int) string {
 		}
 	}
 	property("kind", string(m.Kind))
-	property("function", m.describeFunction())
+	property("function", m.Function.describe())
 	property("parameters", strconv.Itoa(m.Parameters()))
 	property("inputs", each(m.Inputs, quote)...)
 	property("outputs", each(m.Outputs, quote)...)
@@ -53,17 +53,6 @@ func each[T string | Range | complex128](x []T, text func(T) string) []string {
 		out[i] = text(v)
 	}
 	return out
-}
-
-func (m *Model) describeFunction() string {
-	if f, ok := m.Function.(*Polynomial); ok {
-		return fmt.Sprintf("polynomial of degree %d", f.Degree())
-	}
-	branches := m.Function.(*Decoupled).Branches
-	if len(branches) == 1 {
-		return fmt.Sprintf("decoupled, 1 %s branch", branches[0].Basis)
-	}
-	return fmt.Sprintf("decoupled, %d %s branches", len(branches), branches[0].Basis)
 }
 
 func (m *Model) describePole(pole complex128) string {

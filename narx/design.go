@@ -1,36 +1,40 @@
 package narx
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
 // design is the regression of the outputs on all monomials of the measured
 // lags. It is held as a Gram matrix, so its size does not grow with the record.
 type design struct {
+	ctx           context.Context // whose end leaves the sums incomplete
 	wiring        *model.Model
 	exponents     [][]int
 	plan          *monomial.Plan // its slots are the monomials, in order
 	center, scale []float64      // of the regressors
-	outputs       []engine.Signal
+	outputs       []simulator.Signal
 	parts         []datasets.Experiment
 	// gram has a column for each monomial, then for each output less its centre.
 	gram *mat.SymDense
 }
 
-func newDesign(r *engine.Record, regressors []model.Regressor, degree int) *design {
-	d := &design{wiring: r.NewModel(model.NARX), exponents: monomial.All(len(regressors), degree), outputs: r.Outputs}
+func newDesign(ctx context.Context, r *criterion.Record, regressors []model.Regressor, degree int) *design {
+	d := &design{ctx: ctx, wiring: r.NewModel(model.NARX), exponents: monomial.All(len(regressors), degree), outputs: r.Outputs}
 	d.wiring.Regressors, d.plan = regressors, monomial.NewPlan(len(regressors), d.exponents, nil)
 	names, signals := slices.Concat(r.Data.Inputs, r.Data.Outputs), slices.Concat(r.Inputs, r.Outputs)
 	for _, g := range regressors {
@@ -41,8 +45,8 @@ func newDesign(r *engine.Record, regressors []model.Regressor, degree int) *desi
 }
 
 // on returns the design for the fitted rows of a record.
-func (d *design) on(r *engine.Record) *design {
-	const partRows = 8192
+func (d *design) on(r *criterion.Record) *design {
+	const partRows, smallGram, smallSums = 8192, 500, 8
 	d = new(*d)
 	d.parts = nil
 	for i := range r.Data.Experiments {
@@ -53,8 +57,8 @@ func (d *design) on(r *engine.Record) *design {
 	}
 	// A fixed number of sums keeps the result the same on any number of threads.
 	n, sums := len(d.exponents)+len(d.outputs), 2
-	if n < 500 {
-		sums = 8
+	if n < smallGram {
+		sums = smallSums
 	}
 	grams := parallel.Map(min(sums, len(d.parts)), func(i int) *mat.SymDense {
 		gram := kernel.NewGram(n)
@@ -71,12 +75,12 @@ func (d *design) on(r *engine.Record) *design {
 }
 
 func (d *design) rows(e *datasets.Experiment, visit func(row []float64)) {
-	t, row := engine.Measured(d.wiring, e), make([]float64, kernel.Pad(len(d.exponents)+len(d.outputs)))
+	t, row := simulator.Measured(d.wiring, e), make([]float64, kernel.Pad(len(d.exponents)+len(d.outputs)))
 	centers := make([]float64, len(d.outputs))
 	for j, s := range d.outputs {
 		centers[j] = s.Center()
 	}
-	for k := t.Start; k < t.Len; k++ {
+	for k := t.Start; k < t.Len && d.ctx.Err() == nil; k++ {
 		for i, v := range t.Arguments(row[1:], k) {
 			row[1+i] = (v - d.center[i]) / d.scale[i]
 		}
@@ -96,7 +100,7 @@ type structure struct {
 
 // solve returns the least-squares model. A Gram matrix squares the condition
 // number, so each of corrections passes over the data wins digits back.
-func (d *design) solve(s structure, corrections int) *model.Model {
+func (d *design) solve(s structure, corrections int) tune.Candidate {
 	all := len(d.exponents)
 	coefficients := linalg.Zeros(len(s.terms), all)
 	for j, terms := range s.terms {
@@ -137,12 +141,12 @@ func (d *design) gradient(dst, coefficients []float64, j int) {
 }
 
 // model returns the polynomial in the user's units, with the listed terms only.
-func (d *design) model(coefficients [][]float64, terms [][]int) *model.Model {
+func (d *design) model(coefficients [][]float64, terms [][]int) tune.Candidate {
 	f := &model.Polynomial{Coefficients: make([][]float64, len(terms)), Center: d.center, Scale: d.scale}
 	if !slices.ContainsFunc(d.center, func(c float64) bool { return c != 0 }) {
 		f.Center = nil
 	}
-	used := slices.Concat(terms...)
+	used, held := slices.Concat(terms...), form.Mask{}
 	for j, s := range d.outputs {
 		if coefficients[j][0] += s.Center(); s.Center() != 0 {
 			used = append(used, 0)
@@ -151,15 +155,15 @@ func (d *design) model(coefficients [][]float64, terms [][]int) *model.Model {
 	for _, t := range slices.Compact(slices.Sorted(slices.Values(used))) {
 		f.Exponents = append(f.Exponents, d.exponents[t])
 		for j, row := range coefficients {
-			if row[t] == 0 && slices.Contains(terms[j], t) {
-				row[t] = branches.Seed
+			if row[t] == 0 && !slices.Contains(terms[j], t) {
+				held[form.At(form.Monomial, j, len(f.Coefficients[j]))] = true
 			}
 			f.Coefficients[j] = append(f.Coefficients[j], row[t])
 		}
 	}
 	m := *d.wiring
-	m.Function = engine.Unscaled(f)
-	return &m
+	m.Function = form.Unscaled(f)
+	return tune.Candidate{Model: &m, Held: held}
 }
 
 // leading returns the first n terms for every output.
@@ -172,7 +176,7 @@ func (d *design) leading(n int) [][]int {
 }
 
 // around returns a model with the linear terms of linear, and the other listed terms at zero.
-func (d *design) around(linear *model.Model, terms [][]int) *model.Model {
+func (d *design) around(linear *model.Model, terms [][]int) tune.Candidate {
 	coefficients := linalg.Zeros(len(terms), len(d.exponents))
 	for j, row := range linear.Function.(*model.Polynomial).Coefficients {
 		coefficients[j][0] = row[0] - d.outputs[j].Center()

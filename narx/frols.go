@@ -1,6 +1,7 @@
 package narx
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -16,8 +17,8 @@ import (
 //
 // A term that forward selection takes early may be needless once others are in,
 // so a backward pass offers a second subset of each size.
-func subsets(gram *mat.SymDense, n, target, most, forced int) [][]int {
-	order, explained := forward(gram, n, target, most, forced)
+func subsets(ctx context.Context, gram *mat.SymDense, n, target, most, forced int) [][]int {
+	order, explained := forward(ctx, gram, n, target, most, forced)
 	best := make([][]int, len(order))
 	for i := range best {
 		best[i] = order[:i+1]
@@ -32,23 +33,25 @@ func subsets(gram *mat.SymDense, n, target, most, forced int) [][]int {
 
 // forward is FROLS, run as a pivoted Cholesky factorisation. It returns the
 // terms in order, and the sum of squares that each prefix explains.
-func forward(gram *mat.SymDense, n, target, most, forced int) (order []int, explained []float64) {
+func forward(ctx context.Context, gram *mat.SymDense, n, target, most, forced int) (order []int, explained []float64) {
+	// Shares of a sum of squares: what a term must have left of its own, what breaks a tie, and what is nothing.
+	const independent, tie, rounding = 1e-11, 1e-9, 1e-15
 	energy, cross := make([]float64, n), mat.Col(nil, target, gram)[:n]
 	for t := range energy {
 		energy[t] = gram.At(t, t)
 	}
 	var factor [][]float64
-	for total := 0.0; len(order) < most; {
+	for total := 0.0; len(order) < most && (order == nil || ctx.Err() == nil); {
 		pick, gain := -1, 0.0
 		for t, e := range energy {
-			if e > 1e-11*gram.At(t, t) && (pick < 0 || cross[t]*cross[t]/e > gain*(1+1e-9)) {
+			if e > independent*gram.At(t, t) && (pick < 0 || cross[t]*cross[t]/e > gain*(1+tie)) {
 				pick, gain = t, cross[t]*cross[t]/e
 			}
 		}
 		if len(order) < forced {
 			pick = len(order)
 			gain = cross[pick] * cross[pick] / energy[pick]
-		} else if pick < 0 || len(order) > 0 && gain < 1e-15*gram.At(target, target) {
+		} else if pick < 0 || len(order) > 0 && gain < rounding*gram.At(target, target) {
 			break
 		}
 		column := mat.Col(nil, pick, gram)[:n]

@@ -4,8 +4,8 @@
 //
 // Terms come from forward orthogonal selection (FROLS; Billings, "Nonlinear
 // System Identification", 2013), and their coefficients from least squares on
-// the one-step error. The number of terms and a ridge are chosen by the
-// simulation error on held-out rows. The model is then tuned on the simulation error.
+// the one-step error. Several sets of terms are then tuned on the simulation
+// error, and that on held-out rows chooses between them.
 package narx
 
 import (
@@ -16,11 +16,16 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -55,8 +60,10 @@ type Result struct {
 
 // Fit identifies a model from data.
 func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
-	o.Degree = cmp.Or(o.Degree, 3)
-	if err := cmp.Or(data.Validate(), fitting.Check(o.Refine, o.Tuning)); err != nil {
+	const usualDegree = 3
+	o.Degree = cmp.Or(o.Degree, usualDegree)
+	simulates, err := fitting.Simulates(o.Refine)
+	if err := cmp.Or(data.Validate(), err); err != nil {
 		return nil, err
 	}
 	regressors, err := o.regressors(data)
@@ -64,22 +71,39 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 		return nil, err
 	}
 	wiring := model.Model{Regressors: regressors}
-	r, err := engine.NewRecord(data, wiring.MaxLag(), o.Warmup)
+	ctx, job, err := fitting.Begin(ctx, data, wiring.MaxLag(), fitting.Options[sim.Progress](o.Tuning))
 	if err != nil {
 		return nil, err
 	}
-	if err := o.checkSize(r, len(regressors)); err != nil {
+	if err := o.checkSize(job.Record, &wiring, simulates); err != nil {
 		return nil, err
 	}
-	r.Progress = fitting.Reporter(o.Progress)
-	r.Progress.Stage("least squares")
-	s := search{record: r, o: o, design: newDesign(r, regressors, o.Degree)}
-	c := s.run(ctx)
-	common, err := fitting.Result(ctx, r, c, fitting.Excitation(r, wiring.MaxLag(), o.Degree)...)
+	progress.Stage(ctx, "least squares")
+	s := search{job: job, o: o, design: newDesign(ctx, job.Record, regressors, o.Degree)}
+	v, err := s.run(ctx, simulates)
 	if err != nil {
 		return nil, err
 	}
-	return &Result{common, len(common.Model.Function.(*model.Polynomial).Exponents), len(s.design.exponents)}, nil
+	common, err := fitting.Finish[sim.Percent, sim.Stop](ctx, job, v)
+	if err != nil {
+		return nil, err
+	}
+	f := common.Model.Function.(*model.Polynomial)
+	dropUnused(f)
+	return &Result{sim.Result(common), len(f.Exponents), len(s.design.exponents)}, nil
+}
+
+// dropUnused takes out the terms that no output has, but for one.
+func dropUnused(f *model.Polynomial) {
+	for t := len(f.Exponents) - 1; t >= 0 && len(f.Exponents) > 1; t-- {
+		if floats.Norm(linalg.Column(f.Coefficients, t), 1) > 0 {
+			continue
+		}
+		f.Exponents = slices.Delete(f.Exponents, t, t+1)
+		for j, row := range f.Coefficients {
+			f.Coefficients[j] = slices.Delete(row, t, t+1)
+		}
+	}
 }
 
 // regressors lists the lags of the outputs, then those of the inputs.
@@ -115,7 +139,8 @@ func (o *Options) regressors(data *datasets.Data) ([]model.Regressor, error) {
 		fitting.CheckTerms(len(regressors), o.Degree, "regressors", "use fewer lags"))
 }
 
-func (o *Options) checkSize(r *engine.Record, regressors int) error {
+func (o *Options) checkSize(r *criterion.Record, wiring *model.Model, simulates bool) error {
+	regressors := len(wiring.Regressors)
 	candidates := int(monomial.Count(regressors, o.Degree))
 	terms := o.Terms
 	switch {
@@ -126,11 +151,11 @@ func (o *Options) checkSize(r *engine.Record, regressors int) error {
 	case terms == 0:
 		terms = regressors + 1
 	}
-	if rows, _ := r.Rows(); rows <= terms {
-		return fmt.Errorf("too few rows: %d are left to fit %d terms, after the warm-up and the held-out quarter; use more rows, or fewer lags or terms", rows, terms)
+	if rows := r.Rows() - len(r.Spans)*wiring.MaxLag(); rows <= terms {
+		return fmt.Errorf("too few rows: %d are left to fit %d terms, after the lags; use more rows, or fewer lags or terms", rows, terms)
 	}
-	if !fitting.Simulates(o.Refine) {
+	if !simulates {
 		return nil
 	}
-	return r.CheckSize(terms*len(r.Outputs), 0)
+	return tune.CheckSize(terms * len(r.Outputs))
 }

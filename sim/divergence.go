@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -36,7 +36,7 @@ func (e *DivergenceError) Error() string {
 	return text
 }
 
-func newDivergenceError(m *model.Model, e *datasets.Experiment, d *engine.Divergence) *DivergenceError {
+func newDivergenceError(m *model.Model, e *datasets.Experiment, d *simulator.Divergence) *DivergenceError {
 	err := &DivergenceError{Experiment: e.Name, Row: e.Row(d.Sample), Signal: slices.Concat(m.StateNames(), m.Outputs)[d.Result]}
 	for i, r := range m.InputRange {
 		if far := reach(e.U[i][:d.Sample+1], r); far > cmp.Or(err.Reach, 1) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -12,10 +13,10 @@ import (
 // Result is what every fit returns.
 type Result struct {
 	Model *model.Model `json:"-"`
-	// TrainingError and HeldOutError are the rms errors on the rows that were
-	// fitted and on the last quarter, which was held out. Each output counts
-	// relative to its standard deviation. Both are taken before the refit, in
-	// which a few last steps use all rows.
+	// TrainingError is the rms error on the rows that were fitted. HeldOutError is what to expect on
+	// a new record: each fifth of the rows is held out in turn, and the model is refitted without it and
+	// started afresh from a warm-up. Each output counts relative to its standard deviation.
+	// Under a noise filter that was asked for or that feedback calls for, both are errors of its prediction.
 	TrainingError Percent `json:"trainingError"`
 	HeldOutError  Percent `json:"heldOutError"`
 	// Ridge is the strength of the penalty on the nonlinear coefficients: one
@@ -25,6 +26,8 @@ type Result struct {
 	Steps    int      `json:"steps"`
 	Stop     Stop     `json:"stop"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Findings lists what is wrong with the record. The message of each is a warning too.
+	Findings []datasets.Finding `json:"findings"`
 }
 
 // Percent is a relative error or a fit. It is +Inf, and null in JSON, after a divergence.
@@ -52,8 +55,9 @@ type Stop string
 // The reasons.
 const (
 	StopConverged Stop = "converged" // the error no longer fell
-	StopHeldOut   Stop = "held-out"  // the error on the held-out rows no longer fell
 	StopStepLimit Stop = "step-limit"
+	StopTimeLimit Stop = "time-limit"
+	StopHeldOut   Stop = "held-out" // no fit ends for this reason, since held-out rows decide no step
 )
 
 // Refine names the last stage that a fit runs. Empty means the last that its data allows.

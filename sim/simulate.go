@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -60,9 +60,9 @@ func Simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Option
 // prepare returns the data as the model sees it.
 func (o *Options) prepare(m *model.Model, data *datasets.Data) (*datasets.Data, error) {
 	if o.ByName && m != nil && data.Validate() == nil {
-		data = engine.InputsOf(m, data)
+		data = simulator.InputsOf(m, data)
 	}
-	if err := engine.Match(m, data); err != nil {
+	if err := simulator.Match(m, data); err != nil {
 		return nil, err
 	}
 	return data, o.check(m, data)
@@ -95,7 +95,7 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 		case o.Warmup != nil:
 			warmups[i] = min(*o.Warmup, e.Len())
 		case dynamic:
-			warmups[i] = min(max(engine.Warmup(e.Len(), lag, states), lag), e.Len())
+			warmups[i] = min(max(simulator.Warmup(e.Len(), lag, states), lag), e.Len())
 		}
 		warmups[i] = min(warmups[i], e.Len()-e.Unmeasured)
 		scored += e.Len() - warmups[i]
@@ -107,21 +107,21 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 }
 
 func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Options, warmups []int) (*Simulation, error) {
-	s := &Simulation{Warnings: o.warnings(m, data)}
+	s, program := &Simulation{Warnings: o.warnings(m, data)}, simulator.Compile(m)
 	for i := range data.Experiments {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		e := &data.Experiments[i]
-		var t *engine.Trajectory
-		var d *engine.Divergence
+		var t *simulator.Trajectory
+		var d *simulator.Divergence
 		switch {
 		case o.OneStep:
-			t, d = engine.Predict(m, e, warmups[i])
-		case o.InitialState != nil:
-			t, d = engine.Simulate(m, e, warmups[i], o.InitialState)
+			t, d = program.Predict(e, warmups[i])
+		case len(o.InitialState) > 0:
+			t, d = program.From(e, 0, o.InitialState)
 		default:
-			t, d = engine.Simulate(m, e, warmups[i], engine.InitialState(m, e, warmups[i]))
+			t, d = program.Run(e, warmups[i])
 		}
 		if d != nil {
 			return nil, newDivergenceError(m, e, d)
@@ -131,7 +131,7 @@ func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Option
 	return s, nil
 }
 
-func newRun(m *model.Model, t *engine.Trajectory, warmup int) Run {
+func newRun(m *model.Model, t *simulator.Trajectory, warmup int) Run {
 	run := Run{linalg.Zeros(len(m.Outputs), t.Len), linalg.Zeros(m.States, t.Len), warmup}
 	for j, y := range run.Y {
 		for k := range y {

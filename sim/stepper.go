@@ -5,16 +5,17 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
 // Stepper simulates a model one sample at a time, without allocating. It starts
 // from the zero state or from zero lags, and serves one goroutine.
 type Stepper struct {
-	model   *model.Model
-	stepper *engine.Stepper
-	steps   int
+	model    *model.Model
+	stepper  *simulator.Stepper
+	steps    int
+	restored bool
 }
 
 // NewStepper returns a stepper for a copy of the model.
@@ -23,7 +24,7 @@ func NewStepper(m *model.Model) (*Stepper, error) {
 		return nil, err
 	}
 	m = m.Clone()
-	return &Stepper{model: m, stepper: engine.NewStepper(m)}, nil
+	return &Stepper{model: m, stepper: simulator.NewStepper(m)}, nil
 }
 
 // Step takes the inputs u(k) and sets y to the outputs y(k). If they blow up,
@@ -44,23 +45,24 @@ func (s *Stepper) Step(y, u []float64) error {
 // model's later lags. A few calls are a warm-up; a call after every step gives
 // one-step prediction.
 func (s *Stepper) Observe(y []float64) error {
-	if s.model.Kind != model.NARX || s.steps == 0 || len(y) != len(s.model.Outputs) {
+	if s.model.Kind != model.NARX || s.steps == 0 && !s.restored || len(y) != len(s.model.Outputs) {
 		return errors.New("observing needs a NARX model, a step before it, and a value for each output")
 	}
 	copy(s.stepper.Outputs(), y)
 	return nil
 }
 
-// State appends the states of a state-space model to dst.
-func (s *Stepper) State(dst []float64) []float64 { return append(dst, s.stepper.State()...) }
+// State appends to dst all that the next steps depend on: the states of a state-space model or the
+// lags of a NARX model's outputs, and then the lags of the inputs. Each signal's newest lag comes first.
+func (s *Stepper) State(dst []float64) []float64 { return s.stepper.Save(dst) }
 
-// Reset starts again from the given state, or with nil from the zero state or zero lags.
+// Reset goes on exactly from what [Stepper.State] gave, or with nil from the zero state or zero lags.
+// For a state-space model with dead times the states alone serve too: its inputs then hold their first value.
 func (s *Stepper) Reset(state []float64) error {
-	if state != nil && len(state) != s.model.States {
-		return fmt.Errorf("the state has %d values; the model has %d states", len(state), s.model.States)
+	if n := len(state); n != 0 && n != s.model.States && n != s.stepper.Size() {
+		return fmt.Errorf("the state has %d values; the model has %d states and lags", n, s.stepper.Size())
 	}
-	s.stepper.Reset()
-	s.steps = 0
-	copy(s.stepper.State(), state)
+	s.stepper.Restore(state)
+	s.steps, s.restored = 0, len(state) > 0
 	return nil
 }

@@ -1,13 +1,15 @@
 package sim
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -15,62 +17,72 @@ import (
 type Tuning struct {
 	// Steps bounds the steps of one tuning run. Zero means 200.
 	Steps int
-	// Ridge is described at [Result]. Nil means chosen on the held-out rows.
+	// Ridge is described at [Result]. Nil means what the errors call for: more if they are large, few or correlated.
 	Ridge *float64
 	// Warmup is described at [Options].
 	Warmup *int
-	// NoRefit keeps the held-out rows out of the fit to the end, so that they can judge a later stage too.
+	// NoRefit keeps the last quarter of the rows out of the fit altogether. They alone are then the held-out rows.
 	NoRefit bool
 	// Progress, if not nil, gets reports.
 	Progress func(Progress)
+	// TimeLimit ends the search with the best model so far, which is then still scored. Zero means none.
+	TimeLimit time.Duration
+	// Robust says what large errors count. Nil gives bad samples no weight. False is plain least
+	// squares on every sample, and true also lowers the weight of every large error.
+	Robust *bool
+	// Noise is the order of an autoregressive filter on the errors, or 0 for none.
+	// Nil means one where there is feedback, or where it gives a better model.
+	Noise *int
+	// Trend says whether a linear drift of each output is fitted along. Nil means where the record shows one.
+	Trend *bool
 }
 
 // TuneResult is a tuned model.
 type TuneResult struct {
 	Result
-	// Before and After are the errors on all rows.
+	// Before and After are the errors on the fitted rows.
 	Before Percent `json:"before"`
 	After  Percent `json:"after"`
 }
 
-// Tune moves the numbers of a model that are not zero, to lower its simulation
-// error on data. The result is never worse on the data than the model given.
+// Tune moves the numbers of a model that are not zero, to lower its simulation error on data.
+// An exact integrator stays one. The result is never worse on the data than the model given.
 // A model that diverges is first shrunk until it does not.
 func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*TuneResult, error) {
-	r, err := engine.RecordFor(m, data, o.Warmup)
+	ctx, job, err := fitting.BeginFor(ctx, m, data, fitting.Options[Progress](o))
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(engine.CheckTuning(o.Steps, o.Ridge), r.CheckSize(m.Parameters(), m.States)); err != nil {
+	if err := tune.CheckSize(m.Parameters()); err != nil {
 		return nil, err
 	}
-	if o.Progress != nil {
-		r.Progress = engine.NewReporter(func(stage string, steps int, least float64) { o.Progress(Progress{stage, steps, Percent(100 * least)}) })
-	}
-	r.Progress.Stage("tuning")
-	given, warnings := r.Score(m, nil), r.Warnings
+	progress.Stage(ctx, "tuning")
+	r := job.Record
+	given := tune.Start(r, m)
+	var warnings []string
 	if given.Diverged() {
 		warnings = append(warnings, "the model diverged on this data, and was shrunk before tuning")
 	}
-	c := r.TuneRidge(ctx, r.Widen(r.Recover(given)), engine.Tuning{Steps: cmp.Or(o.Steps, engine.Steps)}, o.Ridge)
-	if !o.NoRefit {
-		c = r.Refit(ctx, c)
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	tuned := r.Finish(c)
-	tuned.InputRange, tuned.OutputRange = union(tuned.InputRange, m.InputRange), union(tuned.OutputRange, m.OutputRange)
-	before, after := r.Whole().Score(m, nil), r.Whole().Score(tuned, nil)
-	if !(after.Training < before.Training) {
-		c, after, tuned = given, before, m.Clone()
+	c := job.Polish(ctx, tune.Run(ctx, r, tune.Widen(r, tune.Recover(r, given)), job.Settings))
+	improved := c.Error < given.Error
+	if !improved {
+		c = given
 		warnings = append(warnings, "tuning did not lower the error, so the model is unchanged")
 	}
-	if after.Diverged() {
-		return nil, errors.New("the model diverges on this data however it is shrunk; check that the columns and their units are the model's")
+	if c.Diverged() {
+		return nil, errors.New("the model diverges on this data however it is shrunk; " +
+			"check that the columns and their units are the model's")
 	}
-	return &TuneResult{Result{tuned, Percent(100 * c.Training), Percent(100 * c.HeldOut), c.Ridge, c.Steps, Stop(c.Stop()), warnings},
-		Percent(100 * before.Training), Percent(100 * after.Training)}, nil
+	v := job.Judge(job.Record).Verdict(ctx, c)
+	v.Model.InputRange, v.Model.OutputRange = union(v.Model.InputRange, m.InputRange), union(v.Model.OutputRange, m.OutputRange)
+	if !improved {
+		v.Model = m
+	}
+	res, err := fitting.Finish[Percent, Stop](ctx, job, v, warnings...)
+	if err != nil {
+		return nil, err
+	}
+	return &TuneResult{Result(res), Percent(100 * given.Error), res.TrainingError}, nil
 }
 
 func union(a, b []model.Range) []model.Range {

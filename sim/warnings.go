@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -13,7 +13,7 @@ func reach(x []float64, r model.Range) float64 {
 	if r.Hi == r.Lo || len(x) == 0 {
 		return 0
 	}
-	middle, span := (r.Lo+r.Hi)/2, engine.Measure(x).Range
+	middle, span := (r.Lo+r.Hi)/2, simulator.Measure(x).Range
 	return max(span.Hi-middle, middle-span.Lo) / (r.Hi - middle)
 }
 
@@ -22,9 +22,9 @@ func reach(x []float64, r model.Range) float64 {
 const farReach = 1.05
 
 func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
-	warnings := engine.Mismatches(m, data)
+	warnings := simulator.Mismatches(m, data)
 	if o.Warmup != nil && *o.Warmup > 0 && *o.Warmup < m.MaxLag() {
-		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, so the oldest lags start at zero", *o.Warmup, m.MaxLag()))
+		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, so the signals are taken to have held their first values before", *o.Warmup, m.MaxLag()))
 	}
 	for i, r := range m.InputRange {
 		var far float64

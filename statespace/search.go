@@ -1,6 +1,7 @@
 package statespace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,147 +9,166 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-const (
-	mostStates = 8
-	// clearGain is the share of the error that a much larger model has to get below.
-	clearGain = 0.85
-	// rankingSamples is the least length of record on which orders are ranked, and most steps taken.
-	rankingSamples = 12_000
-)
-
-// search chooses the order and the ridge.
+// search chooses the order.
 type search struct {
-	record       *engine.Record
+	job          *fitting.Job
 	o            Options
-	chooseOutput bool               // between a linear output equation and that of the options
-	linear       []engine.Candidate // by rising order
-	risks        []float64          // of those
-	start        engine.Candidate   // the one that the result comes from
+	chooseOutput bool // between a linear output equation and that of the options
+	proposer     *propose.Linear
+	judge        *judge.Judge // on the proposer's record
+
+	linear []judge.Verdict // by rising order
+	start  judge.Verdict   // the one that the result comes from
+	// unfinished says that the error still fell at the last dense order, and capped that it did at the last of all.
+	unfinished, capped bool
 }
 
-func (s *search) run(ctx context.Context) (engine.Candidate, error) {
-	r := s.record
-	r.Progress.Stage("linear models")
-	head := r.Head(rankingSamples)
-	s.linear = slices.DeleteFunc(linearModels(ctx, head, s.orders(), fitting.Steps(s.o.Tuning)),
-		func(c engine.Candidate) bool { return c.Model == nil || c.Diverged() })
-	if len(s.linear) == 0 || s.o.States > 0 && s.linear[len(s.linear)-1].Model.States != s.o.States {
-		return engine.Candidate{}, errors.Join(ctx.Err(), errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
+func (s *search) run(ctx context.Context) (judge.Verdict, error) {
+	s.judge = s.job.Judge(s.proposer.Record)
+	if s.o.States > 0 {
+		s.linear = s.givenOrder(ctx)
+	} else {
+		s.linear = s.smallModels(ctx)
 	}
-	s.risks = parallel.Map(len(s.linear), func(i int) float64 { return head.Risk(s.linear[i]) })
-	var c engine.Candidate
+	if len(s.linear) == 0 {
+		return judge.Verdict{}, cmp.Or(ctx.Err(),
+			errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
+	}
+	var v judge.Verdict
 	if s.o.States > 0 {
 		s.start = s.linear[len(s.linear)-1]
-		c = s.nonlinear(ctx, s.start, fitting.Steps(s.o.Tuning))
+		v = s.nonlinear(ctx, s.start)
 	} else {
-		c = s.chooseOrder(ctx)
+		v = s.chooseOrder(ctx)
 	}
-	if s.head(c.Model.Parameters()) != r {
-		r.Progress.Stage("tuning on the whole record")
-		c = r.Tune(ctx, r.Recover(r.Rescore(c)), engine.Tuning{Steps: min(fitting.Steps(s.o.Tuning), r.Affordable(c.Model.Parameters())), Ridge: c.Ridge, Tolerance: 2e-3})
-	}
-	if s.start = r.Rescore(s.start); !s.o.NoRefit {
-		c = r.Refit(ctx, c)
-	}
-	return c, nil
+	return s.finish(ctx, v), nil
 }
 
-// orders lists the orders of the linear models. Below a given order they show whether it is too high.
-func (s *search) orders() []int {
-	if n := s.o.States; n > 0 {
-		return slices.Compact([]int{max(1, n-2), max(1, n-1), n})
+// finish tunes on all rows. A model whose order was free may lose inputs too.
+func (s *search) finish(ctx context.Context, v judge.Verdict) judge.Verdict {
+	if s.o.States == 0 && s.o.linear() {
+		v = s.judge.DropInputs(ctx, v, s.job.Settings)
 	}
-	var orders []int
-	for n := 1; n <= mostStates && s.o.checkSize(s.record, n) == nil; n++ {
-		orders = append(orders, n)
+	c := s.job.Polish(ctx, s.job.TuneWhole(ctx, s.proposer.Record, v.Candidate))
+	if c.Model != v.Model {
+		v = s.job.Judge(s.job.Record).Verdict(ctx, c)
 	}
-	return orders
-}
-
-// head returns the part of the record that is enough for so many parameters.
-func (s *search) head(parameters int) *engine.Record {
-	return s.record.Head(max(rankingSamples, 40*parameters/len(s.record.Outputs)))
-}
-
-func (s *search) nonlinear(ctx context.Context, linear engine.Candidate, steps int) engine.Candidate {
 	if s.o.linear() {
+		s.start = v
+	}
+	return v
+}
+
+// givenOrder returns the linear model of the given order, after the two below, which show whether it is too high.
+func (s *search) givenOrder(ctx context.Context) []judge.Verdict {
+	given := s.linearModel(ctx, s.o.States)
+	if given.Model == nil {
+		return nil
+	}
+	var verdicts []judge.Verdict
+	for n := max(1, s.o.States-2); n < s.o.States && s.o.States <= propose.DenseStates && !progress.Over(ctx); n++ {
+		if c := s.linearModel(ctx, n); c.Model != nil {
+			verdicts = append(verdicts, s.judge.Verdict(ctx, c))
+		}
+	}
+	return append(verdicts, s.judge.Verdict(ctx, given))
+}
+
+// nonlinear adds the options' terms to a linear model.
+func (s *search) nonlinear(ctx context.Context, linear judge.Verdict) judge.Verdict {
+	if s.o.linear() || progress.Over(ctx) {
 		return linear
 	}
-	r := s.head(s.o.parameters(s.record, linear.Model.States))
-	r.Progress.Stage(fmt.Sprintf("tuning %d states", linear.Model.States))
-	forms := []Options{s.o}
+	const leastSteps, budgets = 20, 4
+	r, n := s.proposer.Record, linear.Model.States
+	progress.Stage(ctx, fmt.Sprintf("tuning %d states", n))
+	terms := propose.Terms{Variables: s.o.variables(r, n), Degree: s.o.Degree, OutputDegree: s.o.OutputDegree}
+	field := []tune.Candidate{terms.Added(r, linear.Candidate)}
 	if s.chooseOutput {
-		forms = append(forms, s.o)
-		forms[1].OutputDegree = 1
+		terms.OutputDegree = 1
+		field = append(field, terms.Added(r, linear.Candidate))
 	}
+	settings := s.job.Settings
 	if s.o.Steps == 0 {
-		steps = min(steps, 20+4*r.Affordable(s.o.parameters(r, linear.Model.States)))
+		settings = settings.Brief(leastSteps+budgets*tune.StepBudget(r, field[0]), 0)
 	}
-	tuned := parallel.Map(len(forms), func(i int) engine.Candidate {
-		return r.TuneRidge(ctx, withTerms(r, linear, forms[i]), engine.Tuning{Steps: steps}, s.o.Ridge)
-	})
-	// A nonlinear change of states can move terms between the two equations. Terms
-	// in both are therefore barely determined, and extrapolate badly.
-	if plain := tuned[len(tuned)-1]; r.Expected(tuned[0]) >= clearGain*r.Expected(plain) || plain.HeldOut < engine.Exact {
-		return plain
+	field = parallel.Map(len(field), func(i int) tune.Candidate { return tune.Run(ctx, r, field[i], settings) })
+	if s.o.Degree == 1 && !s.o.Integrator && n <= propose.DenseStates && len(r.Inputs) > 0 {
+		field = append(field, s.proposer.Wiener(ctx, n, terms))
 	}
-	return tuned[0]
-}
-
-// enough returns the index of the lowest order whose linear model is within a factor of the best.
-func (s *search) enough(factor float64) int {
-	return slices.IndexFunc(s.risks, func(risk float64) bool { return risk <= max(factor*slices.Min(s.risks), engine.Exact) })
+	return judge.Best(s.judge.Verdicts(ctx, field)...)
 }
 
 // chooseOrder starts below the order that a linear model needs, since that spends
 // states on mimicking the nonlinearity. It goes up to that order, and on while that
 // pays: a state may act through the nonlinearity alone, as hysteresis does.
-func (s *search) chooseOrder(ctx context.Context) engine.Candidate {
+func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 	const mostParameters = 400
-	needed, first, steps := s.enough(engine.Tolerance), s.enough(1.5), fitting.Steps(s.o.Tuning)
+	needed := judge.Best(s.linear...)
 	if s.o.linear() {
-		first = needed
+		return s.withLargeOrders(ctx, needed)
 	}
-	s.start = s.linear[first]
-	best := s.nonlinear(ctx, s.start, steps)
-	for i := first + 1; i < len(s.linear) && !s.o.linear() && best.HeldOut > 1e-6; i++ {
-		if s.o.parameters(s.record, s.linear[i].Model.States) > mostParameters {
+	first := slices.IndexFunc(s.linear, func(v judge.Verdict) bool { return v.HeldOut <= max(judge.Contender*needed.HeldOut, tune.Exact) })
+	s.start = s.linear[max(first, 0)]
+	best := s.nonlinear(ctx, s.start)
+	for _, linear := range s.linear[first+1:] {
+		if best.HeldOut <= tune.Exact || progress.Over(ctx) {
+			break
+		}
+		if s.o.parameters(s.job.Record, linear.Model.States) > mostParameters {
 			// Too large to try, but never worse than a linear model.
-			if linear := s.linear[needed]; s.risk(linear) < s.risk(best) {
-				best, s.start = linear, linear
+			if judge.Prefers(needed, best) {
+				best, s.start = needed, needed
 			}
 			break
 		}
-		if c := s.nonlinear(ctx, s.linear[i], steps); s.risk(c) < clearGain*s.risk(best) {
-			best, s.start = c, s.linear[i]
-		} else if i >= needed {
+		if v := s.nonlinear(ctx, linear); judge.Prefers(v, best) {
+			best, s.start = v, linear
+		} else if linear.Model.States >= max(needed.Model.States, 3) {
 			break
 		}
 	}
 	return best
 }
 
-func (s *search) risk(c engine.Candidate) float64 { return s.record.Risk(s.record.Rescore(c)) }
+func (s *search) withLargeOrders(ctx context.Context, small judge.Verdict) judge.Verdict {
+	if !s.unfinished || s.o.Integrator {
+		return small
+	}
+	large := s.largeModel(ctx, small.Candidate)
+	if large.Model == small.Model {
+		return small
+	}
+	return judge.Best(small, s.judge.Verdict(ctx, large))
+}
 
-func (s *search) warnings(c engine.Candidate) []string {
-	n := c.Model.States
-	warnings := fitting.Excitation(s.record, n, max(s.o.Degree, s.o.OutputDegree))
+func (s *search) warnings(v judge.Verdict) []string {
+	const littleGain, fading = 0.8, 0.05
+	var warnings []string
+	n, enough := v.Model.States, judge.Best(s.linear...).Model.States
 	// One state more than the linear model needs is suspect only if the nonlinear terms make no use of it.
-	enough := s.linear[s.enough(engine.Tolerance)].Model.States
-	if s.o.States > 0 && (enough < n-1 || enough < n && c.HeldOut > 0.8*s.start.HeldOut) {
-		warnings = append(warnings, fmt.Sprintf("the order may be too high for the data: a linear model does as well with %d states as with %d; try --states auto", enough, n))
+	if s.o.States > 0 && (enough < n-1 || enough < n && v.HeldOut > littleGain*s.start.HeldOut) {
+		warnings = append(warnings, fmt.Sprintf("the order may be too high for the data: "+
+			"a linear model does as well with %d states as with %d; try --states auto", enough, n))
 	}
-	longest := 0
-	for _, e := range s.record.Data.Experiments {
-		longest = max(longest, e.Len())
+	if s.capped && n > propose.DenseStates {
+		warnings = append(warnings, fmt.Sprintf("the error still fell at the highest order that the rows and the limits allow, "+
+			"so the plant may have more than %d states; fewer outputs or a narrower band need fewer", n))
 	}
-	if poles := s.start.Model.Poles(); len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(longest)) > 0.05 {
-		warnings = append(warnings, fmt.Sprintf("a pole of size %.6g does not fade within the record, as with an integrator or a drift: errors in a simulation add up, so consider fitting the output's differences", cmplx.Abs(poles[0])))
+	longest := slices.MaxFunc(s.job.Record.Spans, func(a, b criterion.Span) int { return a.End - b.End }).End
+	poles := s.start.Model.Poles()
+	if len(poles) > 0 && !s.o.Integrator && !s.job.Record.Unstable && math.Pow(cmplx.Abs(poles[0]), float64(longest)) > fading {
+		warnings = append(warnings, fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
+			"if the plant has an integrator, --integrator makes it exact", cmplx.Abs(poles[0])))
 	}
 	return warnings
 }

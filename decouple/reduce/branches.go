@@ -8,8 +8,13 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/decouple"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/statespace"
 )
 
@@ -18,7 +23,6 @@ type reduction struct {
 	*decouple.Result
 	source  Fit
 	options decouple.Options
-	risk    float64
 }
 
 func (r reduction) String() string {
@@ -29,71 +33,98 @@ func (r reduction) String() string {
 	return fmt.Sprintf("%s, branches: %d × %s", r.source.structure(), r.Branches, shape)
 }
 
-func byRisk(a, b reduction) int { return cmp.Compare(a.risk, b.risk) }
+func (s *search) merit(r sim.Result) float64 { return s.verdict(r).Merit() }
 
-// decoupleAll decouples the best coupled model of each kind into polynomials,
-// and the better of the two into splines.
+func (s *search) bestReduction() reduction {
+	return slices.MinFunc(s.reduced, func(a, b reduction) int { return cmp.Compare(s.merit(a.Result.Result), s.merit(b.Result.Result)) })
+}
+
+// decoupleAll decouples the best model of each kind into polynomials, and the best of those into splines.
+// A model with an integrator goes to splines at once: friction and a battery's knee are no polynomials.
 func (s *search) decoupleAll(ctx context.Context) {
-	var sources []Fit
-	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
-		if fits := ofKind(s.coupled, kind); len(fits) > 0 {
-			sources = append(sources, simplest(fits))
-		} else {
-			sources = append(sources, ofKind(s.linear, kind)...)
-		}
-	}
-	if linear := simplest(s.linear); linear.HeldOutError < 100*engine.Exact && s.within(linear.Result) {
-		return
-	}
-	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.risk, b.risk) })
+	sources := s.sources()
 	for _, source := range sources {
 		// On a long record a kind that is far behind does not catch up, and takes long to show it.
-		if s.record.Scarce(0) || source.risk < 1.5*sources[0].risk {
-			s.decouple(ctx, source, model.BasisPolynomial)
+		if s.job.Record.Rows() < judge.ShortRows || source.HeldOutError < sim.Percent(judge.Contender)*sources[0].HeldOutError {
+			s.decouple(ctx, source, decouple.Options{Basis: model.BasisPolynomial})
 		}
 	}
-	if len(s.reduced) == 0 {
+	if len(s.reduced) > 0 {
+		best := s.bestReduction()
+		if !s.large() || s.merit(best.Result.Result) < s.merit(best.source.Result) {
+			s.decouple(ctx, best.source, decouple.Options{Basis: model.BasisSpline})
+		}
+	}
+	if i := slices.IndexFunc(s.linear, Fit.integrates); i >= 0 {
+		s.decouple(ctx, s.linear[i], decouple.Options{Basis: model.BasisSpline})
+	}
+	s.otherOrders(ctx)
+}
+
+// sources returns the best coupled model of each kind, or else its linear one, the best first.
+func (s *search) sources() []Fit {
+	var sources []Fit
+	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
+		fits := ofKind(s.coupled, kind)
+		if len(fits) == 0 {
+			fits = slices.DeleteFunc(ofKind(s.linear, kind), Fit.integrates)
+		}
+		if len(fits) > 0 {
+			sources = append(sources, s.best(fits))
+		}
+	}
+	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) })
+	return sources
+}
+
+// otherOrders grows branches on linear models with more states, for as long as that pays. Strong
+// distortion hides weak dynamics from a linear model, and a polynomial in that many states is too large to find them.
+func (s *search) otherOrders(ctx context.Context) {
+	const patience, probeBranches, probeKnots = 2, 2, 5
+	if len(s.reduced) == 0 || !s.allows(model.StateSpace) || s.large() {
 		return
 	}
-	best := slices.MinFunc(s.reduced, byRisk)
-	s.decouple(ctx, s.higherOrder(ctx, best), model.BasisSpline)
-}
-
-// higherOrder returns a linear model with more states, if a few branches on it
-// clearly beat the best model so far, and otherwise that model's source. Strong
-// distortion hides weak dynamics from a linear model, and a polynomial in that
-// many states is too large to find them.
-func (s *search) higherOrder(ctx context.Context, best reduction) Fit {
-	const mostStates, clearGain, probeSamples = 8, 0.7, 12_000
-	known := ofKind(slices.Concat(s.linear, s.coupled), model.StateSpace)
-	if len(known) == 0 || s.record.Scarce(0) || s.record.White(s.record.Score(best.Model, nil)) {
-		return best.source
+	best := s.bestReduction()
+	known := slices.DeleteFunc(ofKind(slices.Concat(s.linear, s.coupled), model.StateSpace), Fit.integrates)
+	if len(known) == 0 || s.merit(best.Result.Result) > s.merit(s.best(s.linear).Result) {
+		return
 	}
-	source, least, order := best.source, best.HeldOutError, known[len(known)-1].Model.States
-	for n := order + 1; n <= min(order+2, mostStates) && least > 100*engine.Exact; n++ {
-		linear, ok := s.run(ctx, Fit{StateSpace: &statespace.Options{States: n, Degree: 1}}, false)
-		if !ok {
-			break
-		}
-		probe, err := decouple.Model(ctx, linear.Model, s.record.Head(probeSamples).Data, decouple.Options{
-			Branches: min(best.Branches, 2), Basis: model.BasisSpline, Knots: 5, Seed: s.o.Seed, Tuning: s.tuning(fmt.Sprintf("trying %d states", n))})
-		if err == nil && probe.HeldOutError < clearGain*least {
-			source, least, order = linear, probe.HeldOutError, n
+	order := cmp.Or(best.Model.States, s.best(known).Model.States)
+	probe := decouple.Options{MinBranches: 1, MaxBranches: min(best.Branches, probeBranches), Basis: model.BasisSpline, Knots: probeKnots}
+	leader := best
+	for n := order + 1; n <= min(order+patience, propose.DenseStates) && !s.explained(leader); n++ {
+		linear, ok := s.run(ctx, s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: best.source.integrates()}))
+		if ok && s.decouple(ctx, linear, probe) && judge.Prefers(s.verdict(s.last().Result.Result), s.verdict(leader.Result.Result)) {
+			leader, order = s.last(), n
 		}
 	}
-	return source
+	if leader.Result != best.Result {
+		s.decouple(ctx, leader.source, decouple.Options{Basis: model.BasisSpline})
+	}
 }
 
-func (s *search) decouple(ctx context.Context, source Fit, basis model.Basis) {
-	o := decouple.Options{Basis: basis, Sparse: true, MaxError: s.o.MaxError, MaxParameters: s.o.MaxParameters, Seed: s.o.Seed,
-		Tuning: s.tuning(fmt.Sprintf("%s, %s branches", source.Model.Kind, basis))}
-	o.NoRefit = false // its errors are taken before the refit
-	res, err := decouple.Model(ctx, source.Model, s.data, o)
+// explained reports whether a model's errors are none or white, which leaves more states nothing to do.
+func (s *search) explained(r reduction) bool {
+	const white = 1.3 // a redundancy that chance gives
+	v := s.verdict(r.Result.Result)
+	return v.HeldOut <= tune.Exact || criterion.Redundancy(s.job.Record.Errors(tune.Runs(s.job.Record, v.Candidate))) < white
+}
+
+func (s *search) last() reduction { return s.reduced[len(s.reduced)-1] }
+
+// decouple adds a reduction, and reports whether there was one.
+func (s *search) decouple(ctx context.Context, source Fit, o decouple.Options) bool {
+	if progress.Over(ctx) {
+		return false
+	}
+	o.Sparse, o.MaxError, o.MaxParameters, o.Seed, o.Tuning = true, s.o.MaxError, s.o.MaxParameters, s.o.Seed, s.tuning()
+	res, err := decouple.Model(progress.Within(ctx, fmt.Sprintf("%s, %s branches", source.Model.Kind, o.Basis)), source.Model, s.data, o)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok {
 		res = budget.Closest
 	}
-	if o.Progress = nil; res != nil {
-		s.reduced = append(s.reduced, reduction{res, source, o, s.risk(res.Result)})
+	if res != nil {
+		s.reduced = append(s.reduced, reduction{res, source, o})
 	}
 	s.failure = cmp.Or(s.failure, err)
+	return res != nil
 }

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
+	"fmt"
 	"slices"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
-	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -21,50 +23,66 @@ func (s *search) within(r sim.Result) bool {
 	return s.affordable(r) && (s.o.MaxError == 0 || r.HeldOutError <= s.o.MaxError)
 }
 
-// margin is the share of the linear model's error that a nonlinear one has to
-// get below. The fewer the held-out rows, the more of a lead may be luck.
-func (s *search) margin() float64 {
-	if s.record.Scarce(0) {
-		return 0.9
-	}
-	return 1 / engine.Tolerance
-}
-
+// choose takes a linear or a decoupled model. A coupled one is no answer, but shows what the record allows.
 func (s *search) choose(ctx context.Context) (*Result, error) {
-	linear := simplest(s.linear)
-	res := &Result{Linear: linear, Coupled: linear}
-	if len(s.coupled) > 0 {
-		res.Coupled = simplest(s.coupled)
-	}
-	if refitted, ok := s.run(ctx, linear, true); ok {
-		res.Linear = refitted
-	}
-	good := slices.DeleteFunc(slices.Clone(s.reduced), func(r reduction) bool {
-		return !s.within(r.Result.Result) || s.within(linear.Result) && r.risk >= s.margin()*linear.risk
-	})
-	switch {
-	case s.within(linear.Result) && (len(good) == 0 || s.o.MaxError > 0):
-		res.Result = res.Linear.Result
-	case len(good) > 0:
-		floor := engine.Exact
-		if s.o.MaxError > 0 {
-			floor = math.Inf(1) // all of them are good enough
-		}
-		r := good[engine.Simplest(len(good), floor, func(i int) (int, float64) {
-			return good[i].Parameters, good[i].risk * engine.SizePremium(good[i].Model)
-		})]
-		res.Result, res.Coupled, res.Decoupled, res.DecoupleOptions = r.Result.Result, r.source, r.Result, r.options
-		res.Warnings = slices.Concat(res.Warnings, fitting.Excitation(s.record, max(r.Model.States, min(r.Model.MaxLag(), 3)), 3))
-	default:
-		return nil, s.unmet()
-	}
-	for _, f := range slices.Concat(s.linear, s.coupled) {
-		res.Tried = append(res.Tried, Trial{f.String(), f.Model.Parameters(), f.HeldOutError, res.Decoupled == nil && f.Model == linear.Model})
+	var results []sim.Result
+	for _, f := range s.linear {
+		results = append(results, f.Result)
 	}
 	for _, r := range s.reduced {
-		res.Tried = append(res.Tried, Trial{r.String(), r.Parameters, r.HeldOutError, r.Result == res.Decoupled})
+		results = append(results, r.Result.Result)
+	}
+	results = slices.DeleteFunc(results, func(r sim.Result) bool { return !s.within(r) })
+	if len(results) == 0 {
+		return nil, s.unmet()
+	}
+	res := &Result{Linear: s.best(s.linear), Result: s.pick(results)}
+	if i := slices.IndexFunc(s.linear, func(f Fit) bool { return f.Model == res.Model }); i >= 0 {
+		res.Linear = s.linear[i]
+	}
+	res.Coupled = res.Linear
+	if len(s.coupled) > 0 {
+		res.Coupled = s.best(s.coupled)
+	}
+	for _, f := range slices.Concat(s.undelayed, s.linear, s.coupled) {
+		res.Tried = append(res.Tried, s.trial(f.String(), f.Result, res.Model))
+	}
+	for _, r := range s.reduced {
+		res.Tried = append(res.Tried, s.trial(r.String(), r.Result.Result, res.Model))
+		if r.Model == res.Model {
+			res.Coupled, res.Decoupled, res.DecoupleOptions = r.source, r.Result, r.options
+		}
+	}
+	if progress.OutOfTime(ctx) {
+		res.Stop = sim.StopTimeLimit
 	}
 	return res, nil
+}
+
+func (s *search) trial(description string, r sim.Result, chosen *model.Model) Trial {
+	return Trial{description, r.Model.Parameters(), r.HeldOutError, r.Model == chosen, !s.verdict(r).Robust}
+}
+
+// pick returns the smallest result within a budget on the error, and otherwise the judge's.
+func (s *search) pick(results []sim.Result) sim.Result {
+	if s.o.MaxError > 0 {
+		return slices.MinFunc(results, func(a, b sim.Result) int { return a.Model.Parameters() - b.Model.Parameters() })
+	}
+	verdicts := make([]judge.Verdict, len(results))
+	for i, r := range results {
+		verdicts[i] = s.verdict(r)
+	}
+	agreement := judge.Agree(verdicts)
+	r := results[agreement.Chosen]
+	if agreement.Undetermined {
+		finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
+			"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a new input of the same kind, "+
+				"so expect that error; measure for longer, with more changes of each input, over the range that you will use",
+			100*agreement.Spread)}
+		r.Warnings = slices.Insert(slices.Clone(r.Warnings), len(r.Findings), finding.Message)
+		r.Findings = append(slices.Clone(r.Findings), finding)
+	}
+	return r
 }
 
 func (s *search) unmet() error {

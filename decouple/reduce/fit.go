@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/engine"
-	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
@@ -17,8 +18,11 @@ import (
 
 // String names the structure of the model.
 func (f Fit) String() string {
-	if d := f.degree(); d > 1 {
-		return fmt.Sprintf("%s, degree %d", f.structure(), d)
+	switch {
+	case f.StateSpace != nil && f.StateSpace.OutputDegree > f.StateSpace.Degree:
+		return fmt.Sprintf("%s, output of degree %d", f.structure(), f.degree())
+	case f.degree() > 1:
+		return fmt.Sprintf("%s, degree %d", f.structure(), f.degree())
 	}
 	return f.structure() + ", linear"
 }
@@ -26,80 +30,91 @@ func (f Fit) String() string {
 // structure names the kind of model, with its lags or its order.
 func (f Fit) structure() string {
 	if o := f.NARX; o != nil {
-		return fmt.Sprintf("narx, y lags 1-%d, u lags %d-%d", len(o.OutputLags), o.InputLags[0], o.InputLags[len(o.InputLags)-1])
+		text := fmt.Sprintf("narx, y lags 1-%d", len(o.OutputLags))
+		if len(f.Model.Inputs) > 0 && o.Lags == nil {
+			text += fmt.Sprintf(", u lags %d-%d", o.InputLags[0], slices.Max(o.InputLags))
+		}
+		for _, name := range slices.Sorted(maps.Keys(o.Lags)) {
+			text += fmt.Sprintf(", %s lags %d-%d", name, o.Lags[name][0], slices.Max(o.Lags[name]))
+		}
+		return text
 	}
-	return fmt.Sprintf("statespace, order %d", f.Model.States)
+	text := fmt.Sprintf("statespace, order %d", f.Model.States)
+	if f.StateSpace.Integrator {
+		text += " with an integrator"
+	}
+	for i, delay := range f.Model.Delays {
+		if delay > 0 {
+			text += fmt.Sprintf(", %s delayed by %d", f.Model.Inputs[i], delay)
+		}
+	}
+	return text
 }
 
-func (f Fit) degree() int { return max(1, f.Model.Function.(*model.Polynomial).Degree()) }
+func (f Fit) degree() int      { return max(1, f.Model.Function.(*model.Polynomial).Degree()) }
+func (f Fit) integrates() bool { return f.StateSpace != nil && f.StateSpace.Integrator }
 
 // run fits the model of f's options. A fit that fails leaves the others to go on.
-func (s *search) run(ctx context.Context, f Fit, refit bool) (Fit, bool) {
+// Once the time is up, nothing is fitted but a first model.
+func (s *search) run(ctx context.Context, f Fit) (Fit, bool) {
+	if progress.Over(ctx) && len(s.linear) > 0 {
+		return f, false
+	}
 	var err error
 	if f.NARX != nil {
-		o := *f.NARX
-		o.Tuning, f.NARX = s.tuning("narx"), &o
-		o.NoRefit = !refit
+		f.NARX.Tuning = s.tuning()
 		var res *narx.Result
-		if res, err = narx.Fit(ctx, s.data, o); err == nil {
-			f.Result, o.Progress = res.Result, nil
+		if res, err = narx.Fit(progress.Within(ctx, "narx"), s.data, *f.NARX); err == nil {
+			f.Result = res.Result
 		}
 	} else {
-		o := *f.StateSpace
-		o.Tuning, f.StateSpace = s.tuning("statespace"), &o
-		o.NoRefit = !refit
+		f.StateSpace.Tuning = s.tuning()
 		var res *statespace.Result
-		if res, err = statespace.Fit(ctx, s.data, o); err == nil {
-			f.Result, o.States, o.Progress = res.Result, res.Model.States, nil
+		if res, err = statespace.Fit(progress.Within(ctx, "statespace"), s.data, *f.StateSpace); err == nil {
+			f.Result = res.Result
 		}
 	}
-	if s.failure = cmp.Or(s.failure, err); err == nil {
-		f.risk = s.risk(f.Result)
-	}
+	s.failure = cmp.Or(s.failure, err)
 	return f, err == nil && !math.IsInf(float64(f.HeldOutError), 1)
 }
 
+// try appends a fit to a list, if it succeeds.
 func (s *search) try(ctx context.Context, list *[]Fit, f Fit) {
-	if f, ok := s.run(ctx, f, false); ok {
+	if f, ok := s.run(ctx, f); ok {
 		*list = append(*list, f)
 	}
 }
 
-func simplest(fits []Fit) Fit {
-	return fits[engine.Simplest(len(fits), engine.Exact, func(i int) (int, float64) { return fits[i].Model.Parameters(), fits[i].risk })]
+func (s *search) verdict(r sim.Result) judge.Verdict { return s.job.VerdictOn(r.Model) }
+
+// best returns the fit that the judge chooses.
+func (s *search) best(fits []Fit) Fit {
+	verdicts := make([]judge.Verdict, len(fits))
+	for i, f := range fits {
+		verdicts[i] = s.verdict(f.Result)
+	}
+	return fits[judge.Choose(verdicts)]
 }
 
 func ofKind(fits []Fit, kind model.Kind) []Fit {
 	return slices.DeleteFunc(slices.Clone(fits), func(f Fit) bool { return f.Model.Kind != kind })
 }
 
-func (s *search) fitAll(ctx context.Context) error {
-	if s.o.Kind != model.NARX {
-		s.try(ctx, &s.linear, Fit{StateSpace: &statespace.Options{Degree: 1}})
-		for _, degree := range s.degrees(len(s.data.Inputs) + 2) {
-			s.try(ctx, &s.coupled, Fit{StateSpace: &statespace.Options{Degree: degree}})
-		}
-	}
-	if s.o.Kind != model.StateSpace {
-		s.fitNARX(ctx)
-	}
-	s.coupled = slices.DeleteFunc(s.coupled, func(f Fit) bool { return f.degree() == 1 })
-	if len(s.linear) == 0 {
-		return cmp.Or(ctx.Err(), s.failure, fmt.Errorf("no linear model of %s gives a finite simulation", s.data.Experiments[0].Name))
-	}
-	return ctx.Err()
+func (s *search) stateSpace(o statespace.Options) Fit {
+	o.Delays = s.delays
+	return Fit{StateSpace: &o}
 }
 
-// degrees lists the degrees to try for so many variables.
-func (s *search) degrees(variables int) []int {
-	const mostTerms = 700
-	switch {
-	case monomial.Count(variables, 3) > mostTerms:
-		return []int{2}
-	case s.record.Scarce(0):
-		return []int{2, 3}
+// arx returns the options of a linear NARX model of the given order, after the dead times.
+func (s *search) arx(order int) Fit {
+	o := &narx.Options{OutputLags: span(1, order), InputLags: span(0, order), Degree: 1, Terms: narx.AllTerms}
+	if s.delays != nil {
+		o.Lags = map[string][]int{}
+		for _, name := range s.data.Inputs {
+			o.Lags[name] = span(s.delays[name], s.delays[name]+order)
+		}
 	}
-	return []int{3}
+	return Fit{NARX: o}
 }
 
 func span(from, to int) []int {
@@ -108,49 +123,4 @@ func span(from, to int) []int {
 		lags = append(lags, lag)
 	}
 	return lags
-}
-
-func arx(order, delay int) *narx.Options {
-	return &narx.Options{OutputLags: span(1, order), InputLags: span(delay, delay+order), Degree: 1, Terms: narx.AllTerms}
-}
-
-// fitNARX takes the lags that a linear model needs, and one more.
-func (s *search) fitNARX(ctx context.Context) {
-	delay := s.delay(ctx)
-	var linear []Fit
-	for _, order := range []int{1, 2, 3, 4, 6} {
-		s.try(ctx, &linear, Fit{NARX: arx(order, delay)})
-	}
-	if len(linear) == 0 {
-		return
-	}
-	best := simplest(linear)
-	s.linear = append(s.linear, best)
-	for _, order := range []int{len(best.NARX.OutputLags), len(best.NARX.OutputLags) + 1} {
-		for _, degree := range s.degrees(order*len(s.data.Outputs) + (order+1)*len(s.data.Inputs)) {
-			o := arx(order, delay)
-			o.Degree, o.Terms = degree, 0
-			s.try(ctx, &s.coupled, Fit{NARX: o})
-		}
-	}
-}
-
-// delay returns the dead time in samples, if a small linear model is clearly better with one.
-func (s *search) delay(ctx context.Context) int {
-	data := s.record.Head(4000).Data
-	best, least := 0, math.Inf(1)
-	for delay := 0; delay <= min(40, data.Experiments[0].Len()/12); delay += 2 {
-		o := arx(3, delay)
-		o.Tuning = sim.Tuning{Warmup: s.o.Warmup, NoRefit: true, Steps: 5}
-		res, err := narx.Fit(ctx, data, *o)
-		if err != nil {
-			break
-		}
-		if e := float64(res.TrainingError + res.HeldOutError); delay == 0 {
-			least = 0.8 * e
-		} else if e < least {
-			best, least = delay, e
-		}
-	}
-	return best
 }

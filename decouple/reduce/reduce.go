@@ -1,20 +1,23 @@
 // Package reduce goes from a record to a small model, and makes the choices on the way.
 //
-// It fits linear and polynomial models of both kinds, decouples the promising
-// ones, and returns the smallest that is about as good as the best. One set of
-// held-out rows judges all of them. Where nothing nonlinear clearly beats the
-// linear model there, it returns the linear model.
+// It proposes linear and polynomial models of both kinds, decouples the promising
+// ones, and returns the smallest that the best does not clearly beat. One judge scores
+// all of them: each is started afresh on rows that its fit did not see. Where
+// nothing nonlinear clearly beats the linear model there, it returns the linear model.
 package reduce
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
@@ -29,9 +32,13 @@ type Options struct {
 	MaxError      sim.Percent
 	MaxParameters int
 	Seed          uint64
-	// Warmup and Progress are those of [sim.Tuning].
-	Warmup   *int
-	Progress func(sim.Progress)
+	// The rest are those of [sim.Tuning].
+	Warmup    *int
+	Progress  func(sim.Progress)
+	TimeLimit time.Duration
+	Robust    *bool
+	Noise     *int
+	Trend     *bool
 }
 
 // Result holds the chosen model, which is the linear one if Decoupled is nil.
@@ -54,8 +61,6 @@ type Fit struct {
 	sim.Result
 	NARX       *narx.Options       `json:"-"`
 	StateSpace *statespace.Options `json:"-"`
-
-	risk float64
 }
 
 // Trial is a model that was compared.
@@ -64,9 +69,22 @@ type Trial struct {
 	Parameters   int         `json:"parameters"`
 	HeldOutError sim.Percent `json:"heldOutError"`
 	Chosen       bool        `json:"chosen"`
+	// Fragile marks a model that runs away on an input a little larger than the record's.
+	Fragile bool `json:"fragile,omitempty"`
 }
 
+// InterruptedError says that the context ended after a model had been found. It wraps the context's error.
+type InterruptedError struct {
+	// Best is the best model so far.
+	Best *Result
+	err  error
+}
+
+func (e *InterruptedError) Error() string { return e.err.Error() }
+func (e *InterruptedError) Unwrap() error { return e.err }
+
 // Run reduces data to a model. If no model meets the budget, the error is a [*decouple.BudgetError].
+// If the context ends after the first model, it is an [*InterruptedError].
 func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	if !slices.Contains([]model.Kind{"", model.NARX, model.StateSpace}, o.Kind) {
 		return nil, fmt.Errorf("the kind is %q; it must be narx or statespace", o.Kind)
@@ -74,48 +92,44 @@ func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	if !(o.MaxError >= 0) || o.MaxParameters < 0 {
 		return nil, fmt.Errorf("the budget is an error of %v with %d parameters; neither can be negative", o.MaxError, o.MaxParameters)
 	}
-	r, err := engine.NewRecord(data, 0, o.Warmup)
+	s := &search{data: data, o: o}
+	first := s.tuning()
+	first.Progress, first.TimeLimit = o.Progress, o.TimeLimit
+	ctx, job, err := fitting.Begin(ctx, data, 0, fitting.Options[sim.Progress](first))
 	if err != nil {
 		return nil, err
 	}
-	s := &search{data: data, record: r, o: o}
-	if err := s.fitAll(ctx); err != nil {
-		return nil, err
+	s.job, ctx = job, job.Share(ctx)
+	s.fitLinear(ctx)
+	if len(s.linear) == 0 {
+		return nil, cmp.Or(ctx.Err(), s.failure, errors.New("no linear model gives a finite simulation"))
 	}
-	s.decoupleAll(ctx)
+	if linear := s.best(s.linear); linear.HeldOutError > 100*tune.Exact || !s.within(linear.Result) {
+		s.fitCoupled(ctx)
+		s.decoupleAll(ctx)
+	}
 	res, err := s.choose(ctx)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
-		return nil, err
+	if ctx.Err() != nil && err == nil {
+		return nil, &InterruptedError{res, ctx.Err()}
 	}
-	return res, nil
+	return res, cmp.Or(ctx.Err(), err)
 }
 
 // search holds the models so far.
 type search struct {
-	data   *datasets.Data
-	record *engine.Record
-	o      Options
+	data *datasets.Data
+	job  *fitting.Job
+	o    Options
+	// delays are the dead times that the linear models have confirmed.
+	delays map[string]int
 
 	linear, coupled []Fit
+	undelayed       []Fit // linear ones that the dead times have replaced
 	reduced         []reduction
 	failure         error // of the first fit that failed
 }
 
-// risk returns what a model is judged by. Its errors are those from before any refit.
-func (s *search) risk(res sim.Result) float64 {
-	c := s.record.Score(res.Model, nil)
-	c.Training, c.HeldOut = float64(res.TrainingError)/100, float64(res.HeldOutError)/100
-	return s.record.Risk(c)
-}
-
-// tuning returns the options that keep the held-out rows unseen, and name the model in progress reports.
-func (s *search) tuning(name string) sim.Tuning {
-	t := sim.Tuning{Warmup: s.o.Warmup, NoRefit: true}
-	if s.o.Progress != nil {
-		t.Progress = func(p sim.Progress) {
-			p.Stage = name + ": " + p.Stage
-			s.o.Progress(p)
-		}
-	}
-	return t
+// tuning returns the options that every fit gets. Reports and the time limit come with the context.
+func (s *search) tuning() sim.Tuning {
+	return sim.Tuning{Warmup: s.o.Warmup, Robust: s.o.Robust, Noise: s.o.Noise, Trend: s.o.Trend}
 }

@@ -3,29 +3,31 @@
 package branches
 
 import (
-	"math"
+	"cmp"
+	"maps"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// Curve returns a branch as a curve that shares its slices.
-func Curve(b model.Branch) curve.Curve {
-	c := curve.New(b.Coefficients, b.Degree, b.Knots, curve.Tail(b.Outside))
-	if b.Range != nil {
-		c.Lo, c.Hi = b.Range.Lo, b.Range.Hi
-	}
-	return c
+// Set is a decoupled function with the mask of the numbers that are held. Its methods return copies.
+type Set struct {
+	*model.Decoupled
+	Held form.Mask
 }
 
-// Branch is the inverse of Curve.
+func (s Set) clone() Set { return Set{s.Clone(), s.Held.Clone()} }
+
+// Branch is the inverse of [form.Curve].
 func Branch(c curve.Curve) model.Branch {
-	b := model.Branch{Basis: model.BasisPolynomial, Coefficients: c.Coef, Range: &model.Range{Lo: c.Lo, Hi: c.Hi}, Outside: model.Outside(c.Tail)}
-	if c.Knots != nil {
-		b.Basis, b.Degree, b.Knots = model.BasisSpline, c.Degree, c.Knots
-	}
-	return b
+	return model.Branch{Basis: model.Basis(c.Family.Name()), Degree: c.Degree, Knots: c.Knots, Coefficients: c.Coef,
+		Range: &model.Range{Lo: c.Lo, Hi: c.Hi}, Outside: model.Outside(c.Tail)}
 }
 
 // Project returns z = Vᵀ(p − center) for each branch and point.
@@ -42,96 +44,185 @@ func Project(f *model.Decoupled, points [][]float64) [][]float64 {
 
 // Shape is the form of a branch, without its coefficients.
 type Shape struct {
+	Basis  model.Basis
 	Degree int
-	// Spline branches have Knots inner knots.
-	Spline bool
-	Knots  int
-	Tail   curve.Tail
+	// Knots counts the inner knots.
+	Knots int
+	Tail  curve.Tail
 }
 
 // ShapeOf returns the shape of a branch.
 func ShapeOf(b model.Branch) Shape {
-	if b.Basis == model.BasisSpline {
-		return Shape{b.Degree, true, len(b.Coefficients) - b.Degree - 1, curve.Tail(b.Outside)}
-	}
-	return Shape{Degree: len(b.Coefficients) - 1, Tail: curve.Tail(b.Outside)}
+	degree := cmp.Or(b.Degree, len(b.Coefficients)-1)
+	return Shape{b.Basis, degree, len(b.Coefficients) - degree - 1, curve.Tail(b.Outside)}
 }
 
 // On returns the zero curve of this shape on the range of z.
 func (s Shape) On(z []float64) curve.Curve {
-	c := curve.Polynomial(s.Degree, z)
-	if s.Spline {
-		c = curve.Spline(s.Degree, s.Knots, z)
-	}
+	c := curve.Named(string(s.Basis)).Zero(s.Degree, s.Knots, z)
 	c.Tail = s.Tail
 	return c
 }
 
-// Refit returns f with each branch fitted anew, in the given shape, to its own
-// values at z. A nil shape keeps each branch's.
-func Refit(f *model.Decoupled, z [][]float64, shape *Shape) *model.Decoupled {
-	f = f.Clone()
-	for i, b := range f.Branches {
-		s := ShapeOf(b)
-		if shape != nil {
-			s = *shape
-		}
-		old, c := Curve(b), s.On(z[i])
-		if plain := !s.Spline && b.Knots == nil && len(b.Coefficients) <= len(c.Coef); plain && (!old.Limited() || old.Lo <= c.Lo && c.Hi <= old.Hi) {
-			copy(c.Coef, b.Coefficients)
+func values(b model.Branch, z []float64) []float64 { return new(form.Curve(b)).Values(z) }
+
+// Refit returns the set with each branch fitted anew, in the given shape, to its own values at z.
+func (s Set) Refit(z [][]float64, shape Shape) Set {
+	s = s.clone()
+	for i, b := range s.Branches {
+		old, c := form.Curve(b), shape.On(z[i])
+		powers := c.Knots == nil && old.Knots == nil && len(old.Coef) <= len(c.Coef)
+		if powers && (!old.Limited() || old.Lo <= c.Lo && c.Hi <= old.Hi) {
+			copy(c.Coef, old.Coef)
 		} else {
-			c.Fit(z[i], values(b, z[i]))
+			c.Fit(z[i], old.Values(z[i]))
 		}
-		f.Branches[i] = Branch(c)
-		Strip(f, i)
+		s.Branches[i] = Branch(c)
+		s.pin(i)
 	}
-	return f
+	return s
 }
 
-// Seed stands for a parameter that starts at zero, since a true zero is not a parameter.
-const Seed = 1e-200
-
-// Strip moves the constant of branch i to the offset, and its slope at the
-// centre to the linear part if there is one. That leaves one or two
-// coefficients at zero; any other zero becomes a Seed.
-func Strip(f *model.Decoupled, i int) {
-	c := Curve(f.Branches[i])
-	first, offset, slope := c.Pin(f.Linear != nil)
-	for t, v := range c.Coef {
-		if v == 0 && t != first && (t != first+1 || f.Linear == nil) {
-			c.Coef[t] = Seed
+// Widen returns the set with the branches stretched over values of z well beyond their
+// ranges. They stay near their old values, and a coefficient that is held stays zero.
+func (s Set) Widen(z [][]float64) Set {
+	const slack = 0.1 // of a range
+	s = s.clone()
+	for i, b := range s.Branches {
+		old, span := form.Curve(b), simulator.Measure(z[i]).Range
+		margin := slack * (old.Hi - old.Lo)
+		if margin == 0 || span.Lo > old.Lo-margin && span.Hi < old.Hi+margin {
+			continue
 		}
-	}
-	if f.Offset == nil {
-		f.Offset = make([]float64, len(f.W))
-	}
-	for j, w := range f.W {
-		f.Offset[j] += w[i] * offset
-		for k := 0; k < len(f.V) && f.Linear != nil; k++ {
-			f.Linear[j][k] += w[i] * slope * f.V[k][i]
-		}
-	}
-}
-
-// DropSeeds sets the seeds that are left in a function to zero.
-func DropSeeds(f model.Function) {
-	var rows [][]float64
-	switch f := f.(type) {
-	case *model.Polynomial:
-		rows = f.Coefficients
-	case *model.Decoupled:
-		rows = slices.Concat(f.Linear, f.W, f.V, [][]float64{f.Offset})
-		for _, b := range f.Branches {
-			rows = append(rows, b.Coefficients)
-		}
-	}
-	for _, row := range rows {
-		for i, v := range row {
-			if math.Abs(v) < 1e50*Seed {
-				row[i] = 0
+		points := slices.Concat(z[i], floats.Span(make([]float64, len(z[i])), old.Lo, old.Hi))
+		shape := ShapeOf(b)
+		wide := shape.On(points)
+		var zeros []int
+		for t := range wide.Coef {
+			if s.Held[form.At(form.Branch, t, i)] {
+				zeros = append(zeros, t)
 			}
 		}
+		if old.Knots != nil {
+			copy(wide.Knots[shape.Degree+1:], old.Knots[shape.Degree+1:len(old.Coef)])
+		}
+		wide.Fit(points, old.Values(points), zeros...)
+		s.Branches[i] = Branch(wide)
 	}
+	return s
+}
+
+// pin moves the constant of branch i to the offset, and its slope at the centre to the linear
+// part, as far as those are free to take them. It holds the coefficients that this leaves at zero.
+func (s Set) pin(i int) {
+	maps.DeleteFunc(s.Held, func(name form.Name, _ bool) bool { return name.Part == form.Branch && name.Column == i })
+	constant, line := s.takes(i)
+	if !constant {
+		return
+	}
+	c := form.Curve(s.Branches[i])
+	offset, slope := c.Pin(line)
+	for _, t := range c.Pins(line) {
+		s.Held[form.At(form.Branch, t, i)] = true
+	}
+	for j, w := range s.W {
+		s.Offset[j] += w[i] * offset
+		for k := 0; k < len(s.V) && line; k++ {
+			s.Linear[j][k] += w[i] * slope * s.V[k][i]
+		}
+	}
+}
+
+// takes reports whether the affine part can stand for a constant in branch i, and for a line.
+func (s Set) takes(i int) (constant, line bool) {
+	constant, line = s.Offset != nil, s.Linear != nil
+	for j, w := range s.W {
+		if w[i] == 0 && s.Held[form.At(form.W, j, i)] {
+			continue
+		}
+		constant = constant && !s.Held[form.At(form.Offset, j, 0)]
+		for k, v := range s.V {
+			unread := v[i] == 0 && s.Held[form.At(form.V, k, i)]
+			line = line && (unread || !s.Held[form.At(form.Linear, j, k)])
+		}
+	}
+	return constant, line
+}
+
+// Select returns the set with the listed branches only, in that order.
+func (s Set) Select(keep []int) Set {
+	chosen := Set{s.Clone(), form.Mask{}}
+	for _, rows := range [][][]float64{chosen.W, chosen.V} {
+		for j, row := range rows {
+			rows[j] = pick(row, keep)
+		}
+	}
+	chosen.Branches = pick(chosen.Branches, keep)
+	for name, held := range s.Held {
+		if name.Part >= form.W {
+			name.Column = slices.Index(keep, name.Column)
+		}
+		if name.Column >= 0 {
+			chosen.Held[name] = held
+		}
+	}
+	return chosen
+}
+
+func pick[T float64 | model.Branch](x []T, keep []int) []T {
+	out := make([]T, len(keep))
+	for i, from := range keep {
+		out[i] = x[from]
+	}
+	return out
+}
+
+func indices(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// Without returns the set without branch i. What a constant or a line can do of its
+// work, on the values z of that branch, passes to the affine part.
+func (s Set) Without(i int, z []float64) Set {
+	s = s.clone()
+	line, g := Shape{Degree: 1}.On(z), values(s.Branches[i], z)
+	if _, takesLine := s.takes(i); takesLine {
+		line.Fit(z, g)
+	} else {
+		line.Coef[0] = stat.Mean(g, nil)
+	}
+	s.Branches[i] = Branch(line)
+	s.pin(i)
+	return s.Select(slices.Delete(indices(len(s.Branches)), i, i+1))
+}
+
+// Direction is a column of W or V. Held lists the entries that tuning leaves alone.
+type Direction struct {
+	Values []float64
+	Held   []int
+}
+
+// With returns the set with one more branch.
+func (s Set) With(w, v Direction, c curve.Curve) Set {
+	s = s.clone()
+	i := len(s.Branches)
+	extend := func(part form.Part, rows [][]float64, d Direction) {
+		for j := range rows {
+			rows[j] = append(rows[j], d.Values[j])
+		}
+		for _, j := range d.Held {
+			s.Held[form.At(part, j, i)] = true
+		}
+	}
+	extend(form.W, s.W, w)
+	extend(form.V, s.V, v)
+	s.Branches = append(s.Branches, Branch(c))
+	s.pin(i)
+	return s
 }
 
 // Trim drops the highest powers that no branch uses.

@@ -19,11 +19,12 @@ const (
 const (
 	Terms      = 20_000 // monomials of a polynomial
 	Candidates = 3_000  // monomials that a fit chooses from
-	Tuned      = 3_000  // parameters and initial states tuned at once
+	Tuned      = 3_000  // parameters tuned at once
 	Degree     = 20
 	Lag        = 1_000
 	Arguments  = 500 // inputs, and outputs, of the function
-	States     = 50
+	States     = 100
+	NoiseOrder = 20
 	Branches   = 100
 	Knots      = 200
 	Points     = 100_000

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/engine"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -90,7 +90,7 @@ func (f Form) Model(seed uint64) *model.Model {
 // It panics if the model diverges.
 func Drive(m *model.Model, samples int, size float64, seed uint64) *datasets.Data {
 	e := datasets.Experiment{U: uniform(Rand(seed+1000), len(m.Inputs), samples, size)}
-	t, diverged := engine.Simulate(m, &e, 0, nil)
+	t, diverged := simulator.Compile(m).From(&e, 0, nil)
 	if diverged != nil {
 		panic(fmt.Sprintf("the planted model diverges at sample %d", diverged.Sample))
 	}

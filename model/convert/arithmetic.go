@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/model"
@@ -129,7 +129,7 @@ func (p *program) decoupled(f *model.Decoupled) {
 }
 
 func (p *program) pieces(b model.Branch) []piece {
-	c := new(branches.Curve(b)).Pieces()
+	c := new(form.Curve(b)).Pieces()
 	pieces := make([]piece, len(c.Origins))
 	for i, origin := range c.Origins {
 		coef := c.Coef[i*c.Order:][:c.Order]

@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/engine"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -45,7 +46,7 @@ func (r *Report) projections(i int, f *model.Decoupled) [][]float64 {
 	var points [][]float64
 	if s := r.Scores[i].Simulation; s != nil {
 		if r.o.ByName {
-			data = engine.InputsOf(m, data)
+			data = simulator.InputsOf(m, data)
 		}
 		for e, run := range s.Runs {
 			experiment := data.Experiments[e]
@@ -53,7 +54,7 @@ func (r *Report) projections(i int, f *model.Decoupled) [][]float64 {
 			if r.o.OneStep {
 				experiment.Y = data.Experiments[e].Y
 			}
-			t := engine.Replay(m, &experiment, run.X)
+			t := simulator.Replay(m, &experiment, run.X)
 			for k := run.Warmup; k < t.Len; k += 1 + data.Len()/most {
 				points = append(points, t.Arguments(nil, k))
 			}
@@ -63,7 +64,7 @@ func (r *Report) projections(i int, f *model.Decoupled) [][]float64 {
 }
 
 func (f *figure) addBranch(b model.Branch, z []float64, found plotter.XYs) {
-	c := branches.Curve(b)
+	c := form.Curve(b)
 	lo, hi := c.Lo, c.Hi
 	if len(z) > 0 && lo == hi {
 		lo, hi = floats.Min(z), floats.Max(z)

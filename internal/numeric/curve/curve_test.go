@@ -14,11 +14,11 @@ func each(check func(c Curve, z float64)) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	grid := floats.Span(make([]float64, 50), -1, 2)
 	for _, tail := range []Tail{Extend, Tangent, Hold} {
-		repeated := Spline(3, 3, grid)
+		repeated := BSplines{}.Zero(3, 3, grid)
 		repeated.Knots[5] = repeated.Knots[4]
-		narrow := Spline(2, 6, grid)
+		narrow := BSplines{}.Zero(2, 6, grid)
 		narrow.Lo, narrow.Hi = 0, 1
-		for _, c := range []Curve{Polynomial(1, grid), Polynomial(5, grid), Spline(1, 3, grid), Spline(3, 0, grid), Spline(3, 7, grid), repeated, narrow} {
+		for _, c := range []Curve{Powers{}.Zero(1, 0, grid), Powers{}.Zero(5, 0, grid), BSplines{}.Zero(1, 3, grid), BSplines{}.Zero(3, 0, grid), BSplines{}.Zero(3, 7, grid), repeated, narrow} {
 			c.Tail = tail
 			for i := range c.Coef {
 				c.Coef[i] = rng.NormFloat64()
@@ -58,7 +58,7 @@ func TestFitsRecoverACubic(t *testing.T) {
 	for k, x := range z {
 		g[k] = x*x*x - x + 2
 	}
-	for _, c := range []Curve{Polynomial(3, z), Spline(3, 5, z)} {
+	for _, c := range []Curve{Powers{}.Zero(3, 0, z), BSplines{}.Zero(3, 5, z)} {
 		c.Fit(z, g)
 		first, offset, tilt := c.Pin(true)
 		got, _ := c.Eval(0.5)

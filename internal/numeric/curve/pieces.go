@@ -1,6 +1,6 @@
 package curve
 
-import "slices"
+import "cmp"
 
 // Pieces is a curve written as one polynomial for each interval, the form that
 // is quickest to evaluate and simplest to export.
@@ -31,71 +31,28 @@ func (p *Pieces) Value(z float64) float64 {
 
 // Pieces converts the curve. A single piece has its origin at zero.
 func (c *Curve) Pieces() Pieces {
-	p := Pieces{Order: max(2, len(c.Coef))}
-	add := func(origin float64, coef ...float64) {
-		p.Origins = append(p.Origins, origin)
-		p.Coef = append(append(p.Coef, coef...), make([]float64, p.Order-len(coef))...)
-	}
-	tail := func(end float64) {
+	p := Pieces{Order: max(2, cmp.Or(c.Degree, len(c.Coef)-1)+1)}
+	addTail := func(end float64) {
 		g, h := c.Eval(end)
 		if c.Tail == Hold {
 			h = 0
 		}
-		add(end, g, h)
-	}
-	if c.Knots != nil {
-		p.Order = c.Degree + 1
+		p.add(end, g, h)
 	}
 	if c.Limited() {
-		tail(c.Lo)
+		addTail(c.Lo)
 		p.Breaks = append(p.Breaks, c.Lo)
 	}
-	if c.Knots == nil {
-		add(0, c.Coef...)
-	} else {
-		first, last := c.Degree, len(c.Coef)-1
-		if c.Limited() {
-			first, last = c.span(c.Lo), c.span(c.Hi)
-		}
-		for span := first; span <= last; span++ {
-			origin := c.Knots[span]
-			if origin == c.Knots[span+1] {
-				continue
-			}
-			if span > first {
-				p.Breaks = append(p.Breaks, origin)
-			} else if first == last && !c.Limited() {
-				origin = 0
-			}
-			add(origin, c.taylor(span, origin)...)
-		}
-	}
+	c.Family.addPieces(c, &p)
 	if c.Limited() {
 		p.Breaks = append(p.Breaks, c.Hi)
-		tail(c.Hi)
+		addTail(c.Hi)
 	}
 	return p
 }
 
-// taylor returns the piece of one span in powers of z − origin, by running de
-// Boor's algorithm on polynomials instead of numbers.
-func (c *Curve) taylor(span int, origin float64) []float64 {
-	order := c.Degree + 1
-	d := make([][MaxOrder]float64, order)
-	for i := range d {
-		d[i][0] = c.Coef[span-c.Degree+i]
-	}
-	for level := 1; level < order; level++ {
-		for i := c.Degree; i >= level; i-- {
-			left, right := c.Knots[span-c.Degree+i], c.Knots[span+1+i-level]
-			var next [MaxOrder]float64
-			for j := range level {
-				slope := (d[i][j] - d[i-1][j]) / (right - left)
-				next[j] += d[i-1][j] + slope*(origin-left)
-				next[j+1] += slope
-			}
-			d[i] = next
-		}
-	}
-	return slices.Clone(d[c.Degree][:order])
+func (p *Pieces) add(origin float64, coef ...float64) {
+	p.Origins = append(p.Origins, origin)
+	p.Coef = append(p.Coef, coef...)
+	p.Coef = append(p.Coef, make([]float64, p.Order-len(coef))...)
 }

@@ -27,23 +27,14 @@ func combineGo(dst, c, src []float64, at []int) {
 	}
 }
 
-// Matrix is a small matrix stored by padded columns, for fast products with a vector.
-type Matrix struct {
-	data []float64
-	at   []int
+// Chain is Combine, plus the product of a and b element by element. Both are as long as dst.
+func Chain(dst, c, src []float64, at []int, a, b []float64) {
+	chain(dst, c, src, at, a, b)
 }
 
-// NewMatrix returns a matrix of zeros.
-func NewMatrix(rows, cols int) Matrix {
-	m := Matrix{data: make([]float64, Pad(rows)*cols), at: make([]int, cols)}
-	for j := range m.at {
-		m.at[j] = j * Pad(rows)
+func chainGo(dst, c, src []float64, at []int, a, b []float64) {
+	floats.MulTo(dst, a, b)
+	for i, v := range c {
+		floats.AddScaled(dst, v, src[at[i]:][:len(dst)])
 	}
-	return m
 }
-
-// Set sets the element in row i and column j.
-func (m *Matrix) Set(i, j int, v float64) { m.data[m.at[j]+i] = v }
-
-// MulVec sets dst, of length Pad(rows), to the product of m and the first cols values of x.
-func (m *Matrix) MulVec(dst, x []float64) { combine(dst, x[:len(m.at)], m.data, m.at) }

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 )
@@ -59,5 +60,34 @@ func TestCombineMatchesTheSum(t *testing.T) {
 				require.Equal(t, guard, got[width])
 			}
 		}
+	}
+}
+
+func TestChainAndSparseProducts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	draw := func(n int) []float64 {
+		x := make([]float64, n)
+		for i := range x {
+			x[i] = rng.NormFloat64()
+		}
+		return x
+	}
+	for _, n := range []int{4, 12, 16, 44} {
+		c, src, at, a, b := draw(3), draw(3*n), []int{2 * n, 0, n}, draw(n), draw(n)
+		got, want := make([]float64, n), make([]float64, n)
+		Chain(got, c, src, at, a, b)
+		for i := range want {
+			want[i] = a[i]*b[i] + c[0]*src[2*n+i] + c[1]*src[i] + c[2]*src[n+i]
+		}
+		assert.InDeltaSlice(t, want, got, 1e-13)
+
+		m := NewMatrix(n, n)
+		for i := range n {
+			m.Set(i, i^1, a[i])
+			want[i] = a[i] * b[i^1]
+		}
+		m.SkipZeros()
+		m.MulVec(got, b)
+		assert.InDeltaSlice(t, want, got, 1e-13)
 	}
 }

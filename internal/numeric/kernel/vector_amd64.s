@@ -77,68 +77,22 @@ TEXT ·combine(SB), NOSPLIT, $0-96
 	JMP  ·combineGo(SB)
 
 vector:
-	MOVQ dst_base+0(FP), DI
-	MOVQ dst_len+8(FP), CX
-	MOVQ c_base+24(FP), R8
-	MOVQ c_len+32(FP), DX
-	MOVQ src_base+48(FP), SI
-	MOVQ at_base+72(FP), R9
-	LEAQ -1(DX), R10
+#define START(offset, r) VXORPD r, r, r
+#define ADVANCE(bytes)
+#include "combine_amd64.h"
+#undef START
+#undef ADVANCE
 
-columns:
-	TESTQ  CX, CX
-	JLE    done
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORQ   AX, AX
-	CMPQ   CX, $16
-	JL     pairs
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
+// func chain(dst, c, src []float64, at []int, a, b []float64)
+TEXT ·chain(SB), NOSPLIT, $0-144
+	CMPB ·hasVector(SB), $0
+	JNE  vector
+	JMP  ·chainGo(SB)
 
-	// Sixteen columns at a time.
-wide:
-	CMPQ        AX, DX
-	JGE         storeWide
-	TERM(0, Y0)
-	VFMADD231PD 32(SI)(BX*8), Y4, Y1
-	VFMADD231PD 64(SI)(BX*8), Y4, Y2
-	VFMADD231PD 96(SI)(BX*8), Y4, Y3
-	INCQ        AX
-	JMP         wide
+vector:
+	MOVQ a_base+96(FP), R11
+	MOVQ b_base+120(FP), R12
 
-storeWide:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $128, DI
-	ADDQ    $128, SI
-	SUBQ    $16, CX
-	JMP     columns
-
-	// Four columns at a time, in two sums so that the multiplications overlap.
-pairs:
-	CMPQ AX, R10
-	JGE  last
-	TERM(0, Y0)
-	TERM(1, Y1)
-	ADDQ $2, AX
-	JMP  pairs
-
-last:
-	CMPQ AX, DX
-	JGE  storeNarrow
-	TERM(0, Y0)
-
-storeNarrow:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $32, DI
-	ADDQ    $32, SI
-	SUBQ    $4, CX
-	JG      columns
-
-done:
-	VZEROUPPER
-	RET
+#define START(offset, r) VMOVUPD offset(R11), r; VMULPD offset(R12), r, r
+#define ADVANCE(bytes) ADDQ $bytes, R11; ADDQ $bytes, R12
+#include "combine_amd64.h"

@@ -13,3 +13,5 @@ func tile(*float64, int, *float64, *float64, int, int) {
 var wideTile = tile
 
 func combine(dst, c, src []float64, at []int) { combineGo(dst, c, src, at) }
+
+func chain(dst, c, src []float64, at []int, a, b []float64) { chainGo(dst, c, src, at, a, b) }

@@ -115,3 +115,29 @@ func Leading(a *mat.SymDense, n int) *mat.SymDense {
 	s.SetRawSymmetric(raw)
 	return &s
 }
+
+// Whiten returns L⁻¹·rows, for the factor L with L·Lᵀ equal to the matrix. The rows are padded.
+func (c *Cholesky) Whiten(rows [][]float64) [][]float64 {
+	width := len(rows[0])
+	data, at, white := make([]float64, c.n*width), make([]int, c.n), make([][]float64, c.n)
+	for i, row := range rows {
+		for k := range i {
+			c.column[k] = c.u[k*c.stride+i]
+		}
+		at[i], white[i] = i*width, data[i*width:][:width]
+		kernel.Combine(white[i], c.column[:i], data, at[:i])
+		floats.AddScaled(white[i], -c.scale[i], row)
+		floats.Scale(-1/c.u[i*c.stride+i], white[i])
+	}
+	return white
+}
+
+// Column sets dst to column j of the lower factor L, from row first on.
+func (c *Cholesky) Column(dst []float64, j, first int) {
+	for i := range dst {
+		dst[i] = 0
+		if row := first + i; row >= j && c.scale[row] > 0 {
+			dst[i] = c.u[j*c.stride+row] / c.scale[row]
+		}
+	}
+}

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 )
 
 // Eigenvalues returns the eigenvalues of a, largest first, or nil if they cannot be computed.
@@ -86,4 +88,78 @@ func Invert(dst, a *mat.Dense) error {
 		return err
 	}
 	return nil
+}
+
+// Whitening returns the matrix that takes points about their mean to unit covariance, and the one that takes
+// them back. Directions in which the points do not vary are left out, so neither need be square. Both are nil
+// if no direction is left. The listed coordinates count as constant, whatever rounding has left of their variance.
+func Whitening(covariance *mat.SymDense, constant []int) (whiten, color *mat.Dense) {
+	const rounding = 1e-13 // of a variance of 1
+	n := covariance.SymmetricDim()
+	varying := mat.NewSymDense(n, nil)
+	varying.CopySym(covariance)
+	for _, i := range constant {
+		for j := range n {
+			varying.SetSym(i, j, 0)
+		}
+	}
+	root, inverse := Root(varying, rounding)
+	variances := Product(inverse, varying, inverse.T())
+	var forth, back [][]float64
+	for i := range n {
+		if variances.At(i, i) > 0.5 { // it is 1 unless the floor raised it
+			forth, back = append(forth, mat.Row(nil, i, inverse)), append(back, mat.Col(nil, i, root))
+		}
+	}
+	if forth == nil {
+		return nil, nil
+	}
+	whiten, color = Dense(forth), Dense(Transpose(back))
+	for _, i := range constant {
+		whiten.SetCol(i, make([]float64, len(forth)))
+		color.SetRow(i, make([]float64, len(forth)))
+	}
+	return whiten, color
+}
+
+// Eigenvectors returns the eigenvectors of a symmetric matrix as columns, that of the largest eigenvalue first, or nil.
+func Eigenvectors(a mat.Symmetric) *mat.Dense {
+	var e mat.EigenSym
+	if !Finite(mat.Sum(a)) || !e.Factorize(a, true) {
+		return nil
+	}
+	var vectors mat.Dense
+	e.VectorsTo(&vectors)
+	for i := range a.SymmetricDim() {
+		slices.Reverse(vectors.RawRowView(i))
+	}
+	return &vectors
+}
+
+// RelativeEigenvectors returns L times the eigenvectors of L⁻¹·a·L⁻ᵀ, where L·Lᵀ is b with its
+// diagonal raised by the share floor. It returns nil if there are none.
+func RelativeEigenvectors(a, b *mat.SymDense, floor float64) *mat.Dense {
+	var factor Cholesky
+	if !factor.Regularize(b, floor) {
+		return nil
+	}
+	n := a.SymmetricDim()
+	padded := func(m mat.Matrix) [][]float64 {
+		rows := Zeros(n, kernel.Pad(n))
+		for i, row := range rows {
+			mat.Row(row[:n], i, m)
+		}
+		return rows
+	}
+	half := Dense(factor.Whiten(padded(a))).Slice(0, n, 0, n)
+	relative := mat.DenseCopyOf(Dense(factor.Whiten(padded(half.T()))).Slice(0, n, 0, n))
+	vectors := Eigenvectors(mat.NewSymDense(n, relative.RawMatrix().Data))
+	if vectors == nil {
+		return nil
+	}
+	columns := Zeros(n, n)
+	for j, column := range columns {
+		factor.Column(column, j, 0)
+	}
+	return Product(Dense(columns).T(), vectors)
 }

@@ -10,20 +10,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
-
-// Normal holds the normal equations JᵀJ·step = Jᵀr, for the residual
-// r = target − model and the model's Jacobian J.
-type Normal struct {
-	JtJ *mat.SymDense
-	Jtr []float64
-	// Projected marks parameters that the problem solves for exactly after each
-	// step. They are not damped. Nil marks none.
-	Projected []bool
-}
 
 // Problem is a least-squares problem with a current point.
 type Problem interface {
@@ -40,6 +27,8 @@ type Settings struct {
 	MaxSteps int
 	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction.
 	Tolerance float64
+	// Patience, if not zero, replaces those three.
+	Patience int
 	// Floor is a cost that counts as zero.
 	Floor float64
 	// Damping is the first damping, relative to the diagonal of JᵀJ. Zero means 1e-3.
@@ -53,7 +42,8 @@ type Status int
 
 // The reasons to stop.
 const (
-	Converged Status = iota
+	Unfinished Status = iota
+	Converged
 	StepLimit
 	Stopped // by the monitor or the context
 )
@@ -67,18 +57,25 @@ type Result struct {
 }
 
 const (
-	minDamping = 1e-14
-	maxDamping = 1e8
+	minDamping   = 1e-14
+	maxDamping   = 1e8
+	firstDamping = 1e-3
+	patience     = 3
+	// rounding is a relative fall in cost that a sum of squares cannot show.
+	rounding = 1e-14
 )
 
 // Minimize lowers the cost of p from its current point, where it is cost. The
 // problem is left at the best point found.
 func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
-	res := Result{Cost: cost, Damping: cmp.Or(s.Damping, 1e-3)}
+	res := Result{Cost: cost, Damping: cmp.Or(s.Damping, firstDamping), Status: Converged}
 	var d damped
-	for slow := 0; slow < 3 && res.Cost > s.Floor; {
+	for slow := 0; slow < cmp.Or(s.Patience, patience) && res.Cost > s.Floor; {
 		if res.Steps == s.MaxSteps {
 			res.Status = StepLimit
+			break
+		}
+		if ctx.Err() != nil {
 			break
 		}
 		d.load(p.Linearize())
@@ -86,7 +83,8 @@ func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
 		if !ok {
 			break
 		}
-		if slow++; trial < res.Cost*(1-s.Tolerance) {
+		slow++
+		if trial < res.Cost*(1-s.Tolerance) {
 			slow = 0
 		}
 		res.Cost = p.Accept()
@@ -108,7 +106,7 @@ type damped struct {
 	scale  []float64 // diagonal of JᵀJ, with a fading memory of larger values
 	shift  []float64
 	step   []float64
-	solver linalg.Cholesky
+	solver arrowSolver
 }
 
 func (d *damped) load(n Normal) {
@@ -118,13 +116,13 @@ func (d *damped) load(n Normal) {
 		d.scale, d.shift, d.step = make([]float64, size), make([]float64, size), make([]float64, size)
 	}
 	for i := range d.scale {
-		d.scale[i] = max(n.JtJ.At(i, i), d.scale[i]/2)
+		d.scale[i] = max(n.At(i, i), d.scale[i]/2)
 	}
 }
 
 // descend raises the damping until a step lowers the cost, and returns that cost.
 func (d *damped) descend(ctx context.Context, p Problem, res *Result, tolerance float64) (float64, bool) {
-	worthwhile := 1e-14
+	worthwhile := rounding
 	for growth := 3.0; res.Damping < maxDamping && ctx.Err() == nil; growth *= 2 {
 		if predicted, ok := d.solve(res.Damping); ok {
 			if !(predicted > worthwhile*res.Cost) {
@@ -151,10 +149,9 @@ func (d *damped) solve(damping float64) (float64, bool) {
 			d.shift[i] = max(1e-6*damping, minDamping) * s
 		}
 	}
-	if !d.solver.Factorize(d.JtJ, d.shift) {
+	if !d.solver.solve(d.step, &d.Normal, d.shift) {
 		return 0, false
 	}
-	d.solver.Solve(d.step, d.Jtr)
 	predicted := floats.Dot(d.step, d.Jtr)
 	for i, s := range d.step {
 		predicted += d.shift[i] * s * s

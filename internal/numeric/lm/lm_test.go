@@ -3,8 +3,11 @@ package lm
 import (
 	"context"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 )
@@ -57,4 +60,26 @@ func TestMinimize(t *testing.T) {
 	_, res = run(ctx, Settings{MaxSteps: 100})
 	require.Equal(t, Stopped, res.Status)
 	require.Zero(t, res.Steps)
+}
+
+func TestArrowSolvesAsADenseMatrix(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	arrow, dense := NewNormal(3, 2, 5), NewNormal(10)
+	for k := range 40 {
+		used := [][]int{{0, 1, 2, 3, 4}, {0, 1, 2, 5, 6, 7, 8, 9}}[k%2]
+		row, residual := make([]float64, 10), rng.NormFloat64()
+		for a, i := range used {
+			row[i] = rng.NormFloat64()
+			for _, n := range []*Normal{&arrow, &dense} {
+				n.Jtr[i] += row[i] * residual
+				for _, j := range used[:a+1] {
+					n.Add(i, j, row[i]*row[j])
+				}
+			}
+		}
+	}
+	got, want, shift := make([]float64, 10), make([]float64, 10), slices.Repeat([]float64{0.1}, 10)
+	require.True(t, new(arrowSolver).solve(got, &arrow, shift))
+	require.True(t, new(arrowSolver).solve(want, &dense, shift))
+	assert.InDeltaSlice(t, want, got, 1e-12)
 }

@@ -1,0 +1,56 @@
+package decouple
+
+import (
+	"context"
+	"math"
+
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/sim"
+)
+
+// functionStage ends on the function error, refined or not.
+type functionStage struct{ *search }
+
+func (s functionStage) solve(_ context.Context, starts []solution, _ solution) solution {
+	return starts[0]
+}
+
+func (s functionStage) reshape(ctx context.Context, from solution, shape branches.Shape) solution {
+	if s.o.Refine == sim.RefineNone {
+		from.f = s.space.parametrize(from.from, shape)
+		from.err = s.space.held.error(from.f)
+		return from
+	}
+	return s.refineOne(ctx, from, shape, fullSteps)
+}
+
+func (s functionStage) prune(ctx context.Context, from solution) solution {
+	if s.o.Refine == sim.RefineNone {
+		return solution{}
+	}
+	const finalists = 6
+	var pruned []solution
+	shape := branches.ShapeOf(from.f.Branches[0])
+	for i, z := range branches.Project(from.f, s.space.all) {
+		pruned = append(pruned, s.refineOne(ctx, solution{f: branches.Set{Decoupled: from.f}.Without(i, z).Decoupled, err: math.Inf(1)}, shape, 0))
+	}
+	return s.refineAll(ctx, best(pruned, finalists), shape)[0]
+}
+
+// patience is long, since among many branches one does little.
+func (functionStage) patience() int                { return 3 }
+func (functionStage) baseline() float64            { return math.Inf(1) }
+func (functionStage) worthEnlarging(solution) bool { return true }
+
+// choose takes the smallest that is about as good as the best. Values without noise leave no doubt about a lead.
+func (functionStage) choose(pool []solution) int {
+	bound, chosen := max(judge.AboutAsGood*best(pool, 1)[0].err, tune.Exact), -1
+	for i, c := range pool {
+		if c.err <= bound && (chosen < 0 || bySize(c, pool[chosen]) < 0) {
+			chosen = i
+		}
+	}
+	return max(chosen, 0)
+}

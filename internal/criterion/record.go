@@ -1,0 +1,179 @@
+// Package criterion says which samples of a record count in a fit, and how much: gaps, folds,
+// weights, a trend and a noise filter. Every fit and every judgement measures errors through it.
+package criterion
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+const (
+	// leastRows is the shortest experiment that takes part in a fit.
+	leastRows = 12
+	// largestSize bounds a signal and its inverse, so that their powers fit a number.
+	largestSize = 1e20
+)
+
+// Record is training data with the weight of each sample. No method changes it.
+type Record struct {
+	// Data has a value at every sample. Where the weight is zero that value is a guess, good for a start.
+	Data *datasets.Data
+	// Inputs and Outputs describe the samples that count.
+	Inputs, Outputs []simulator.Signal
+	// Spans has an entry for each experiment.
+	Spans []Span
+	// Noise holds, for each output, the coefficients that predict its error from the errors before. Nil is none.
+	Noise [][]float64
+	// Trend is the drift of each output for each sample, which has been taken out of Data. Nil is none.
+	Trend []float64
+	// Feedback says that the inputs react to the outputs, and Unstable that the plant needs that.
+	Feedback, Unstable bool
+}
+
+// Span says how the rows of an experiment are used.
+type Span struct {
+	// Weights[j][k] is the weight of output j at sample k.
+	Weights [][]float64
+	// Warmup is the number of samples that a fresh start may read.
+	Warmup int
+	// Rest counts rows of rest that were put before the measured ones, and End is the first that is kept from the fit.
+	Rest, End int
+}
+
+// New prepares data for models with lags up to maxLag, and counts the experiments that are
+// too short for them. A nil warmup is the default. An output that is NaN gets no weight.
+func New(data *datasets.Data, maxLag int, warmup *int) (r *Record, short int, err error) {
+	if err := data.Validate(); err != nil {
+		return nil, 0, err
+	}
+	if !data.Measured() {
+		return nil, 0, errors.New("the data has no outputs to fit")
+	}
+	least := leastRows + 2*maxLag
+	if warmup != nil {
+		if *warmup < 0 {
+			return nil, 0, fmt.Errorf("the warm-up is %d; it cannot be negative", *warmup)
+		}
+		least = max(least, leastRows+2*min(*warmup, math.MaxInt32/4))
+	}
+	r = &Record{Data: new(*data)}
+	r.Data.Experiments = nil
+	longest := 0
+	for _, e := range data.Experiments {
+		longest = max(longest, e.Len())
+		if e.Len() < least {
+			continue
+		}
+		ones := slices.Repeat([]float64{1}, e.Len())
+		span := Span{Weights: slices.Repeat([][]float64{ones}, len(e.Y)), End: e.Len()}
+		span.Warmup = *cmp.Or(warmup, new(simulator.Warmup(e.Len(), 0, 0)))
+		r.Data.Experiments, r.Spans = append(r.Data.Experiments, e), append(r.Spans, span)
+	}
+	if longest < least {
+		return nil, 0, fmt.Errorf("too few rows: the longest experiment has %d, and these lags and this warm-up need %d or more",
+			longest, least)
+	}
+	return r.Without(nil), len(data.Experiments) - len(r.Spans), nil
+}
+
+// Check returns an error for a signal that nothing can be fitted to.
+func (r *Record) Check() error {
+	names := slices.Concat(r.Data.Inputs, r.Data.Outputs)
+	for i, s := range slices.Concat(r.Inputs, r.Outputs) {
+		signal := fmt.Sprintf("the output %q", names[i])
+		if i < len(r.Inputs) {
+			signal = fmt.Sprintf("the input %q", names[i])
+		}
+		switch {
+		case math.IsNaN(s.Mean):
+			return fmt.Errorf("%s has no value in these rows; leave it out or choose other rows", signal)
+		case s.Constant():
+			return fmt.Errorf("%s is constant (%g) in these rows, so it shows nothing of the system; "+
+				"leave it out or choose other rows", signal, s.Range.Lo)
+		case s.Size() > largestSize || s.Size() < 1/largestSize:
+			return fmt.Errorf("%s has values of the size %.3g, whose powers do not fit a number; "+
+				"look for a marker of missing values, or change its unit", signal, s.Size())
+		}
+	}
+	return nil
+}
+
+// clone returns a copy whose experiments and spans can be replaced.
+func (r *Record) clone() *Record {
+	c := *r
+	c.Data, c.Spans = new(*r.Data), slices.Clone(r.Spans)
+	c.Data.Experiments = slices.Clone(r.Data.Experiments)
+	return &c
+}
+
+func (r *Record) measure() *Record {
+	inputs, outputs := make([][][]float64, len(r.Data.Inputs)), make([][][]float64, len(r.Data.Outputs))
+	for e, span := range r.Spans {
+		part := r.Measured(e, span.Rest, r.Data.Experiments[e].Len())
+		for i, u := range part.U {
+			inputs[i] = append(inputs[i], u)
+		}
+		for j, y := range part.Y {
+			outputs[j] = append(outputs[j], y)
+		}
+	}
+	r.Inputs, r.Outputs = nil, nil
+	for _, parts := range inputs {
+		r.Inputs = append(r.Inputs, simulator.Measure(parts...))
+	}
+	for _, parts := range outputs {
+		r.Outputs = append(r.Outputs, simulator.Measure(parts...))
+	}
+	return r
+}
+
+// Measured returns some samples of experiment e, with NaN for the outputs that have no weight.
+func (r *Record) Measured(e, from, to int) datasets.Experiment {
+	part := r.Data.Experiments[e].Slice(from, to)
+	for j, weights := range r.Spans[e].Weights {
+		if !slices.Contains(weights[from:to], 0) {
+			continue
+		}
+		part.Y[j] = slices.Clone(part.Y[j])
+		for k, w := range weights[from:to] {
+			if w == 0 {
+				part.Y[j][k] = math.NaN()
+			}
+		}
+	}
+	return part
+}
+
+// Fitted returns the part of experiment e that a fit may see.
+func (r *Record) Fitted(e int) datasets.Experiment {
+	return r.Data.Experiments[e].Slice(0, r.Spans[e].End)
+}
+
+// Rows returns the number of measured rows that a fit may see.
+func (r *Record) Rows() int {
+	rows := 0
+	for _, span := range r.Spans {
+		rows += span.End - span.Rest
+	}
+	return rows
+}
+
+// NewModel returns a model of the record's signals, without a function.
+func (r *Record) NewModel(kind model.Kind) *model.Model {
+	m := &model.Model{Kind: kind, SampleTime: r.Data.SampleTime}
+	m.Inputs, m.Outputs = slices.Clone(r.Data.Inputs), slices.Clone(r.Data.Outputs)
+	for _, s := range r.Inputs {
+		m.InputRange = append(m.InputRange, s.Range)
+	}
+	for _, s := range r.Outputs {
+		m.OutputRange = append(m.OutputRange, s.Range)
+	}
+	return m
+}

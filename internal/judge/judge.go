@@ -1,0 +1,177 @@
+// Package judge has the one measure that models are chosen by, and the rules of that choice.
+//
+// A model is scored as it will be used. Each part of the record is held out in turn: the model is
+// refitted without it, started afresh from a warm-up, and run through it. policy.go holds the constants.
+package judge
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"sync"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Judge scores models on one record. It is safe for concurrent use.
+type Judge struct {
+	Record *criterion.Record
+	refit  tune.Settings
+	folds  []fold
+	// surrogate returns an input that no fit has seen, or nil if the plant cannot be run on one.
+	surrogate func() *datasets.Experiment
+}
+
+type fold struct {
+	rest    *criterion.Record // what a refit may see, or nil if the model has seen no more than that
+	heldOut []criterion.Stretch
+}
+
+// New returns the judge for models that were tuned with the given settings.
+// With no steps they have not seen the outputs, and are not refitted.
+func New(r *criterion.Record, s tune.Settings) *Judge {
+	const refitTolerance = 2e-3
+	j := &Judge{Record: r, refit: s.Brief(refitSteps, refitTolerance)}
+	j.refit.Bold = true
+	j.surrogate = sync.OnceValue(func() *datasets.Experiment { return surrogate(r) })
+	if reserved := r.Reserved(); reserved != nil {
+		j.folds = []fold{{heldOut: reserved}}
+		return j
+	}
+	for _, stretches := range r.Folds(folds, blocksEach) {
+		j.folds = append(j.folds, fold{r.Hide(stretches), stretches})
+	}
+	return j
+}
+
+// Verdict is a candidate with its score.
+type Verdict struct {
+	tune.Candidate
+	// HeldOut is the rms error of fresh starts on rows that the fit did not see, relative to the outputs' spread.
+	HeldOut float64
+	// Robust says that the model survives an input a little larger than the record's.
+	Robust bool
+
+	errs     [][]float64 // on the held-out rows, by output; NaN where there is none
+	response [][]float64 // to the surrogate input
+}
+
+// Verdict scores a candidate that has been tuned on the judge's record. A time limit does not cut it short.
+func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
+	v := Verdict{Candidate: tune.WithRanges(j.Record, c), HeldOut: math.Inf(1)}
+	if c.Diverged() || ctx.Err() != nil {
+		return v
+	}
+	ctx = progress.WithoutLimit(ctx)
+	parts := parallel.Map(len(j.folds), func(i int) [][]float64 { return j.foldErrors(ctx, v.Candidate, j.folds[i]) })
+	if ctx.Err() != nil {
+		return v
+	}
+	v.errs = make([][]float64, len(j.Record.Outputs))
+	for _, part := range parts {
+		for output, errs := range part {
+			v.errs[output] = append(v.errs[output], errs...)
+		}
+	}
+	v.HeldOut = rms(v.errs)
+	v.Robust, v.response = j.Robust(c), j.respond(c)
+	return v
+}
+
+// Verdicts scores several candidates. Once the time is up it scores no more than the first.
+func (j *Judge) Verdicts(ctx context.Context, candidates []tune.Candidate) []Verdict {
+	return parallel.Map(len(candidates), func(i int) Verdict {
+		if i > 0 && progress.Over(ctx) {
+			return Verdict{Candidate: candidates[i], HeldOut: math.Inf(1)}
+		}
+		return j.Verdict(ctx, candidates[i])
+	})
+}
+
+func (j *Judge) foldErrors(ctx context.Context, c tune.Candidate, f fold) [][]float64 {
+	if f.rest != nil {
+		c = tune.Run(ctx, f.rest, c, j.refit)
+	}
+	errs, program := make([][]float64, len(j.Record.Outputs)), simulator.Compile(c.Model)
+	for _, s := range f.heldOut {
+		if ctx.Err() != nil {
+			break
+		}
+		for output, own := range j.stretchErrors(program, c.Model, s) {
+			errs[output] = append(errs[output], own...)
+		}
+	}
+	return errs
+}
+
+// stretchErrors returns the rms error at each sample of a stretch, over the fresh starts
+// that reach it, with the sign of the first.
+func (j *Judge) stretchErrors(program *simulator.Program, m *model.Model, s criterion.Stretch) [][]float64 {
+	r, length := j.Record, s.To-s.From
+	starts := startsEach
+	if length > longStretch || len(r.Spans) > folds*startsEach {
+		starts = 1
+	}
+	errs, counts := linalg.Zeros(len(r.Outputs), length), make([]float64, length)
+	for i := range starts {
+		from, run := j.freshStart(program, m, s.Experiment, s.From+i*length/starts, s.To)
+		for k := from; k < s.To; k++ {
+			counts[k-s.From]++
+			for output := range errs {
+				d := worstError
+				if k-run.First < run.Len {
+					d = max(-worstError, min(r.Error(run, output, k), worstError))
+				}
+				sum := &errs[output][k-s.From]
+				*sum += math.Copysign(d*d, cmp.Or(*sum, d))
+			}
+		}
+	}
+	for output, own := range errs {
+		for i, sum := range own {
+			own[i] = math.Copysign(math.Sqrt(math.Abs(sum)/counts[i]), sum)
+			if r.Spans[s.Experiment].Weights[output][s.From+i] == 0 {
+				own[i] = math.NaN()
+			}
+		}
+	}
+	return errs
+}
+
+// freshStart simulates up to sample to, from a warm-up that ends at sample from if the rows before allow.
+// It returns the first sample that counts.
+func (j *Judge) freshStart(program *simulator.Program, m *model.Model, e, from, to int) (int, criterion.Run) {
+	r := j.Record
+	warmup := max(r.Spans[e].Warmup, m.MaxLag())
+	if m.States > 0 {
+		warmup = max(r.Spans[e].Warmup, m.States) + m.MaxLag()
+	}
+	first := max(0, from-warmup)
+	warmup = min(warmup, to-first)
+	t, _ := program.Run(new(r.Measured(e, first, to)), warmup)
+	return max(first+warmup, first+t.Start+r.Order()), criterion.Run{Trajectory: t, Experiment: e, First: first}
+}
+
+// rms skips NaN.
+func rms(rows [][]float64) float64 {
+	var sum, count float64
+	for _, x := range rows {
+		for _, v := range x {
+			if !math.IsNaN(v) {
+				sum += v * v
+				count++
+			}
+		}
+	}
+	if count == 0 {
+		return math.Inf(1)
+	}
+	return math.Sqrt(sum / count)
+}

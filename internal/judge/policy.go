@@ -1,0 +1,55 @@
+package judge
+
+import "github.com/fcpd-go/fcpd/internal/knob"
+
+// The constants of every choice between models. docs/method.md gives the evidence for each rule.
+
+// How a model is scored.
+var (
+	// folds is the number of parts of a record that are held out in turn, and blocksEach the stretches in each.
+	folds, blocksEach = knob.I("FOLDS", 5), knob.I("BLOCKS", 1)
+	// refitSteps bounds the steps in which a model forgets a fold.
+	refitSteps = knob.I("REFIT", 8)
+	// startsEach is the number of fresh starts in a stretch of up to longStretch samples. A longer one has one.
+	startsEach, longStretch = knob.I("STARTS", 3), 2000
+	// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
+	worstError = 5.0
+)
+
+// How two scores are weighed.
+var (
+	// sizeExponent makes twice the parameters gain 7%.
+	sizeExponent = knob.F("SIZE", 0.1)
+	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
+	clearLead = knob.F("LEAD", 1)
+	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
+	fragilePremium = knob.F("FRAGILE", 1.5)
+	// Progress is the factor by which a search has to improve to go on.
+	Progress = 1.03
+	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
+	AboutAsGood = 1.05
+	// Contender is the factor within which a model may still overtake the best.
+	Contender = knob.F("CONTEND", 1.5)
+)
+
+// How models are tried on a new input.
+var (
+	// robustGain and sturdyGain are the sizes of the input, relative to the record's, that a model should survive.
+	robustGain, sturdyGain = 1.2, 2.0
+	// goodWithin is the factor of the chosen model's error within which another has a say in the agreement.
+	goodWithin = knob.F("GOOD", 1.3)
+	// discord is the disagreement, in held-out errors, from which the record counts as undetermined.
+	discord = knob.F("DISCORD", 1.5)
+	// leastDiscord is a disagreement, relative to the outputs' spread, that is too small to speak of.
+	leastDiscord = 0.02
+)
+
+// How much of a record it takes.
+const (
+	// RankingRows is the length of record on which models of a usual size are searched.
+	RankingRows = 12_000
+	// ShortRows is the length below which a record is too short to trust a curve beyond it, or to rule a kind out early.
+	ShortRows = 2000
+	// dropShare is the rise in cost that dropping parameters may always cause.
+	dropShare = 0.02
+)

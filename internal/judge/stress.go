@@ -1,0 +1,69 @@
+package judge
+
+import (
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// Robust reports whether a candidate's outputs stay near their training range
+// under a somewhat larger input that it has not seen. No measured output enters.
+func (j *Judge) Robust(c tune.Candidate) bool { return j.survives(c, robustGain) }
+
+// SurvivesDouble is Robust for an input twice as large, too.
+func (j *Judge) SurvivesDouble(c tune.Candidate) bool {
+	return j.Robust(c) && j.survives(c, sturdyGain)
+}
+
+// simulate runs a candidate on the surrogate input, scaled by gain about its mean.
+func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulator.Trajectory, *simulator.Divergence) {
+	const ramp = 50.0 // samples over which the gain sets in
+	e := j.surrogate().Slice(0, samples)
+	e.U = linalg.Clone(e.U)
+	for i, s := range j.Record.Inputs {
+		for k, u := range e.U[i] {
+			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
+		}
+	}
+	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[0])
+}
+
+func (j *Judge) survives(c tune.Candidate, gain float64) bool {
+	if j.surrogate() == nil {
+		return true
+	}
+	t, diverged := j.simulate(c, gain, surrogateSamples)
+	// An integrator may go anywhere on a new input.
+	if diverged != nil || form.Integrators(c.Model) != nil {
+		return diverged == nil
+	}
+	for output, s := range j.Record.Outputs {
+		reach := 2 * gain * gain * (s.Range.Hi - s.Range.Lo)
+		for k := range t.Len {
+			if y := t.Output(output, k); y < s.Range.Lo-reach || y > s.Range.Hi+reach {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// respond returns the standardised outputs for a surrogate input as long as an experiment, or nil if there is none.
+func (j *Judge) respond(c tune.Candidate) [][]float64 {
+	if j.surrogate() == nil {
+		return nil
+	}
+	samples := min(j.Record.Data.Experiments[0].Len(), surrogateSamples)
+	t, _ := j.simulate(c, 1, samples)
+	response := linalg.Zeros(len(j.Record.Outputs), samples)
+	for output, s := range j.Record.Outputs {
+		for k := range samples {
+			response[output][k] = 2 * worstError
+			if k < t.Len {
+				response[output][k] = max(-2*worstError, min((t.Output(output, k)-s.Mean)/s.Std, 2*worstError))
+			}
+		}
+	}
+	return response
+}

@@ -1,0 +1,167 @@
+package lm
+
+import (
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+)
+
+// Normal holds the normal equations JᵀJ·step = Jᵀr, for the residual
+// r = target − model and the model's Jacobian J.
+//
+// JᵀJ may have the shape of an arrow: after the unknowns of JtJ come blocks of unknowns that are
+// coupled to those, but not to each other. Time and memory then grow in proportion to the blocks.
+type Normal struct {
+	JtJ    *mat.SymDense
+	Blocks []Block
+	Jtr    []float64
+	// Projected marks parameters that the problem solves for exactly after each
+	// step. They are not damped. Nil marks none.
+	Projected []bool
+}
+
+// Block is a group of unknowns. All blocks together follow the dense unknowns, in order.
+type Block struct {
+	// First is the number of its first unknown.
+	First int
+	JtJ   *mat.SymDense
+	// Cross has a padded row for each of its unknowns, over the dense ones.
+	Cross [][]float64
+}
+
+// NewNormal returns equations of zeros with so many dense unknowns, and blocks of the given sizes above zero.
+func NewNormal(dense int, blocks ...int) Normal {
+	n := Normal{JtJ: mat.NewSymDense(dense, nil)}
+	count := dense
+	for _, size := range blocks {
+		n.Blocks = append(n.Blocks, Block{count, mat.NewSymDense(size, nil), linalg.Zeros(size, kernel.Pad(dense))})
+		count += size
+	}
+	n.Jtr = make([]float64, count)
+	return n
+}
+
+// Zero empties the equations.
+func (n *Normal) Zero() {
+	n.JtJ.Zero()
+	clear(n.Jtr)
+	for _, b := range n.Blocks {
+		b.JtJ.Zero()
+		for _, row := range b.Cross {
+			clear(row)
+		}
+	}
+}
+
+// element returns where element (i, j) of JᵀJ is kept, or nil between two blocks.
+func (n *Normal) element(i, j int) *float64 {
+	i, j = min(i, j), max(i, j)
+	dense := n.JtJ.RawSymmetric()
+	if j < dense.N {
+		return &dense.Data[i*dense.Stride+j]
+	}
+	b := n.blockOf(j)
+	switch {
+	case i < dense.N:
+		return &b.Cross[j-b.First][i]
+	case i < b.First:
+		return nil
+	}
+	own := b.JtJ.RawSymmetric()
+	return &own.Data[(i-b.First)*own.Stride+j-b.First]
+}
+
+func (n *Normal) blockOf(i int) *Block {
+	return &n.Blocks[sort.Search(len(n.Blocks), func(b int) bool { return n.Blocks[b].First > i })-1]
+}
+
+// At returns an element of JᵀJ.
+func (n *Normal) At(i, j int) float64 {
+	if at := n.element(i, j); at != nil {
+		return *at
+	}
+	return 0
+}
+
+// Add adds to an element of JᵀJ and to its mirror image.
+func (n *Normal) Add(i, j int, v float64) { *n.element(i, j) += v }
+
+// AddRow adds to row i of JᵀJ, in the columns from first on. Those lie all
+// among the dense unknowns or all in one block. It skips the columns after i if they start with i or before.
+func (n *Normal) AddRow(i, first int, values []float64) {
+	dense := n.JtJ.RawSymmetric()
+	if first <= i {
+		values = values[:min(len(values), i+1-first)]
+	}
+	switch {
+	case i >= dense.N && first < dense.N:
+		b := n.blockOf(i)
+		floats.Add(b.Cross[i-b.First][first:][:len(values)], values)
+	case i < dense.N && first <= i:
+		for j, v := range values {
+			dense.Data[(first+j)*dense.Stride+i] += v
+		}
+	default:
+		for j, v := range values {
+			n.Add(i, first+j, v)
+		}
+	}
+}
+
+// arrowSolver eliminates the blocks, solves for the dense unknowns, and substitutes back.
+type arrowSolver struct {
+	dense   linalg.Cholesky
+	blocks  []linalg.Cholesky
+	schur   *mat.SymDense
+	removed *kernel.Gram
+}
+
+// solve sets step to the solution with shift added to the diagonal, and reports whether there is one.
+func (s *arrowSolver) solve(step []float64, n *Normal, shift []float64) bool {
+	size := n.JtJ.SymmetricDim()
+	head, matrix := step[:size], n.JtJ
+	copy(step, n.Jtr)
+	if n.Blocks != nil {
+		matrix = s.eliminate(step, n, shift)
+	}
+	if matrix == nil || !s.dense.Factorize(matrix, shift) {
+		return false
+	}
+	s.dense.Solve(head, head)
+	for i, b := range n.Blocks {
+		own := step[b.First:][:len(b.Cross)]
+		for k, row := range b.Cross {
+			own[k] = n.Jtr[b.First+k] - floats.Dot(row[:size], head)
+		}
+		s.blocks[i].Solve(own, own)
+	}
+	return true
+}
+
+// eliminate returns the Schur complement, or nil, and reduces the right-hand side to match.
+func (s *arrowSolver) eliminate(right []float64, n *Normal, shift []float64) *mat.SymDense {
+	size := n.JtJ.SymmetricDim()
+	if s.blocks == nil {
+		s.blocks = make([]linalg.Cholesky, len(n.Blocks))
+		s.schur, s.removed = mat.NewSymDense(size, nil), kernel.NewGram(size)
+	}
+	s.removed.Reset()
+	for i, b := range n.Blocks {
+		if !s.blocks[i].Factorize(b.JtJ, shift[b.First:]) {
+			return nil
+		}
+		own := right[b.First:][:len(b.Cross)]
+		s.blocks[i].Solve(own, own)
+		for k, row := range s.blocks[i].Whiten(b.Cross) {
+			s.removed.Add(row, 1)
+			floats.AddScaled(right[:size], -own[k], b.Cross[k][:size])
+		}
+	}
+	s.schur.ScaleSym(-1, s.removed.Sum())
+	s.schur.AddSym(s.schur, n.JtJ)
+	return s.schur
+}

@@ -1,0 +1,179 @@
+package simulator
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+const (
+	// deviationsInRange is the width of a signal's range in standard deviations.
+	deviationsInRange = 4
+	// priorRounds lets the noise, which only the fit itself can show, settle the weight of the prior.
+	priorRounds = 3
+)
+
+var estimation = lm.Settings{MaxSteps: 30, Tolerance: 1e-4, Patience: 1, Damping: 1e-6}
+
+// Prior returns the middle of a training range, and the inverse of its standard deviation or else zero.
+func Prior(r model.Range) (mean, weight float64) {
+	if r.Hi > r.Lo {
+		weight = deviationsInRange / (r.Hi - r.Lo)
+	}
+	return (r.Lo + r.Hi) / 2, weight
+}
+
+// InitialState returns the state at sample from with which the model best follows
+// the outputs up to sample to. It reads no later output.
+func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
+	if p.states == 0 || to <= from || len(e.Y) == 0 {
+		return make([]float64, p.states)
+	}
+	f := newStateFit(p, new(e.Slice(0, to)), from)
+	best := f.solve(make([]float64, p.states))
+	// If the run from the zero state diverges, a few samples may find a better state to start from.
+	if math.IsInf(best.cost, 1) && to-from > p.states {
+		return f.solve(p.InitialState(e, from, (from+to)/2)).state
+	}
+	for _, start := range f.otherStarts() {
+		if other := f.solve(start); other.squares < best.squares {
+			best = other
+		}
+	}
+	return best.state
+}
+
+// stateFit is the error of a short run, plus a prior that draws the state to the middle of its training range.
+// The prior counts as one sample, so it settles only the states that the outputs hardly show.
+type stateFit struct {
+	program        *Program
+	measured       *datasets.Experiment
+	scales         []float64 // of the outputs' errors
+	noise          float64
+	sensitivity    *Sensitivity
+	gram           *kernel.Gram
+	current, trial stateTrial
+}
+
+type stateTrial struct {
+	state         []float64
+	run           *Trajectory
+	squares, cost float64 // without and with the prior
+}
+
+func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
+	f := &stateFit{program: p, measured: e, gram: kernel.NewGram(p.states + 1)}
+	f.current.run, f.trial.run = newTrajectory(p.wiring, e, start), newTrajectory(p.wiring, e, start)
+	f.sensitivity = NewSensitivity(p.model, NewLayout(p.model, nil, 1))
+	f.sensitivity.Reload()
+	for j, y := range e.Y {
+		span := Measure(y).Range
+		if p.model.OutputRange != nil {
+			span = p.model.OutputRange[j]
+		}
+		_, scale := Prior(span)
+		f.scales = append(f.scales, cmp.Or(scale, 1))
+	}
+	return f
+}
+
+// otherStarts returns states on both sides of the middle of the training range, for a nonlinear model.
+// An even output curve hides the sign of the state, and has no slope in the middle.
+func (f *stateFit) otherStarts() [][]float64 {
+	const reach = 1.0 // standard deviations
+	m := f.program.model
+	if m.StateRange == nil || IsLinear(m) {
+		return nil
+	}
+	starts := linalg.Zeros(2, m.States)
+	for i, r := range m.StateRange {
+		mean, _ := Prior(r)
+		step := reach * (r.Hi - r.Lo) / deviationsInRange
+		starts[0][i], starts[1][i] = mean+step, mean-step
+	}
+	return starts
+}
+
+// IsLinear reports whether a model's function is a polynomial of degree 1 or less.
+func IsLinear(m *model.Model) bool {
+	p, ok := m.Function.(*model.Polynomial)
+	return ok && p.Degree() <= 1
+}
+
+func (f *stateFit) solve(start []float64) stateTrial {
+	f.current.state, f.noise = start, 0
+	f.evaluate(&f.current)
+	values := float64((f.current.run.Len - f.current.run.Start) * len(f.scales))
+	for round := 0; round < priorRounds && linalg.Finite(f.current.squares); round++ {
+		f.noise = math.Sqrt(f.current.squares / values)
+		lm.Minimize(context.Background(), f, f.evaluate(&f.current), estimation)
+	}
+	return f.current
+}
+
+func (f *stateFit) evaluate(t *stateTrial) float64 {
+	t.squares, t.cost = math.Inf(1), math.Inf(1)
+	copy(t.run.State(0), t.state)
+	if _, ok := f.program.advance(t.run, t.run.Start, t.run.Len); !ok {
+		return t.cost
+	}
+	t.squares = 0
+	for j, y := range f.measured.Y {
+		for k := t.run.Start; k < t.run.Len; k++ {
+			if d := f.scales[j] * (y[k] - t.run.Output(j, k)); isMeasured(y[k]) {
+				t.squares += d * d
+			}
+		}
+	}
+	t.cost = t.squares
+	for i, r := range f.program.model.StateRange {
+		mean, weight := Prior(r)
+		d := f.noise * weight * (mean - t.state[i])
+		t.cost += d * d
+	}
+	return t.cost
+}
+
+func (f *stateFit) Linearize() lm.Normal {
+	run, n := f.current.run, f.program.states
+	f.gram.Reset()
+	f.sensitivity.Restart()
+	for k := run.Start; k < run.Len; k++ {
+		f.sensitivity.Step(run, k)
+		for j, y := range f.measured.Y {
+			if isMeasured(y[k]) {
+				row := f.sensitivity.Row(j)
+				row[n] = y[k] - run.Output(j, k)
+				f.gram.Add(row, f.scales[j])
+			}
+		}
+	}
+	sum := f.gram.Sum()
+	normal := lm.Normal{JtJ: linalg.Leading(sum, n), Jtr: mat.Col(nil, n, sum)[:n]}
+	for i, r := range f.program.model.StateRange {
+		mean, weight := Prior(r)
+		weight *= f.noise
+		normal.Add(i, i, weight*weight)
+		normal.Jtr[i] += weight * weight * (mean - f.current.state[i])
+	}
+	return normal
+}
+
+func (f *stateFit) Try(step []float64) float64 {
+	f.trial.state = floats.AddTo(make([]float64, len(step)), f.current.state, step)
+	return f.evaluate(&f.trial)
+}
+
+func (f *stateFit) Accept() float64 {
+	f.current, f.trial = f.trial, f.current
+	return f.current.cost
+}

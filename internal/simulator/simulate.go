@@ -1,0 +1,108 @@
+package simulator
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Program is a model that is ready to run. It has working memory, so it serves one goroutine.
+type Program struct {
+	*wiring
+	form.Evaluator
+	model *model.Model
+}
+
+// Compile returns the program of a model. After a change to the model's numbers it has to be reloaded.
+func Compile(m *model.Model) *Program {
+	p := &Program{newWiring(m), form.Of(m.Function).Evaluator(), m}
+	p.Reload()
+	return p
+}
+
+// Divergence is the first result of a simulation that left its limit.
+type Divergence struct{ Sample, Result int }
+
+// advance simulates the samples from from up to to, or to a divergence.
+func (p *Program) advance(t *Trajectory, from, to int) (Divergence, bool) {
+	at, arguments := t.at(from), p.Arguments()
+	for k := from; k < to; k++ {
+		p.gather(arguments, t.frames, at)
+		q := t.frames[at+p.inputs:][:len(p.limits)]
+		p.Eval(q)
+		for j, limit := range p.limits {
+			if !(math.Abs(q[j]) <= limit) {
+				return Divergence{k, j}, false
+			}
+		}
+		at += p.width
+	}
+	return Divergence{}, true
+}
+
+// From runs the model freely from sample start on: from the given state, or from the measured lags.
+// After a divergence the trajectory ends there.
+func (p *Program) From(e *datasets.Experiment, start int, state []float64) (*Trajectory, *Divergence) {
+	t := newTrajectory(p.wiring, e, start)
+	copy(t.State(0), state)
+	if p.states == 0 && slices.ContainsFunc(e.Y, func(y []float64) bool { return floats.HasNaN(y[:t.Start]) }) {
+		p.predict(t, e, 0, t.Start)
+	}
+	if d, ok := p.advance(t, t.Start, t.Len); !ok {
+		t.Len = d.Sample
+		return t, &d
+	}
+	return t, nil
+}
+
+// predict fills in the outputs that are missing, each from those before it.
+func (p *Program) predict(t *Trajectory, e *datasets.Experiment, from, to int) {
+	for k := from; k < to; k++ {
+		p.advance(t, k, k+1)
+		t.observe(e, k)
+	}
+}
+
+// Run runs the model as a user does: the outputs of the warm-up set its start, and no later one is read.
+func (p *Program) Run(e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
+	if p.states == 0 {
+		return p.From(e, warmup, nil)
+	}
+	// The inputs that act during a dead time are unknown, so the state is estimated after it if the warm-up allows.
+	start := p.model.MaxLag()
+	if warmup < start+p.states {
+		start = 0
+	}
+	return p.From(e, start, p.InitialState(e, start, warmup))
+}
+
+// Predict computes each output after the warm-up from measured lags. The model has no states.
+func (p *Program) Predict(e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
+	t, measured := newTrajectory(p.wiring, e, warmup), newTrajectory(p.wiring, e, warmup)
+	for k := t.Start; k < t.Len; k++ {
+		if d, ok := p.advance(measured, k, k+1); !ok {
+			return t, &d
+		}
+		copy(t.outputs(k), measured.outputs(k))
+		measured.observe(e, k)
+	}
+	return t, nil
+}
+
+// usualWarmup is long enough to estimate a few states through noise.
+const usualWarmup = 50
+
+// Warmup returns the default warm-up for an experiment of the given length: at most a quarter
+// of it, unless the lags or the states need more.
+func Warmup(samples, maxLag, states int) int {
+	usual := min(usualWarmup, samples/4)
+	if states > 0 {
+		return min(maxLag+max(usual, states), samples-1)
+	}
+	return min(max(usual, maxLag), samples-1)
+}

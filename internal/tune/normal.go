@@ -1,0 +1,217 @@
+package tune
+
+import (
+	"context"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+const (
+	// stretchSamples is about the length of a stretch. It does not depend on the
+	// number of threads, so neither does the order of any sum.
+	stretchSamples = 2048
+	// splitMemory is the largest memory of lags that is worth carrying as extra columns.
+	splitMemory = 32
+	// workerBytes bounds the Gram matrices that are filled at once.
+	workerBytes = 128 << 20
+	// denseStates is the number of initial states up to which they are solved for with the parameters, in one matrix.
+	denseStates = 64
+)
+
+// assembler sums the normal equations of the simulation error. The unknowns are the shared parameters,
+// each output's own with its trend, and then the initial states of each experiment.
+//
+// With the memory at its start as extra columns, a stretch does not depend on the one before, so they run in parallel.
+type assembler struct {
+	record    *criterion.Record
+	layout    simulator.Layout
+	ownFirst  []int // number of each output's first own unknown, and last that of the first initial state
+	states    int
+	stretches []criterion.Stretch
+	workers   []*worker
+	normal    lm.Normal
+	// carry is the derivative of the memory, at the start of the next stretch, in the shared parameters
+	// and this experiment's initial state. The rows of local and scratch are over the same unknowns.
+	carry, next, local [][]float64
+	scratch            []float64
+	common             *mat.SymDense // the part of the Gram matrices that all outputs have
+}
+
+func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout) *assembler {
+	split := r.Noise == nil && (l.Memory <= splitMemory || m.States > 0)
+	a := &assembler{record: r, states: m.States, stretches: cutStretches(r, m.MaxLag(), split)}
+	if len(a.stretches) == len(r.Spans) && m.States == 0 {
+		l.Memory = 0
+	}
+	a.layout, a.ownFirst = l, []int{len(l.Shared)}
+	for j, own := range l.Own {
+		a.ownFirst = append(a.ownFirst, a.ownFirst[j]+len(own)+l.Spare-1)
+	}
+	a.workers = []*worker{newWorker(r, m, l)}
+	for len(a.workers) < min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/a.workers[0].bytes) {
+		a.workers = append(a.workers, newWorker(r, m, l))
+	}
+	if dense, states := a.firstState(0), len(r.Spans)*m.States; states <= denseStates || dense == 0 {
+		a.normal = lm.NewNormal(dense + states)
+	} else {
+		a.normal = lm.NewNormal(dense, slices.Repeat([]int{m.States}, len(r.Spans))...)
+	}
+	width := len(l.Shared) + m.States
+	a.carry, a.next, a.local = linalg.Zeros(l.Memory, width), linalg.Zeros(l.Memory, width), linalg.Zeros(width, width)
+	a.scratch, a.common = make([]float64, width), mat.NewSymDense(max(1, len(l.Shared)+l.Memory), nil)
+	return a
+}
+
+func cutStretches(r *criterion.Record, start int, split bool) []criterion.Stretch {
+	var stretches []criterion.Stretch
+	for e, span := range r.Spans {
+		first := min(start, span.End)
+		length, pieces := span.End-first, 1
+		if split && length >= stretchSamples {
+			pieces = 2 * (1 + length/(2*stretchSamples))
+		}
+		for i := range pieces {
+			from, to := first+i*length/pieces, first+(i+1)*length/pieces
+			stretches = append(stretches, criterion.Stretch{Experiment: e, From: from, To: to})
+		}
+	}
+	return stretches
+}
+
+func (a *assembler) firstState(experiment int) int {
+	return a.ownFirst[len(a.ownFirst)-1] + experiment*a.states
+}
+
+// assemble returns the equations for the model's present numbers. They are incomplete if the context has ended.
+func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) lm.Normal {
+	a.normal.Zero()
+	for first := 0; first < len(a.stretches) && ctx.Err() == nil; first += len(a.workers) {
+		wave := a.stretches[first:min(first+len(a.workers), len(a.stretches))]
+		parallel.For(len(wave), func(i int) {
+			if first == 0 {
+				a.workers[i].Reload()
+			}
+			a.workers[i].run(ctx, runs[wave[i].Experiment], wave[i])
+		})
+		for i, s := range wave {
+			if s.From == runs[s.Experiment].Start {
+				a.restart()
+			}
+			a.fold(a.workers[i], s.Experiment)
+			a.pass(a.workers[i])
+		}
+	}
+	return a.normal
+}
+
+// restart sets the carry for the start of an experiment.
+func (a *assembler) restart() {
+	for i, row := range a.carry {
+		clear(row)
+		if a.states > 0 {
+			row[len(a.layout.Shared)+i] = 1
+		}
+	}
+}
+
+// resolve turns a row [a b] over the shared parameters and the memory into a + b·T, where T is the carry.
+func (a *assembler) resolve(dst []float64, row func(column int) float64) []float64 {
+	shared := len(a.layout.Shared)
+	for i := range shared {
+		dst[i] = row(i)
+	}
+	clear(dst[shared:])
+	for s, t := range a.carry {
+		floats.AddScaled(dst, row(shared+s), t)
+	}
+	return dst
+}
+
+// fold adds the Gram matrices of a stretch.
+func (a *assembler) fold(w *worker, experiment int) {
+	a.common.Zero()
+	for j, gram := range w.grams {
+		sum := gram.Sum()
+		a.foldOwn(sum, j, experiment)
+		raw, common := sum.RawSymmetric(), a.common.RawSymmetric()
+		for i := range len(a.layout.Shared) + a.layout.Memory {
+			floats.Add(common.Data[i*common.Stride:][i:common.N], raw.Data[i*raw.Stride:][i:common.N])
+		}
+	}
+	a.foldCommon(experiment)
+}
+
+// foldOwn adds the columns of an output's own unknowns, and that of the residual.
+func (a *assembler) foldOwn(gram *mat.SymDense, output, experiment int) {
+	shared, state := len(a.layout.Shared), a.firstState(experiment)
+	first, residual := shared+a.layout.Memory, gram.SymmetricDim()-1
+	for column := first; column < residual; column++ {
+		unknown := a.ownFirst[output] + column - first
+		row := a.resolve(a.scratch, func(i int) float64 { return gram.At(i, column) })
+		a.normal.AddRow(unknown, 0, row[:shared])
+		for s, v := range row[shared:] {
+			a.normal.Add(unknown, state+s, v)
+		}
+		for other := first; other <= column; other++ {
+			a.normal.Add(unknown, a.ownFirst[output]+other-first, gram.At(other, column))
+		}
+		a.normal.Jtr[unknown] += gram.At(column, residual)
+	}
+	row := a.resolve(a.scratch, func(i int) float64 { return gram.At(i, residual) })
+	floats.Add(a.normal.Jtr[:shared], row[:shared])
+	floats.Add(a.normal.Jtr[state:][:a.states], row[shared:])
+}
+
+// foldCommon adds aᵀa + EᵀT + TᵀE, with E = bᵀa + ½·bᵀb·T, for the rows [a b] and the carry T.
+func (a *assembler) foldCommon(experiment int) {
+	shared, state, common := len(a.layout.Shared), a.firstState(experiment), a.common.RawSymmetric()
+	for i, row := range a.local {
+		clear(row[i:])
+		if i < shared {
+			copy(row[i:shared], common.Data[i*common.Stride+i:])
+		}
+	}
+	for s, t := range a.carry {
+		e := a.resolve(a.scratch, func(i int) float64 {
+			if i >= shared {
+				return a.common.At(i, shared+s) / 2
+			}
+			return a.common.At(i, shared+s)
+		})
+		for i, row := range a.local {
+			if t[i] != 0 {
+				floats.AddScaled(row[i:], t[i], e[i:])
+			}
+			floats.AddScaled(row[i:], e[i], t[i:])
+		}
+	}
+	dense := a.normal.JtJ.RawSymmetric()
+	for i, row := range a.local {
+		unknown := state + i - shared
+		if i < shared {
+			unknown = i
+			floats.Add(dense.Data[i*dense.Stride:][i:shared], row[i:shared])
+		}
+		for j := max(i, shared); j < len(row); j++ {
+			a.normal.Add(unknown, state+j-shared, row[j])
+		}
+	}
+}
+
+// pass takes the carry to the end of a stretch.
+func (a *assembler) pass(w *worker) {
+	for i, row := range w.MemoryRows() {
+		a.resolve(a.next[i], func(column int) float64 { return row[column] })
+	}
+	a.carry, a.next = a.next, a.carry
+}

@@ -1,0 +1,133 @@
+package tune
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/knob"
+	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+)
+
+// Settings says how to tune.
+type Settings struct {
+	Steps int
+	// Ridge is the strength of the penalty on nonlinear coefficients and on the bends of splines.
+	// Nil means what the errors call for: more if they are large, few or correlated.
+	Ridge *float64
+	// Tolerance is the relative fall in cost that counts as progress. Zero means 5e-4.
+	Tolerance float64
+	// Bold starts with a nearly undamped step and ends at the first that gains little.
+	// It is for a problem that is nearly linear, or nearly solved.
+	Bold bool
+	// Trend fits a drift of each output along.
+	Trend bool
+}
+
+// Brief returns the settings with at most so many steps, and another tolerance.
+func (s Settings) Brief(steps int, tolerance float64) Settings {
+	s.Steps, s.Tolerance = min(s.Steps, steps), tolerance
+	return s
+}
+
+var (
+	// priorPower is the share of the outputs' power that the nonlinear terms are expected to carry, all together.
+	priorPower = knob.F("PRIOR", 10)
+	// leastGain is the share of one independent error's square that a step has to gain to be more than chance.
+	leastGain = knob.F("GAIN", 0.03)
+)
+
+const (
+	usualTolerance = 5e-4
+	// The first damping of a bold run and of a new one, and the most that a run passes to the next.
+	boldDamping, firstDamping, mostDamping = 1e-7, 1e-4, 1e-2
+	// renewal is the factor by which the cost may fall before the penalties, which follow the error, are set anew.
+	renewal = 4
+	// mostNoise bounds the noise that a poor start is taken to have.
+	mostNoise = 0.1
+	// roundingCost is a mean squared error that is nothing but rounding.
+	roundingCost = 1e-27
+)
+
+// Run lowers the error of a candidate on the record.
+func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Candidate {
+	if s.Steps == 0 || progress.Over(ctx) {
+		return c
+	}
+	p := newProblem(ctx, r, c, s.Trend)
+	if p == nil {
+		return c
+	}
+	p.work.damping = min(cmp.Or(c.damping, firstDamping), mostDamping)
+	if s.Bold {
+		p.work.damping = boldDamping
+	}
+	p.round(s)
+	for p.work.Status == lm.Stopped && !progress.Over(ctx) {
+		rest := s
+		rest.Steps -= p.work.Steps - c.Steps
+		p.round(rest)
+	}
+	return p.candidate()
+}
+
+// round tunes with one set of penalties.
+func (p *problem) round(s Settings) {
+	count, before := p.record.Count(p.work.Model.MaxLag()), p.current.data
+	noise := math.Sqrt(before / count)
+	independent := count / criterion.Redundancy(p.record.Errors(p.current.runs))
+	shrunk := float64(p.shrunk())
+	p.work.Ridge = shrunk * noise * noise / (independent * priorPower)
+	if s.Ridge != nil {
+		p.work.Ridge = *s.Ridge
+	}
+	p.penalize(min(shrunk, 1)*p.work.Ridge, min(noise, mostNoise))
+	settings := lm.Settings{MaxSteps: s.Steps, Floor: roundingCost * count, Damping: p.work.damping}
+	settings.Tolerance = max(cmp.Or(s.Tolerance, usualTolerance), leastGain/independent)
+	if s.Bold {
+		settings.Patience = 1
+	}
+	settings.Monitor = func(lm.Result) bool {
+		progress.Step(p.ctx, math.Sqrt(p.current.data/count))
+		return renewal*p.current.data > before && !progress.OutOfTime(p.ctx)
+	}
+	res := lm.Minimize(p.ctx, p, p.current.cost, settings)
+	p.work.Steps += res.Steps
+	p.work.Status, p.work.damping = res.Status, min(res.Damping, mostDamping)
+}
+
+// Solve takes one nearly undamped step. That solves a problem which is linear in the unknowns that have an effect.
+func Solve(ctx context.Context, r *criterion.Record, c Candidate) Candidate {
+	const damping = 1e-9
+	p := newProblem(ctx, r, c, false)
+	if p == nil {
+		return c
+	}
+	lm.Minimize(ctx, p, p.current.cost, lm.Settings{MaxSteps: 1, Damping: damping})
+	return p.candidate()
+}
+
+// CheckSize refuses a model that has too many parameters to tune.
+func CheckSize(parameters int) error {
+	if parameters > limit.Tuned {
+		return fmt.Errorf("tuning would move %d parameters; the limit is %d; lower the degree or the order",
+			parameters, limit.Tuned)
+	}
+	return nil
+}
+
+// StepBudget returns the number of steps that take a few seconds' worth of arithmetic.
+// It counts and does not time, so results repeat.
+func StepBudget(r *criterion.Record, c Candidate) int {
+	const operations, leastSteps = 2e11, 4
+	const overhead = 100 // what the recursion costs, in columns
+	layout := simulator.NewLayout(c.Model, form.Free(c.Model.Function, c.Held), 0)
+	width := float64(layout.Width(0) + overhead)
+	return leastSteps + int(operations/(float64(r.Data.Len()*len(r.Outputs))*width*width))
+}

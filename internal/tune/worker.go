@@ -1,0 +1,101 @@
+package tune
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// checkInterval is the number of samples between two looks at the context.
+const checkInterval = 256
+
+const floatBytes = 8
+
+// worker sums the outputs' rows of sensitivities over a stretch. Their last columns are the time,
+// if a trend is fitted, and the residual.
+type worker struct {
+	*simulator.Sensitivity
+	record *criterion.Record
+	layout simulator.Layout
+	// grams has a matrix for each output, or one for all if none has columns of its own.
+	grams   []*kernel.Gram
+	bytes   int
+	filters []rowFilter
+}
+
+func newWorker(r *criterion.Record, m *model.Model, l simulator.Layout) *worker {
+	w := &worker{Sensitivity: simulator.NewSensitivity(m, l), record: r, layout: l}
+	apart := l.Spare > 1 || len(slices.Concat(l.Own...)) > 0
+	for j := range l.Own {
+		width := l.Width(j)
+		if j == 0 || apart {
+			w.grams = append(w.grams, kernel.NewGram(width))
+			w.bytes += width * width * floatBytes
+		}
+		if r.Noise != nil {
+			w.filters = append(w.filters, newRowFilter(r.Noise[j], width))
+		}
+	}
+	return w
+}
+
+func (w *worker) run(ctx context.Context, run criterion.Run, s criterion.Stretch) {
+	for _, gram := range w.grams {
+		gram.Reset()
+	}
+	w.Restart()
+	r, e := w.record, s.Experiment
+	scored, _ := r.Scored(run)
+	for k := s.From; k < s.To && (k%checkInterval != 0 || ctx.Err() == nil); k++ {
+		w.Step(run.Trajectory, k)
+		for j := range w.layout.Own {
+			row, last := w.Row(j), w.layout.Width(j)-1
+			row[last] = r.Residual(run, j, k)
+			if w.layout.Spare > 1 {
+				row[last-1] = r.Time(e, k)
+			}
+			if w.filters != nil {
+				row = w.filters[j].apply(row)
+			}
+			if k < scored {
+				continue
+			}
+			if weight := r.Weight(e, j, k); weight != 0 {
+				w.grams[min(j, len(w.grams)-1)].Add(row, weight)
+			}
+		}
+	}
+	for _, gram := range w.grams {
+		gram.Sum()
+	}
+}
+
+// rowFilter passes rows through the noise filter.
+type rowFilter struct {
+	taps     []float64
+	past     []float64
+	at       []int // of the rows in past, the newest first
+	filtered []float64
+}
+
+func newRowFilter(noise []float64, width int) rowFilter {
+	f := rowFilter{taps: []float64{1}, at: []int{0}, filtered: make([]float64, kernel.Pad(width))}
+	for lag, a := range noise {
+		f.taps, f.at = append(f.taps, -a), append(f.at, (lag+1)*len(f.filtered))
+	}
+	f.past = make([]float64, len(f.taps)*len(f.filtered))
+	return f
+}
+
+func (f *rowFilter) apply(row []float64) []float64 {
+	oldest := f.at[len(f.at)-1]
+	copy(f.at[1:], f.at)
+	f.at[0] = oldest
+	copy(f.past[oldest:][:len(f.filtered)], row)
+	kernel.Combine(f.filtered, f.taps, f.past, f.at)
+	return f.filtered
+}
