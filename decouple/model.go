@@ -39,6 +39,9 @@ func Model(ctx context.Context, m *model.Model, data *datasets.Data, o Options) 
 	if o.Domain != nil {
 		return nil, errors.New("both data and a domain are given; the points come from one of them")
 	}
+	if !data.Measured() {
+		o.Robust, o.Noise, o.Trend = new(false), new(0), new(false) // a simulation has no flaws
+	}
 	data, err := withOutputs(ctx, m, data)
 	if err != nil {
 		return nil, err

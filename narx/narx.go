@@ -34,7 +34,7 @@ import (
 type Options struct {
 	// OutputLags are the lags of every output. Nil means 1 to 3, and empty means none.
 	OutputLags []int
-	// InputLags are the lags of every input. Nil means 0 to 3.
+	// InputLags are the lags of every input. Nil means 0 to 3, or under feedback 1 to 3.
 	InputLags []int
 	// Lags gives named signals lags of their own.
 	Lags map[string][]int
@@ -71,9 +71,13 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 		return nil, err
 	}
 	wiring := model.Model{Regressors: regressors}
-	ctx, job, err := fitting.Begin(ctx, data, wiring.MaxLag(), fitting.Options[sim.Progress](o.Tuning))
+	ctx, job, err := fitting.Begin(ctx, data, &wiring, fitting.Options[sim.Progress](o.Tuning))
 	if err != nil {
 		return nil, err
+	}
+	if job.Record.Feedback && o.InputLags == nil {
+		o.InputLags = []int{1, 2, 3} // a direct term would learn the controller
+		regressors, _ = o.regressors(data)
 	}
 	if err := o.checkSize(job.Record, &wiring, simulates); err != nil {
 		return nil, err

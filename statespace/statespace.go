@@ -64,7 +64,7 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, job, err := fitting.Begin(ctx, data, (&model.Model{Delays: delays}).MaxLag(), fitting.Options[sim.Progress](o.Tuning))
+	ctx, job, err := fitting.Begin(ctx, data, &model.Model{Delays: delays}, fitting.Options[sim.Progress](o.Tuning))
 	if err != nil {
 		return nil, err
 	}

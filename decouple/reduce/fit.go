@@ -108,6 +108,9 @@ func (s *search) stateSpace(o statespace.Options) Fit {
 // arx returns the options of a linear NARX model of the given order, after the dead times.
 func (s *search) arx(order int) Fit {
 	o := &narx.Options{OutputLags: span(1, order), InputLags: span(0, order), Degree: 1, Terms: narx.AllTerms}
+	if s.job.Record.Feedback {
+		o.InputLags = o.InputLags[1:] // a direct term would learn the controller
+	}
 	if s.delays != nil {
 		o.Lags = map[string][]int{}
 		for _, name := range s.data.Inputs {

@@ -95,7 +95,7 @@ func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	s := &search{data: data, o: o}
 	first := s.tuning()
 	first.Progress, first.TimeLimit = o.Progress, o.TimeLimit
-	ctx, job, err := fitting.Begin(ctx, data, 0, fitting.Options[sim.Progress](first))
+	ctx, job, err := fitting.Begin(ctx, data, new(model.Model), fitting.Options[sim.Progress](first))
 	if err != nil {
 		return nil, err
 	}

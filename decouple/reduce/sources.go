@@ -13,7 +13,8 @@ import (
 
 func (s *search) allows(kind model.Kind) bool { return s.o.Kind == "" || s.o.Kind == kind }
 
-// fitLinear fits the linear models of each kind. A dead time stays only if the judge takes a model with it.
+// fitLinear fits the linear models of each kind. A dead time stays only if it clearly gains,
+// since one that is too long takes from every later model what a linear one does not miss.
 func (s *search) fitLinear(ctx context.Context) {
 	s.fitLinearKinds(ctx)
 	if s.job.Delays != nil {
@@ -23,7 +24,7 @@ func (s *search) fitLinear(ctx context.Context) {
 			s.delays[s.data.Inputs[i]] = delay
 		}
 		s.fitLinearKinds(ctx)
-		if len(s.linear) == 0 || slices.ContainsFunc(s.linear[:without], s.isBestLinear) {
+		if !s.clearlyBetter(s.linear[without:], s.linear[:without]) {
 			s.delays, s.linear = nil, s.linear[:without]
 		} else {
 			s.undelayed, s.linear = s.linear[:without], s.linear[without:]
@@ -34,7 +35,12 @@ func (s *search) fitLinear(ctx context.Context) {
 	}
 }
 
-func (s *search) isBestLinear(f Fit) bool { return f.Model == s.best(s.linear).Model }
+func (s *search) clearlyBetter(fits, others []Fit) bool {
+	if len(fits) == 0 || len(others) == 0 {
+		return len(fits) > 0
+	}
+	return judge.DeadTimeGain*s.merit(s.best(fits).Result) < s.merit(s.best(others).Result)
+}
 
 func (s *search) fitLinearKinds(ctx context.Context) {
 	const patience = 2

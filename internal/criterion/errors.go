@@ -35,6 +35,8 @@ type Run struct {
 	// First is the sample of the experiment at which the trajectory has its sample 0.
 	First int
 	Trend []float64
+	// Shift[j][k], if there is one, is added to output j at sample k of the experiment.
+	Shift [][]float64
 }
 
 // Residual returns the plain error of output j at sample k of the experiment.
@@ -42,6 +44,9 @@ func (r *Record) Residual(run Run, j, k int) float64 {
 	d := r.Data.Experiments[run.Experiment].Y[j][k] - run.Output(j, k-run.First)
 	if run.Trend != nil {
 		d -= run.Trend[j] * r.Time(run.Experiment, k)
+	}
+	if run.Shift != nil {
+		d -= run.Shift[j][k]
 	}
 	return d
 }

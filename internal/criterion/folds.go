@@ -2,8 +2,6 @@ package criterion
 
 import (
 	"math"
-
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Stretch is the samples from From up to To of one experiment.
@@ -52,19 +50,6 @@ func (r *Record) Folds(count, blocksEach int) [][]Stretch {
 		before += span.End - first(span)
 	}
 	return folds
-}
-
-// Hide returns the record with no weight on some stretches. A simulation still runs through them.
-func (r *Record) Hide(stretches []Stretch) *Record {
-	c := r.clone()
-	for _, s := range stretches {
-		span := &c.Spans[s.Experiment]
-		span.Weights = linalg.Clone(span.Weights)
-		for _, weights := range span.Weights {
-			clear(weights[s.From:s.To])
-		}
-	}
-	return c
 }
 
 // Head returns a record of about the given number of samples, from the start of the first

@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
@@ -176,4 +178,26 @@ func (r *Record) NewModel(kind model.Kind) *model.Model {
 		m.OutputRange = append(m.OutputRange, s.Range)
 	}
 	return m
+}
+
+// Excerpt returns up to so many measured samples of the longest experiment, with each signal standardised.
+func (r *Record) Excerpt(samples int) datasets.Experiment {
+	longest := 0
+	for e, span := range r.Spans {
+		if span.End > r.Spans[longest].End {
+			longest = e
+		}
+	}
+	span := r.Spans[longest]
+	part := r.Data.Experiments[longest].Slice(span.Rest, min(span.End, span.Rest+samples))
+	standardise := func(signals [][]float64, sizes []simulator.Signal) {
+		for i, s := range sizes {
+			signals[i] = slices.Clone(signals[i])
+			floats.AddConst(-s.Mean, signals[i])
+			floats.Scale(1/s.Std, signals[i])
+		}
+	}
+	standardise(part.U, r.Inputs)
+	standardise(part.Y, r.Outputs)
+	return part
 }

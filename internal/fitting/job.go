@@ -22,26 +22,28 @@ type Job struct {
 	Settings tune.Settings
 	Warnings []string
 
-	shared *Shared
+	options screen.Options
+	shared  *Shared
 }
 
-// Begin screens the data, for models with lags up to maxLag. It returns the context to fit in.
-func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, maxLag int, o Options[R]) (context.Context, *Job, error) {
+// Begin screens the data, for models of the given kind and lags. It returns the context to fit in.
+func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, wiring *model.Model, o Options[R]) (context.Context, *Job, error) {
 	if err := cmp.Or(ctx.Err(), o.Check()); err != nil {
 		return ctx, nil, err
 	}
-	r, short, err := criterion.New(data, maxLag, o.Warmup)
+	r, short, err := criterion.New(data, wiring.MaxLag(), o.Warmup)
 	if err != nil {
 		return ctx, nil, err
 	}
 	ctx = Watch(ctx, o)
 	job := &Job{Settings: tune.Settings{Steps: cmp.Or(o.Steps, usualSteps), Ridge: o.Ridge}, shared: sharedFor(ctx, short)}
+	job.options = screen.Options{Robust: o.Robust, Noise: o.Noise, Trend: o.Trend, Reserve: o.NoRefit, Static: wiring.Kind == model.Static}
 	if short > 0 {
 		job.Warnings = []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left out of the fit: %d of %d",
 			short, len(data.Experiments))}
 	}
 	if job.shared.screened == nil {
-		screened, err := screen.Run(ctx, r, screen.Options{Robust: o.Robust, Noise: o.Noise, Trend: o.Trend, Reserve: o.NoRefit})
+		screened, err := screen.Run(ctx, r, job.options)
 		if err != nil {
 			return ctx, nil, err
 		}
@@ -56,7 +58,7 @@ func BeginFor[R Report[P], P ~float64](ctx context.Context, m *model.Model, data
 	if err := simulator.Match(m, data); err != nil {
 		return ctx, nil, err
 	}
-	ctx, job, err := Begin(ctx, data, m.MaxLag(), o)
+	ctx, job, err := Begin(ctx, data, m, o)
 	if err == nil {
 		job.Warnings = append(job.Warnings, simulator.Mismatches(m, data)...)
 	}

@@ -105,6 +105,18 @@ func (f decoupled) Freedoms(int) []Sum {
 	return all
 }
 
+// holdDirect keeps a branch from the outputs if it may act on the states, and otherwise from the inputs.
+func (f decoupled) holdDirect(states int, held Mask) {
+	for _, p := range f.Numbers() {
+		afterStates := held[At(W, 0, p.Column)]
+		switch {
+		case p.Row < states:
+		case p.Part == Linear && p.Column >= states, p.Part == W && !afterStates, p.Part == V && afterStates:
+			held[p.Name] = true
+		}
+	}
+}
+
 func (f decoupled) linear(j, k int) float64 {
 	if f.Linear == nil {
 		return 0

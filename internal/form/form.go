@@ -31,6 +31,8 @@ type Form interface {
 	Bends() [][]Sum
 	// Freedoms lists moves that leave a model with so many states as it is, or nearly.
 	Freedoms(states int) []Sum
+	// holdDirect holds what leads from the arguments after the states to the results after them.
+	holdDirect(states int, held Mask)
 }
 
 // Of returns the form of a function.

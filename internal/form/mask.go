@@ -101,3 +101,10 @@ func liveness(free []Parameter) func(Name, float64) bool {
 	}
 	return func(name Name, value float64) bool { return value != 0 || moves[name] }
 }
+
+// Direct returns the mask with all held that would let an output of a state-space model read the present input.
+func Direct(m *model.Model, held Mask) Mask {
+	held = held.Clone()
+	Of(m.Function).holdDirect(m.States, held)
+	return held
+}

@@ -80,6 +80,14 @@ func (f polynomial) Freedoms(states int) []Sum {
 	return all
 }
 
+func (f polynomial) holdDirect(states int, held Mask) {
+	for _, p := range f.Numbers() {
+		if p.Result >= states && monomial.Degree(f.Exponents[p.Column][states:]) > 0 {
+			held[p.Name] = true
+		}
+	}
+}
+
 // Unscaled returns the same function with its scale folded into new coefficients.
 func Unscaled(f *model.Polynomial) *model.Polynomial {
 	plain := &model.Polynomial{Exponents: f.Exponents, Coefficients: linalg.Clone(f.Coefficients), Center: f.Center}

@@ -8,7 +8,10 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
@@ -23,30 +26,21 @@ import (
 // Judge scores models on one record. It is safe for concurrent use.
 type Judge struct {
 	Record *criterion.Record
-	refit  tune.Settings
-	folds  []fold
+	ridge  *float64
+	folds  [][]criterion.Stretch
+	// seen says that the fits have seen the folds, and have to forget them.
+	seen bool
 	// surrogate returns an input that no fit has seen, or nil if the plant cannot be run on one.
 	surrogate func() *datasets.Experiment
-}
-
-type fold struct {
-	rest    *criterion.Record // what a refit may see, or nil if the model has seen no more than that
-	heldOut []criterion.Stretch
 }
 
 // New returns the judge for models that were tuned with the given settings.
 // With no steps they have not seen the outputs, and are not refitted.
 func New(r *criterion.Record, s tune.Settings) *Judge {
-	const refitTolerance = 2e-3
-	j := &Judge{Record: r, refit: s.Brief(refitSteps, refitTolerance)}
-	j.refit.Bold = true
+	j := &Judge{Record: r, ridge: s.Ridge, folds: r.Folds(folds, blocksEach), seen: s.Steps > 0}
 	j.surrogate = sync.OnceValue(func() *datasets.Experiment { return surrogate(r) })
 	if reserved := r.Reserved(); reserved != nil {
-		j.folds = []fold{{heldOut: reserved}}
-		return j
-	}
-	for _, stretches := range r.Folds(folds, blocksEach) {
-		j.folds = append(j.folds, fold{r.Hide(stretches), stretches})
+		j.folds, j.seen = [][]criterion.Stretch{reserved}, false
 	}
 	return j
 }
@@ -69,8 +63,13 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	if c.Diverged() || ctx.Err() != nil {
 		return v
 	}
-	ctx = progress.WithoutLimit(ctx)
-	parts := parallel.Map(len(j.folds), func(i int) [][]float64 { return j.foldErrors(ctx, v.Candidate, j.folds[i]) })
+	shifts, stretches := j.forget(ctx, v.Candidate), slices.Concat(j.folds...)
+	parts := parallel.Map(len(stretches), func(i int) [][]float64 {
+		if ctx.Err() != nil {
+			return nil
+		}
+		return j.stretchErrors(v.Model, stretches[i], shifts[stretches[i].Experiment])
+	})
 	if ctx.Err() != nil {
 		return v
 	}
@@ -95,26 +94,38 @@ func (j *Judge) Verdicts(ctx context.Context, candidates []tune.Candidate) []Ver
 	})
 }
 
-func (j *Judge) foldErrors(ctx context.Context, c tune.Candidate, f fold) [][]float64 {
-	if f.rest != nil {
-		c = tune.Run(ctx, f.rest, c, j.refit)
-	}
-	errs, program := make([][]float64, len(j.Record.Outputs)), simulator.Compile(c.Model)
-	for _, s := range f.heldOut {
-		if ctx.Err() != nil {
-			break
+// forget returns, for each experiment, how the outputs on a fold move when the fit does not see it.
+// A linearised move has no bound where the other rows say nothing, as when a fold holds the only step, so it gets one.
+func (j *Judge) forget(ctx context.Context, c tune.Candidate) [][][]float64 {
+	r := j.Record
+	var shifts [][][]float64
+	if j.seen {
+		fitted := r
+		if c.Noise != nil {
+			fitted = r.WithNoise(c.Noise)
 		}
-		for output, own := range j.stretchErrors(program, c.Model, s) {
-			errs[output] = append(errs[output], own...)
+		shifts = tune.Forget(ctx, fitted, c, j.ridge, j.folds)
+	}
+	if shifts == nil {
+		return make([][][]float64, len(r.Spans))
+	}
+	plain := tune.Score(r.WithNoise(nil), c).Error
+	for _, s := range slices.Concat(j.folds...) {
+		for output, shift := range shifts[s.Experiment] {
+			own := shift[s.From:s.To]
+			size := floats.Norm(own, 2) / math.Sqrt(float64(len(own))) / r.Outputs[output].Std
+			if bound := largestMove * plain; size > bound {
+				floats.Scale(bound/size, own)
+			}
 		}
 	}
-	return errs
+	return shifts
 }
 
 // stretchErrors returns the rms error at each sample of a stretch, over the fresh starts
 // that reach it, with the sign of the first.
-func (j *Judge) stretchErrors(program *simulator.Program, m *model.Model, s criterion.Stretch) [][]float64 {
-	r, length := j.Record, s.To-s.From
+func (j *Judge) stretchErrors(m *model.Model, s criterion.Stretch, shift [][]float64) [][]float64 {
+	r, length, program := j.Record, s.To-s.From, simulator.Compile(m)
 	starts := startsEach
 	if length > longStretch || len(r.Spans) > folds*startsEach {
 		starts = 1
@@ -122,6 +133,7 @@ func (j *Judge) stretchErrors(program *simulator.Program, m *model.Model, s crit
 	errs, counts := linalg.Zeros(len(r.Outputs), length), make([]float64, length)
 	for i := range starts {
 		from, run := j.freshStart(program, m, s.Experiment, s.From+i*length/starts, s.To)
+		run.Shift = shift
 		for k := from; k < s.To; k++ {
 			counts[k-s.From]++
 			for output := range errs {

@@ -8,8 +8,8 @@ import "github.com/fcpd-go/fcpd/internal/knob"
 var (
 	// folds is the number of parts of a record that are held out in turn, and blocksEach the stretches in each.
 	folds, blocksEach = knob.I("FOLDS", 5), knob.I("BLOCKS", 1)
-	// refitSteps bounds the steps in which a model forgets a fold.
-	refitSteps = knob.I("REFIT", 8)
+	// largestMove bounds how far the outputs on a stretch move when the fit forgets it, in fitted errors.
+	largestMove = knob.F("MOVE", 20)
 	// startsEach is the number of fresh starts in a stretch of up to longStretch samples. A longer one has one.
 	startsEach, longStretch = knob.I("STARTS", 3), 2000
 	// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
@@ -28,6 +28,8 @@ var (
 	Progress = 1.03
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
 	AboutAsGood = 1.05
+	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
+	DeadTimeGain = 1.1
 	// Contender is the factor within which a model may still overtake the best.
 	Contender = knob.F("CONTEND", 1.5)
 )

@@ -12,3 +12,5 @@ func F(name string, v float64) float64 {
 	return v
 }
 func I(name string, v int) int { return int(F(name, float64(v))) }
+
+var Note = func(m any) string { return "" }

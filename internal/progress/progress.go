@@ -61,11 +61,6 @@ func WithLimit(ctx context.Context, limit time.Duration) context.Context {
 	return context.WithValue(ctx, deadlineKey{}, time.Now().Add(limit))
 }
 
-// WithoutLimit returns a context for work without which there would be no true result.
-func WithoutLimit(ctx context.Context) context.Context {
-	return context.WithValue(ctx, deadlineKey{}, time.Time{})
-}
-
 // OutOfTime reports whether the time limit has passed.
 func OutOfTime(ctx context.Context) bool {
 	deadline, _ := ctx.Value(deadlineKey{}).(time.Time)

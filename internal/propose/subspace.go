@@ -62,7 +62,7 @@ func windows(ctx context.Context, r *criterion.Record, delays []int, h int) *mat
 	}
 	row[0] = 1
 	for i := range r.Spans {
-		e := aligned(r.Fitted(i), delays)
+		e := Aligned(r.Fitted(i), delays)
 		for k := h; k+h <= e.Len() && ctx.Err() == nil; k++ {
 			window(row[1:], e.U, r.Inputs, k)
 			window(row[past:], e.U, r.Inputs, k-h)
@@ -74,8 +74,8 @@ func windows(ctx context.Context, r *criterion.Record, delays []int, h int) *mat
 	return gram.Sum()
 }
 
-// aligned returns an experiment with each input moved by its dead time.
-func aligned(e datasets.Experiment, delays []int) datasets.Experiment {
+// Aligned returns an experiment with each input moved by its dead time.
+func Aligned(e datasets.Experiment, delays []int) datasets.Experiment {
 	if delays == nil {
 		return e
 	}

@@ -1,28 +1,96 @@
+// Package screen looks for the flaws of real rigs in a record, before any fit. It mends what it can
+// through the record's criterion, and names each flaw in a finding. Each kind of flaw has a file.
 package screen
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/model"
 )
 
+// Options are those of sim.Tuning. Nil leaves the decision to the record.
 type Options struct {
-	Robust  *bool
-	Noise   *int
-	Trend   *bool
+	Robust, Trend *bool
+	Noise         *int
+	// Reserve keeps the end of each experiment from the fit.
 	Reserve bool
-}
-type Result struct {
-	Record *criterion.Record
-	Delays []int
+	// Static says that the rows are not in any order.
+	Static bool
 }
 
-func Run(ctx context.Context, r *criterion.Record, o Options) (Result, error) {
-	if o.Reserve {
-		r = r.Reserve()
-	}
-	return Result{Record: r}, r.Check()
+// Result is a mended record.
+type Result struct {
+	Record *criterion.Record
+	// Delays are the dead times that the record suggests, or nil.
+	Delays []int
+
+	findings []datasets.Finding
+	outliers []criterion.Sample
 }
-func (r *Result) FindingsFor(m *model.Model) []datasets.Finding { return nil }
+
+// Run screens a record.
+func Run(ctx context.Context, r *criterion.Record, o Options) (Result, error) {
+	s := &Result{Record: r}
+	s.noteMissing()
+	robust := o.Robust == nil || *o.Robust
+	if robust {
+		s.dropMarkers()
+	}
+	if err := s.Record.Check(); err != nil {
+		return Result{}, err
+	}
+	if o.Reserve {
+		s.Record = s.Record.Reserve()
+	}
+	if !o.Static {
+		progress.Stage(ctx, "screening the record")
+		s.screenDynamics(ctx, o, robust)
+	}
+	s.noteOutliers()
+	s.noteCollinear()
+	return *s, cmp.Or(ctx.Err(), s.Record.Check())
+}
+
+func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
+	if robust {
+		s.dropHeld()
+	}
+	s.Delays = propose.DeadTimes(ctx, s.Record)
+	scout := s.newScout(ctx)
+	if robust && s.dropBadSamples(ctx, scout) {
+		s.Delays = propose.DeadTimes(ctx, s.Record)
+		scout = s.newScout(ctx)
+	}
+	s.noteExcitation()
+	unbroken := s.Record.Excerpt(loopRows)
+	s.findFeedback()
+	if s.Record.Feedback {
+		s.Delays = nil // the loop's own correlations would pass for them
+	}
+	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback {
+		s.removeDrift(ctx, scout, o.Trend != nil)
+	}
+	order := 0
+	if s.Record.Feedback {
+		order = loopNoiseOrder
+	}
+	s.fitNoise(ctx, unbroken, *cmp.Or(o.Noise, &order))
+	if !s.Record.Feedback {
+		s.Record = propose.FromRest(s.Record)
+	}
+}
+
+func (s *Result) note(kind datasets.FindingKind, signal, message string) {
+	s.findings = append(s.findings, datasets.Finding{Kind: kind, Signal: signal, Message: message})
+}
+
+// FindingsFor returns the findings that bear on a model of the record.
+func (s *Result) FindingsFor(m *model.Model) []datasets.Finding {
+	return append([]datasets.Finding{}, slices.Concat(s.findings, s.driftFindings(), s.levelFindings(m))...)
+}

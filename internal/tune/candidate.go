@@ -28,6 +28,8 @@ type Candidate struct {
 	Status lm.Status
 	// Trend is the drift that was fitted along, if Settings.Trend asked for one.
 	Trend []float64
+	// Noise is the filter that it was fitted under, if that is not the record's.
+	Noise [][]float64
 
 	damping float64
 }

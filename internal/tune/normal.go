@@ -37,9 +37,11 @@ type assembler struct {
 	layout    simulator.Layout
 	ownFirst  []int // number of each output's first own unknown, and last that of the first initial state
 	states    int
-	stretches []criterion.Stretch
+	stretches []stretch
 	workers   []*worker
-	normal    lm.Normal
+	// parts has the equations of the rows outside all folds, then those of each fold. The next stretch goes to normal.
+	parts  []lm.Normal
+	normal *lm.Normal
 	// carry is the derivative of the memory, at the start of the next stretch, in the shared parameters
 	// and this experiment's initial state. The rows of local and scratch are over the same unknowns.
 	carry, next, local [][]float64
@@ -47,10 +49,11 @@ type assembler struct {
 	common             *mat.SymDense // the part of the Gram matrices that all outputs have
 }
 
-func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout) *assembler {
+// newAssembler keeps the equations of each fold apart, if there are any.
+func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds [][]criterion.Stretch) *assembler {
 	split := r.Noise == nil && (l.Memory <= splitMemory || m.States > 0)
-	a := &assembler{record: r, states: m.States, stretches: cutStretches(r, m.MaxLag(), split)}
-	if len(a.stretches) == len(r.Spans) && m.States == 0 {
+	a := &assembler{record: r, states: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
+	if len(a.stretches) <= len(r.Spans) && folds == nil && m.States == 0 {
 		l.Memory = 0
 	}
 	a.layout, a.ownFirst = l, []int{len(l.Shared)}
@@ -61,10 +64,8 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout) *asse
 	for len(a.workers) < min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/a.workers[0].bytes) {
 		a.workers = append(a.workers, newWorker(r, m, l))
 	}
-	if dense, states := a.firstState(0), len(r.Spans)*m.States; states <= denseStates || dense == 0 {
-		a.normal = lm.NewNormal(dense + states)
-	} else {
-		a.normal = lm.NewNormal(dense, slices.Repeat([]int{m.States}, len(r.Spans))...)
+	for range 1 + len(folds) {
+		a.parts = append(a.parts, a.newNormal())
 	}
 	width := len(l.Shared) + m.States
 	a.carry, a.next, a.local = linalg.Zeros(l.Memory, width), linalg.Zeros(l.Memory, width), linalg.Zeros(width, width)
@@ -72,18 +73,48 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout) *asse
 	return a
 }
 
-func cutStretches(r *criterion.Record, start int, split bool) []criterion.Stretch {
-	var stretches []criterion.Stretch
+func (a *assembler) newNormal() lm.Normal {
+	dense, experiments := a.firstState(0), len(a.record.Spans)
+	if experiments*a.states <= denseStates || dense == 0 {
+		return lm.NewNormal(dense + experiments*a.states)
+	}
+	return lm.NewNormal(dense, slices.Repeat([]int{a.states}, experiments)...)
+}
+
+// stretch is some samples, with the part of the equations that they go to.
+type stretch struct {
+	criterion.Stretch
+	part int
+}
+
+// cutStretches cuts the rows from start on where a fold begins or ends, and with split also into pieces of about stretchSamples.
+func cutStretches(r *criterion.Record, start int, split bool, folds [][]criterion.Stretch) []stretch {
+	held := make([][]stretch, len(r.Spans))
+	for f, fold := range folds {
+		for _, s := range fold {
+			held[s.Experiment] = append(held[s.Experiment], stretch{s, 1 + f})
+		}
+	}
+	var stretches []stretch
 	for e, span := range r.Spans {
-		first := min(start, span.End)
-		length, pieces := span.End-first, 1
-		if split && length >= stretchSamples {
-			pieces = 2 * (1 + length/(2*stretchSamples))
+		from := min(start, span.End)
+		upTo := func(to, part int) {
+			length, pieces := max(0, to-from), 1
+			if split && length >= stretchSamples {
+				pieces = 2 * (1 + length/(2*stretchSamples))
+			}
+			for i := 0; i < pieces && length > 0; i++ {
+				piece := criterion.Stretch{Experiment: e, From: from + i*length/pieces, To: from + (i+1)*length/pieces}
+				stretches = append(stretches, stretch{piece, part})
+			}
+			from += length
 		}
-		for i := range pieces {
-			from, to := first+i*length/pieces, first+(i+1)*length/pieces
-			stretches = append(stretches, criterion.Stretch{Experiment: e, From: from, To: to})
+		slices.SortFunc(held[e], func(a, b stretch) int { return a.From - b.From })
+		for _, s := range held[e] {
+			upTo(s.From, 0)
+			upTo(s.To, s.part)
 		}
+		upTo(span.End, 0)
 	}
 	return stretches
 }
@@ -93,25 +124,28 @@ func (a *assembler) firstState(experiment int) int {
 }
 
 // assemble returns the equations for the model's present numbers. They are incomplete if the context has ended.
-func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) lm.Normal {
-	a.normal.Zero()
+func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Normal {
+	for i := range a.parts {
+		a.parts[i].Zero()
+	}
 	for first := 0; first < len(a.stretches) && ctx.Err() == nil; first += len(a.workers) {
 		wave := a.stretches[first:min(first+len(a.workers), len(a.stretches))]
 		parallel.For(len(wave), func(i int) {
 			if first == 0 {
 				a.workers[i].Reload()
 			}
-			a.workers[i].run(ctx, runs[wave[i].Experiment], wave[i])
+			a.workers[i].run(ctx, runs[wave[i].Experiment], wave[i].Stretch)
 		})
 		for i, s := range wave {
 			if s.From == runs[s.Experiment].Start {
 				a.restart()
 			}
+			a.normal = &a.parts[s.part]
 			a.fold(a.workers[i], s.Experiment)
 			a.pass(a.workers[i])
 		}
 	}
-	return a.normal
+	return a.parts
 }
 
 // restart sets the carry for the start of an experiment.

@@ -38,7 +38,7 @@ type point struct {
 }
 
 // newProblem returns nil if there is nothing to move, or no cost to lower.
-func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend bool) *problem {
+func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend bool, folds ...[]criterion.Stretch) *problem {
 	p := &problem{ctx: ctx, record: r, work: c, numbers: map[form.Name]int{}}
 	p.work.Model, p.work.States = c.Model.Clone(), linalg.Clone(c.States)
 	m, spare := p.work.Model, 1
@@ -46,7 +46,10 @@ func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend boo
 		p.work.Trend, spare = make([]float64, len(m.Outputs)), 2
 		copy(p.work.Trend, c.Trend)
 	}
-	p.free = form.Free(m.Function, c.Held)
+	if r.Feedback && m.States > 0 {
+		p.work.Held = form.Direct(m, c.Held) // a direct term would learn the controller
+	}
+	p.free = form.Free(m.Function, p.work.Held)
 	layout := simulator.NewLayout(m, p.free, spare)
 	p.addParameters(layout.Shared)
 	for j, own := range layout.Own {
@@ -70,7 +73,7 @@ func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend boo
 		return nil
 	}
 	p.trial = point{unknowns: make([]float64, len(p.cells)), runs: newRuns(r, m)}
-	p.assembler = newAssembler(r, m, layout)
+	p.assembler = newAssembler(r, m, layout, folds)
 	return p
 }
 
@@ -99,7 +102,7 @@ func (p *problem) candidate() Candidate {
 func (p *problem) equations() *lm.Normal {
 	if p.ready == nil {
 		p.load(&p.current)
-		p.ready = new(p.assembler.assemble(p.ctx, p.current.runs))
+		p.ready = &p.assembler.assemble(p.ctx, p.current.runs)[0]
 	}
 	return p.ready
 }

@@ -40,7 +40,7 @@ func Sparser(ctx context.Context, r *criterion.Record, c Candidate, share float6
 		part.SubsetSym(gram, append(slices.Clone(kept), target))
 		values, offer := linalg.Regress(&part, len(kept), len(kept)), c
 		offer.Model, offer.Held = c.Model.Clone(), c.Held.Clone()
-		for _, parameter := range form.Free(offer.Model.Function, c.Held) {
+		for _, parameter := range form.Free(offer.Model.Function, p.work.Held) {
 			unknown := p.numbers[parameter.Name]
 			if i := slices.Index(kept, unknown); i >= 0 {
 				*parameter.Value = values[i]

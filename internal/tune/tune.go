@@ -23,9 +23,6 @@ type Settings struct {
 	Ridge *float64
 	// Tolerance is the relative fall in cost that counts as progress. Zero means 5e-4.
 	Tolerance float64
-	// Bold starts with a nearly undamped step and ends at the first that gains little.
-	// It is for a problem that is nearly linear, or nearly solved.
-	Bold bool
 	// Trend fits a drift of each output along.
 	Trend bool
 }
@@ -45,8 +42,8 @@ var (
 
 const (
 	usualTolerance = 5e-4
-	// The first damping of a bold run and of a new one, and the most that a run passes to the next.
-	boldDamping, firstDamping, mostDamping = 1e-7, 1e-4, 1e-2
+	// The first damping of a new run, and the most that a run passes to the next.
+	firstDamping, mostDamping = 1e-4, 1e-2
 	// renewal is the factor by which the cost may fall before the penalties, which follow the error, are set anew.
 	renewal = 4
 	// mostNoise bounds the noise that a poor start is taken to have.
@@ -65,9 +62,6 @@ func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Cand
 		return c
 	}
 	p.work.damping = min(cmp.Or(c.damping, firstDamping), mostDamping)
-	if s.Bold {
-		p.work.damping = boldDamping
-	}
 	p.round(s)
 	for p.work.Status == lm.Stopped && !progress.Over(ctx) {
 		rest := s
@@ -77,22 +71,22 @@ func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Cand
 	return p.candidate()
 }
 
+// setPrior sets the penalties that the present errors call for, and returns how many independent values those are worth.
+func (p *problem) setPrior(ridge *float64) (independent float64) {
+	count := p.record.Count(p.work.Model.MaxLag())
+	noise, shrunk := math.Sqrt(p.current.data/count), float64(p.shrunk())
+	independent = count / criterion.Redundancy(p.record.Errors(p.current.runs))
+	p.work.Ridge = *cmp.Or(ridge, new(shrunk*noise*noise/(independent*priorPower)))
+	p.penalize(min(shrunk, 1)*p.work.Ridge, min(noise, mostNoise))
+	return independent
+}
+
 // round tunes with one set of penalties.
 func (p *problem) round(s Settings) {
 	count, before := p.record.Count(p.work.Model.MaxLag()), p.current.data
-	noise := math.Sqrt(before / count)
-	independent := count / criterion.Redundancy(p.record.Errors(p.current.runs))
-	shrunk := float64(p.shrunk())
-	p.work.Ridge = shrunk * noise * noise / (independent * priorPower)
-	if s.Ridge != nil {
-		p.work.Ridge = *s.Ridge
-	}
-	p.penalize(min(shrunk, 1)*p.work.Ridge, min(noise, mostNoise))
+	independent := p.setPrior(s.Ridge)
 	settings := lm.Settings{MaxSteps: s.Steps, Floor: roundingCost * count, Damping: p.work.damping}
 	settings.Tolerance = max(cmp.Or(s.Tolerance, usualTolerance), leastGain/independent)
-	if s.Bold {
-		settings.Patience = 1
-	}
 	settings.Monitor = func(lm.Result) bool {
 		progress.Step(p.ctx, math.Sqrt(p.current.data/count))
 		return renewal*p.current.data > before && !progress.OutOfTime(p.ctx)

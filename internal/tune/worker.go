@@ -49,7 +49,7 @@ func (w *worker) run(ctx context.Context, run criterion.Run, s criterion.Stretch
 	}
 	w.Restart()
 	r, e := w.record, s.Experiment
-	scored, _ := r.Scored(run)
+	scored := s.From + r.Order()
 	for k := s.From; k < s.To && (k%checkInterval != 0 || ctx.Err() == nil); k++ {
 		w.Step(run.Trajectory, k)
 		for j := range w.layout.Own {

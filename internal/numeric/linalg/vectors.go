@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 )
 
 // Combine returns Σ c[i]·rows[i].
@@ -50,4 +52,23 @@ func Unit(n, i int) []float64 {
 	x := make([]float64, n)
 	x[i] = 1
 	return x
+}
+
+// LeastSquares regresses a target on columns, and returns the coefficients and the residuals. Nil weights are ones.
+func LeastSquares(columns [][]float64, target, weights []float64) (coefficients, residuals []float64) {
+	n := len(columns)
+	gram, row := kernel.NewGram(n+1), make([]float64, kernel.Pad(n+1))
+	for k, y := range target {
+		for i, column := range columns {
+			row[i] = column[k]
+		}
+		row[n] = y
+		if weights == nil {
+			gram.Add(row, 1)
+		} else {
+			gram.Add(row, weights[k])
+		}
+	}
+	coefficients = Regress(gram.Sum(), n, n)
+	return coefficients, floats.SubTo(make([]float64, len(target)), target, Combine(coefficients, columns))
 }

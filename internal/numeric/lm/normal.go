@@ -1,6 +1,7 @@
 package lm
 
 import (
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -164,4 +165,33 @@ func (s *arrowSolver) eliminate(right []float64, n *Normal, shift []float64) *ma
 	s.schur.ScaleSym(-1, s.removed.Sum())
 	s.schur.AddSym(s.schur, n.JtJ)
 	return s.schur
+}
+
+// Accumulate adds equations of the same shape.
+func (n *Normal) Accumulate(other *Normal) {
+	floats.Add(n.JtJ.RawSymmetric().Data, other.JtJ.RawSymmetric().Data)
+	floats.Add(n.Jtr, other.Jtr)
+	for i, b := range n.Blocks {
+		b.JtJ.AddSym(b.JtJ, other.Blocks[i].JtJ)
+		for k, row := range b.Cross {
+			floats.Add(row, other.Blocks[i].Cross[k])
+		}
+	}
+}
+
+// Solver solves equations of one shape, and keeps its memory between calls.
+type Solver struct{ arrow arrowSolver }
+
+// Solve returns the step with shift added to the diagonal, which it raises until there is one. That is zero if none helps.
+func (s *Solver) Solve(n *Normal, shift []float64) []float64 {
+	const tries, growth = 5, 100
+	step, shift := make([]float64, len(shift)), slices.Clone(shift)
+	for range tries {
+		if s.arrow.solve(step, n, shift) {
+			return step
+		}
+		floats.Scale(growth, shift)
+	}
+	clear(step)
+	return step
 }

@@ -44,3 +44,65 @@ func Quantile(x []float64, share float64) float64 {
 
 // Median returns the middle value.
 func Median(x []float64) float64 { return Quantile(x, 0.5) }
+
+// Abs returns the magnitudes, without those that are NaN.
+func Abs(x []float64) []float64 {
+	sizes := make([]float64, 0, len(x))
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			sizes = append(sizes, math.Abs(v))
+		}
+	}
+	return sizes
+}
+
+// Scale returns the standard deviation about zero that the median magnitude gives, which a few large values do not move.
+func Scale(x []float64) float64 {
+	const normalMedian, enough = 0.6745, 5000
+	return Median(Abs(Thin(x, enough))) / normalMedian
+}
+
+// Thin returns an even sample of about so many values, or x itself if it has no more.
+func Thin(x []float64, count int) []float64 {
+	if len(x) <= count {
+		return x
+	}
+	thin := make([]float64, count)
+	for i := range thin {
+		thin[i] = x[i*len(x)/count]
+	}
+	return thin
+}
+
+// HuberWeight returns the factor on a residual that makes its square grow only linearly beyond a bound.
+func HuberWeight(residual, bound float64) float64 {
+	if math.Abs(residual) <= bound {
+		return 1
+	}
+	return math.Sqrt(bound / math.Abs(residual))
+}
+
+// Run is a stretch of equal values.
+type Run struct{ From, Length int }
+
+// Runs cuts a signal into its stretches of equal values.
+func Runs(x []float64) []Run {
+	var runs []Run
+	for k, v := range x {
+		if k > 0 && v == x[k-1] {
+			runs[len(runs)-1].Length++
+		} else {
+			runs = append(runs, Run{k, 1})
+		}
+	}
+	return runs
+}
+
+// Lags returns x at the lags from first to last, each for the samples from start on.
+func Lags(x []float64, first, last, start int) [][]float64 {
+	var columns [][]float64
+	for lag := first; lag <= last; lag++ {
+		columns = append(columns, x[start-lag:len(x)-lag])
+	}
+	return columns
+}

@@ -1,0 +1,100 @@
+package screen
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// removeDrift takes a linear trend out of the outputs, if it is forced or the record shows one.
+func (s *Result) removeDrift(ctx context.Context, sc *scout, forced bool) {
+	r := s.Record
+	if sc.Model == nil {
+		if forced {
+			s.Record = r.Detrended(make([]float64, len(r.Outputs)))
+		}
+		return
+	}
+	settings := scouting
+	settings.Trend = true
+	drifting := mostEvident(sc.head, parallel.Map(len(sc.linear), func(i int) tune.Candidate {
+		return tune.Run(ctx, sc.head, sc.linear[i], settings)
+	}))
+	if drifting.Trend == nil || !forced && !sc.suggests(drifting) {
+		return
+	}
+	drifting = sc.bent(ctx, drifting, settings)
+	if forced || sc.shows(ctx, drifting) {
+		s.Record = r.Detrended(drifting.Trend)
+	}
+}
+
+// leastDrift is the change over an experiment, in standard deviations of the output, that is worth a finding.
+const leastDrift = 0.05
+
+// suggests reports whether a trend is large enough to matter, beside dynamics that fade, in a record with many events.
+// A pole that does not fade makes a ramp from any constant, and after a few steps a slow plant looks the same.
+func (sc *scout) suggests(drifting tune.Candidate) bool {
+	const leastEvents = 10
+	r := sc.head
+	for _, u := range r.Excerpt(scoutRows).U {
+		if float64(len(u))/criterion.Redundancy([][]float64{u}) < leastEvents {
+			return false
+		}
+	}
+	large := false
+	for j, slope := range drifting.Trend {
+		large = large || math.Abs(slope)*float64(r.Spans[0].End) > max(leastDrift, drifting.Error)*r.Outputs[j].Std
+	}
+	return large && fades(r, drifting)
+}
+
+// fades reports whether a model's slowest pole dies out well within an experiment.
+func fades(r *criterion.Record, c tune.Candidate) bool {
+	const left = 0.01
+	poles := c.Model.Poles()
+	return len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(r.Spans[0].End)) < left
+}
+
+// shows reports whether the trend clearly beats the same model without one, and whether
+// no slow state or integrator that the inputs drive does as well.
+func (sc *scout) shows(ctx context.Context, drifting tune.Candidate) bool {
+	const clearEvidence = 10
+	r := sc.head
+	independent := tune.Independent(r, drifting)
+	own, steady := evidence(drifting, independent), drifting
+	steady.Trend = nil
+	steady = tune.Run(ctx, r, tune.Score(r, steady), scouting)
+	if fades(r, steady) && evidence(steady, independent) < own+clearEvidence {
+		return false
+	}
+	proposer := propose.Linear{Record: r, Delays: drifting.Model.Delays, Settings: scouting}
+	rivals := append(slices.Clone(sc.linear), sc.Candidate)
+	if c := proposer.Integrator(ctx, drifting.Model.States+1); c.Model != nil {
+		rivals = append(rivals, c, sc.bent(ctx, c, scouting))
+	}
+	return !slices.ContainsFunc(rivals, func(c tune.Candidate) bool { return evidence(c, independent) < own })
+}
+
+func (s *Result) driftFindings() []datasets.Finding {
+	r := s.Record
+	var findings []datasets.Finding
+	rows := r.Spans[0].End - r.Spans[0].Rest
+	for j, slope := range r.Trend {
+		change, name := slope*float64(rows), r.Data.Outputs[j]
+		if math.Abs(change) > leastDrift*r.Outputs[j].Std {
+			findings = append(findings, datasets.Finding{Kind: datasets.FindingDrift, Signal: name, Message: fmt.Sprintf(
+				"%s drifts by %.3g over %d rows, which the inputs do not explain; the drift is fitted along and is no part of the model, "+
+					"which has the level of the first row; check the sensor, or say --trend none", name, change, rows)})
+		}
+	}
+	return findings
+}

@@ -1,0 +1,144 @@
+package screen
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/dsp/window"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// excitationRows is the length of input whose spectrum is looked at.
+const excitationRows = 1 << 15
+
+// noteCollinear names the inputs that the others determine, so that no fit can tell their effects apart.
+func (s *Result) noteCollinear() {
+	const own = 0.05 // the share of its spread that an input needs to itself
+	r := s.Record
+	inputs := make([][]float64, len(r.Inputs))
+	for _, e := range r.Data.Experiments {
+		for i, u := range e.U {
+			for _, v := range series.Thin(u, excitationRows/len(r.Spans)+leastLevelRows) {
+				inputs[i] = append(inputs[i], (v-r.Inputs[i].Mean)/r.Inputs[i].Std)
+			}
+		}
+	}
+	for i := 1; i < len(inputs); i++ {
+		columns := append(slices.Clone(inputs[:i]), slices.Repeat([]float64{1}, len(inputs[i])))
+		coefficients, left := linalg.LeastSquares(columns, inputs[i], nil)
+		if floats.Norm(left, 2) > own*floats.Norm(inputs[i], 2) {
+			continue
+		}
+		var others []string
+		for other, c := range coefficients[:i] {
+			if math.Abs(c) > own {
+				others = append(others, r.Data.Inputs[other])
+			}
+		}
+		s.note(datasets.FindingCollinear, r.Data.Inputs[i], fmt.Sprintf("the input %s moves with %s, so the record cannot tell their effects apart, "+
+			"and the model holds only while they move together; vary each on its own and measure again", r.Data.Inputs[i], strings.Join(others, " and ")))
+	}
+}
+
+// noteExcitation names the inputs that are one or two sines in every experiment, and the same ones.
+func (s *Result) noteExcitation() {
+	const mostSines, leastShare = 2, 0.995
+	r := s.Record
+	for i, name := range r.Data.Inputs {
+		sines := sinesOf(r, i, mostSines, leastShare)
+		if sines == 0 {
+			continue
+		}
+		s.note(datasets.FindingExcitation, name, fmt.Sprintf("the input %s excites too little: it has only %s, "+
+			"and the model holds only there; measure again with noise, a multisine or a sweep over the band that you will use",
+			name, []string{"one frequency", "two frequencies"}[sines-1]))
+	}
+}
+
+// sinesOf returns the number of spectral lines that hold a share of input i's power, or 0 if so few do not.
+func sinesOf(r *criterion.Record, i, most int, share float64) int {
+	const (
+		lobe = 3 // bins on each side of a line, under a Hann window
+		// leastPeriods is the number of periods from which a line is no slow step.
+		leastPeriods = 3
+	)
+	length := excitationRows
+	for _, span := range r.Spans {
+		length = min(length, span.End)
+	}
+	length = 1 << (bits.Len(uint(length)) - 1)
+	transform, power := fourier.NewFFT(length), make([]float64, length/2+1)
+	for e, span := range r.Spans {
+		u := r.Data.Experiments[e].U[i]
+		// Windows over the whole experiment, so that a sweep or a late step shows.
+		windows := 2 * (span.End + length - 1) / length
+		for w := range windows {
+			x := slices.Clone(u[w*(span.End-length)/(windows-1):][:length])
+			floats.AddConst(-stat.Mean(x, nil), x)
+			for bin, c := range transform.Coefficients(nil, window.Hann(x)) {
+				power[bin] += real(c)*real(c) + imag(c)*imag(c)
+			}
+		}
+	}
+	total := floats.Sum(power)
+	for lines := 1; lines <= most && len(power) > 8*lobe*most; lines++ {
+		peak := floats.MaxIdx(power)
+		if peak < leastPeriods {
+			return 0
+		}
+		clear(power[max(0, peak-lobe):min(len(power), peak+lobe+1)])
+		if floats.Sum(power) <= (1-share)*total {
+			return lines
+		}
+	}
+	return 0
+}
+
+const leastLevelRows = 100
+
+// levelFindings names the inputs with too few levels to show a curve: two, or as many as a model's degree.
+func (s *Result) levelFindings(m *model.Model) []datasets.Finding {
+	most := 2
+	if p, ok := m.Function.(*model.Polynomial); ok {
+		most = max(most, p.Degree())
+	}
+	var findings []datasets.Finding
+	for i, name := range s.Record.Data.Inputs {
+		if n := levels(s.Record, i, most+1); n <= most {
+			findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
+				"the input %s excites too little: it takes only %d levels, so the model does not know what happens between or beyond them; "+
+					"if you will use other levels, measure with those too", name, n)})
+		}
+	}
+	return findings
+}
+
+// levels counts the values of input i, up to most. Those within the noise of a measured input are one.
+func levels(r *criterion.Record, i, most int) int {
+	const near = 0.03 // of the range
+	span := r.Inputs[i].Range
+	var seen []float64
+	for _, e := range r.Data.Experiments {
+		for _, v := range e.U[i] {
+			if slices.ContainsFunc(seen, func(level float64) bool { return math.Abs(v-level) <= 2*near*(span.Hi-span.Lo) }) {
+				continue
+			}
+			seen = append(seen, v)
+			if len(seen) == most {
+				return most
+			}
+		}
+	}
+	return len(seen)
+}

@@ -1,0 +1,200 @@
+package screen
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// dropMarkers drops the values that lie far from all others, such as -9999, before they spoil every scale.
+func (s *Result) dropMarkers() {
+	r := s.Record
+	markers := collect(r, func(e, _ int, y []float64) []int {
+		bulk := bulkOf(y)
+		return where(y, func(k int, v float64) bool {
+			return (v < bulk.Lo || v > bulk.Hi) && !struck(r.Data.Experiments[e].U, k)
+		})
+	})
+	if markers != nil {
+		s.Record = r.Without(markers)
+	}
+	s.outliers = markers
+}
+
+// bulkOf returns the range of the values that no wide gap parts from the middle half. Beyond such a gap
+// they have to be few or all alike, since a second level of a quick plant is neither.
+func bulkOf(y []float64) model.Range {
+	const wide, few, leastValues = 10, 0.02, 20
+	bulk := model.Range{Lo: math.Inf(-1), Hi: math.Inf(1)}
+	sorted := slices.DeleteFunc(slices.Clone(y), math.IsNaN)
+	slices.Sort(sorted)
+	n := len(sorted)
+	if n < leastValues {
+		return bulk
+	}
+	stray := func(values []float64) bool {
+		return float64(len(values)) <= max(1, few*float64(n)) || len(slices.Compact(slices.Clone(values))) <= 2 && len(slices.Compact(slices.Clone(sorted))) > leastValues
+	}
+	lo, hi := n/2, n/2
+	for {
+		// Grow toward the nearer neighbour, until the nearer one is far and most values are in.
+		below, above := math.Inf(1), math.Inf(1)
+		if lo > 0 {
+			below = sorted[lo] - sorted[lo-1]
+		}
+		if hi < n-1 {
+			above = sorted[hi+1] - sorted[hi]
+		}
+		width := sorted[hi] - sorted[lo]
+		switch {
+		case hi-lo == n-1:
+			return bulk
+		case 2*(hi-lo) > n && width > 0 && min(below, above) > wide*width && stray(slices.Concat(sorted[:lo], sorted[hi+1:])):
+			return model.Range{Lo: sorted[lo], Hi: sorted[hi]}
+		case below < above:
+			lo--
+		default:
+			hi++
+		}
+	}
+}
+
+// reaction is the number of samples within which an output may jump after an input has.
+const reaction = 3
+
+// struck reports whether an input has just made one of its rare and largest moves, as a hammer's does.
+func struck(inputs [][]float64, k int) bool {
+	const rare = 0.01
+	return slices.ContainsFunc(inputs, func(u []float64) bool {
+		var move float64
+		for at := max(1, k-reaction); at <= k; at++ {
+			move = max(move, math.Abs(u[at]-u[at-1]))
+		}
+		const comparable = 0.5
+		larger, allowed := 0, max(2, int(rare*float64(len(u))))
+		for at := 1; at < len(u) && larger <= allowed; at++ {
+			if math.Abs(u[at]-u[at-1]) >= comparable*move {
+				larger++
+			}
+		}
+		return move > 0 && larger <= allowed
+	})
+}
+
+// dropBadSamples drops frozen stretches and spikes, names all outliers, and reports whether the record has changed.
+func (s *Result) dropBadSamples(ctx context.Context, sc *scout) bool {
+	const rounds = 3 // large spikes spoil the model that would show the small ones
+	before := s.Record
+	if sc.Model != nil {
+		stuck := frozen(ctx, s.Record, sc)
+		s.noteSamples(datasets.FindingFrozen, stuck, func(name string, _ int, rows string) string {
+			return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, so they get no weight", name, rows)
+		})
+		found := stuck
+		for round := range rounds {
+			c := sc.Candidate
+			if found != nil {
+				s.Record = s.Record.Without(found)
+				c = sc.refit(ctx, s.Record)
+			} else if round > 0 {
+				break
+			}
+			found = spikes(s.Record, c)
+			s.outliers = append(s.outliers, found...)
+		}
+		if found != nil {
+			s.Record = s.Record.Without(found)
+		}
+	}
+	return s.Record != before
+}
+
+func (s *Result) noteOutliers() {
+	s.noteSamples(datasets.FindingOutliers, s.outliers, func(name string, count int, rows string) string {
+		return fmt.Sprintf("%s has outliers in %s (%d in all), which neither the inputs nor the samples around explain; "+
+			"they get no weight, unless you say --loss squares", name, rows, count)
+	})
+}
+
+// spikes returns the samples whose error stands far out of those around it, and of all other errors.
+// A model's own error is smooth, or else large at many samples, or at the largest inputs.
+func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
+	const (
+		// A spike passes so many standard deviations, so many times a high quantile, and a share of the output's spread.
+		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.05
+		// It also passes so many standard deviations of the samples within reach.
+		localDeviations, reach = 5, 15
+		// From blatant times that bound on, not even the largest input excuses it.
+		blatant = 4
+	)
+	residuals := residualsOf(r, c)
+	return collect(r, func(e, j int, _ []float64) []int {
+		const enough = 20_000
+		jumps := jumpsOf(residuals[e][j])
+		tail := series.Quantile(series.Abs(series.Thin(jumps, enough)), tailShare)
+		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
+		inputs := propose.Aligned(r.Data.Experiments[e], c.Model.Delays).U
+		var excused func(k int) bool
+		return where(jumps, func(k int, jump float64) bool {
+			size := math.Abs(jump)
+			if !(size > bound && size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
+				return false
+			}
+			if excused == nil {
+				excused = atExtremes(inputs, residuals[e][j], r.Data.Experiments[e].Y[j])
+			}
+			at := k - c.Model.MaxLag()
+			return !struck(inputs, at) && (size > blatant*bound || !excused(k))
+		})
+	})
+}
+
+// jumpsOf returns how far each value lies from the median of those around it. Missing ones are skipped.
+func jumpsOf(x []float64) []float64 {
+	const reach = 5 // a dropout of more samples is a frozen stretch
+	present := where(x, func(_ int, v float64) bool { return !math.IsNaN(v) })
+	jumps, window := slices.Clone(x), make([]float64, 0, 2*reach+1)
+	for i, k := range present {
+		window = window[:0]
+		for _, at := range present[max(0, i-reach):min(len(present), i+reach+1)] {
+			window = append(window, x[at])
+		}
+		slices.Sort(window)
+		jumps[k] -= window[len(window)/2]
+	}
+	return jumps
+}
+
+// atExtremes returns a test of whether an input, or the model's own output, is among its largest or smallest
+// just before a sample. A plant that stiffens or strikes a stop departs from a simple model there.
+func atExtremes(inputs [][]float64, residuals, y []float64) func(k int) bool {
+	const share = 0.01
+	signals := append(slices.Clone(inputs), floats.SubTo(make([]float64, len(residuals)), y[:len(residuals)], residuals))
+	bounds := make([]model.Range, len(signals))
+	for i, x := range signals {
+		present := slices.DeleteFunc(slices.Clone(x), math.IsNaN)
+		bounds[i] = model.Range{Lo: series.Quantile(present, share), Hi: series.Quantile(present, 1-share)}
+	}
+	return func(k int) bool {
+		for i, x := range signals {
+			at := k
+			if i < len(inputs) {
+				at -= len(y) - len(x)
+			}
+			if slices.ContainsFunc(x[max(0, at-reaction):at+1], func(v float64) bool { return v < bounds[i].Lo || v > bounds[i].Hi }) {
+				return true
+			}
+		}
+		return false
+	}
+}
