@@ -41,10 +41,10 @@ type stage interface {
 	// reshape and prune return the best solution near one, with another shape or one branch fewer.
 	reshape(ctx context.Context, from solution, shape branches.Shape) solution
 	prune(ctx context.Context, from solution) solution
-	// patience is the number of branches that may gain nothing before the scan ends.
-	patience() int
-	// baseline is the merit without any branch, or +Inf if there is no such model.
-	baseline() float64
+	// starts returns the number of factorisations to try with r branches.
+	starts(r int) int
+	// exhausted reports whether the last branches, up to r, have gained nothing.
+	exhausted(r int, pool []solution) bool
 	worthEnlarging(c solution) bool
 	// choose returns the index of the solution to take.
 	choose(pool []solution) int
@@ -129,21 +129,15 @@ func (s *search) run(ctx context.Context) solution {
 
 // grow adds branches until the scan ends, and returns the last count.
 func (s *search) grow(ctx context.Context) int {
-	_, plain := s.last.(functionStage)
 	var smaller solution
-	var errs []float64
 	first := 1
-	if plain {
+	if !s.tunes() {
 		first = s.o.MinBranches
 	}
 	for r := first; ; r++ {
-		starts := s.o.Starts
-		if r < s.o.MinBranches {
-			starts = min(starts, 2)
-		}
-		c := s.last.solve(ctx, s.start(ctx, r, starts), smaller)
-		smaller = s.enlarge(ctx, c)
-		if errs = append(errs, smaller.merit()); r >= s.o.MinBranches && (progress.Over(ctx) || s.finished(r, errs, smaller)) {
+		starts := s.last.starts(r)
+		smaller = s.enlarge(ctx, s.last.solve(ctx, s.start(ctx, r, starts), smaller))
+		if r >= s.o.MinBranches && (progress.Over(ctx) || s.finished(r, smaller)) {
 			return r
 		}
 	}
@@ -167,13 +161,15 @@ func (s *search) start(ctx context.Context, r, starts int) []solution {
 
 // enlarge tries larger shapes for as long as they pay, and keeps the last for the branches to come.
 func (s *search) enlarge(ctx context.Context, c solution) solution {
-	for s.add(c); c.err > tune.Exact && !s.meetsError(c) && !progress.Over(ctx) && s.last.worthEnlarging(c); {
+	s.add(c)
+	for c.err > tune.Exact && !s.meetsError(c) && !progress.Over(ctx) && s.last.worthEnlarging(c) {
 		shape, ok := s.neighbour(branches.ShapeOf(c.f.Branches[0]), true)
 		if !ok {
 			break
 		}
-		larger := s.last.reshape(ctx, c, shape)
-		if s.add(larger); !(judge.Progress*larger.merit() < c.merit()) || !s.affordable(larger) {
+		larger, holder := s.last.reshape(ctx, c, shape), best(append([]solution{c}, s.pool...), 1)[0]
+		s.add(larger)
+		if !(judge.Progress*larger.merit() < holder.merit()) || !s.affordable(larger) {
 			break
 		}
 		c, s.shape = larger, withTail(shape)
@@ -181,9 +177,7 @@ func (s *search) enlarge(ctx context.Context, c solution) solution {
 	return c
 }
 
-func (s *search) finished(r int, errs []float64, last solution) bool {
-	errs = append([]float64{s.last.baseline()}, errs...)
-	n := len(errs) - s.last.patience()
+func (s *search) finished(r int, last solution) bool {
 	switch {
 	case s.o.MaxBranches > 0:
 		return r >= s.o.MaxBranches
@@ -192,7 +186,7 @@ func (s *search) finished(r int, errs []float64, last solution) bool {
 	case r >= max(scanLimit, s.o.MinBranches), s.o.unknowns(s.arguments, s.results, r+1) > limit.Tuned:
 		return true
 	}
-	return n > 0 && !(judge.Progress*slices.Min(errs[n:]) < slices.Min(errs[:n]))
+	return s.last.exhausted(r, s.pool)
 }
 
 func (s *search) meetsError(c solution) bool { return 100*c.err <= float64(s.o.MaxError) }

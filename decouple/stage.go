@@ -39,9 +39,12 @@ func (s functionStage) prune(ctx context.Context, from solution) solution {
 	return s.refineAll(ctx, best(pruned, finalists), shape)[0]
 }
 
-// patience is long, since among many branches one does little.
-func (functionStage) patience() int                { return 3 }
-func (functionStage) baseline() float64            { return math.Inf(1) }
+// exhausted is patient, since among many branches one does little.
+func (s functionStage) exhausted(r int, pool []solution) bool {
+	const patience = 3
+	return r-len(pool[s.choose(pool)].f.Branches) >= patience
+}
+
 func (functionStage) worthEnlarging(solution) bool { return true }
 
 // choose takes the smallest that is about as good as the best. Values without noise leave no doubt about a lead.
@@ -54,3 +57,5 @@ func (functionStage) choose(pool []solution) int {
 	}
 	return max(chosen, 0)
 }
+
+func (s functionStage) starts(int) int { return s.o.Starts }

@@ -61,8 +61,10 @@ var lambdas = []float64{1e3, 10, 0.1, 1e-3}
 const (
 	// A start takes up to rungSteps on each rung, and goes on down if its error falls to rungGain.
 	rungSteps, rungGain = 30, 0.98
-	cpdSweeps           = 1000
-	leastRuns           = 3
+	// tunedRungs are enough for a start that tuning on data goes on from.
+	tunedRungs = 2
+	cpdSweeps  = 1000
+	leastRuns  = 3
 	// All starts are refined for briefSteps, and the best for fullSteps.
 	briefSteps, fullSteps = 12, 100
 )
@@ -79,6 +81,8 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 	switch {
 	case s.o.Method != MethodFCPD:
 		ladder = []float64{0}
+	case s.o.Lambda == 0 && s.tunes():
+		ladder = lambdas[:tunedRungs]
 	case s.o.Lambda > 0:
 		ladder = append(slices.DeleteFunc(slices.Clone(lambdas), func(l float64) bool { return l <= s.o.Lambda }), s.o.Lambda)
 	}
@@ -123,6 +127,11 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 	return solutions
 }
 
+func (s *search) tunes() bool {
+	_, plain := s.last.(functionStage)
+	return !plain
+}
+
 // coarse moves a start to a solution for some of the points, if they are many. The long way there needs no more.
 func (s *search) coarse(ctx context.Context, lambda float64, d factor.Directions) factor.Directions {
 	const points = 1000
@@ -132,9 +141,12 @@ func (s *search) coarse(ctx context.Context, lambda float64, d factor.Directions
 	return factor.NewFCPD(ctx, s.space.tensor.Head(points), s.o.Method == MethodImplicit, lambda, d).Minimize(lambda, rungSteps).Directions
 }
 
-// refineAll refines each solution a little, and the two best of them fully.
+// refineAll refines each solution a little, and the two best of them fully, unless tuning follows.
 func (s *search) refineAll(ctx context.Context, solutions []solution, shape branches.Shape) []solution {
 	solutions = best(parallel.Map(len(solutions), func(i int) solution { return s.refineOne(ctx, solutions[i], shape, briefSteps) }), len(solutions))
+	if s.tunes() {
+		return solutions
+	}
 	parallel.For(min(2, len(solutions)), func(i int) { solutions[i] = s.refineOne(ctx, solutions[i], shape, fullSteps) })
 	return best(solutions, len(solutions))
 }

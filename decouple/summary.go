@@ -18,7 +18,7 @@ import (
 // stages returns the function errors of the first two stages.
 func (s *search) stages(chosen solution) []Stage {
 	l := s.levels[len(chosen.f.Branches)] // without errors for a linear function
-	if _, plain := s.last.(functionStage); plain {
+	if !s.tunes() {
 		if l.refined = chosen; s.o.Refine == sim.RefineNone {
 			l.fitted = chosen
 		}

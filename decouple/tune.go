@@ -40,23 +40,32 @@ type tuner struct {
 	basis  basis
 	states [][]float64 // the source's initial states, in the basis
 	// base is the model without branches that the first grows on. Its Model is nil if there is no linear part.
-	base      tune.Candidate
-	baseMerit float64
-	thrifty   bool
-	warnings  []string
+	base     tune.Candidate
+	baseline judge.Verdict
+	thrifty  bool
+	warnings []string
 }
 
-func (t *tuner) patience() int {
+// exhausted counts the branches beyond the judge's choice, which may be the model without any.
+func (t *tuner) exhausted(r int, pool []solution) bool {
+	patience := 2
 	if t.thrifty {
-		return 1
+		patience = 1
 	}
-	return 2
+	chosen := pool[t.choose(pool)]
+	if t.baseline.Model != nil && !judge.Prefers(chosen.verdict, t.baseline) {
+		return r >= patience
+	}
+	return r-len(chosen.f.Branches) >= patience
 }
 
-func (t *tuner) baseline() float64 { return cmp.Or(t.baseMerit, math.Inf(1)) }
-
-// worthEnlarging is false for a costly model whose branches have shown nothing.
-func (t *tuner) worthEnlarging(c solution) bool { return !t.thrifty || c.merit() < t.baseline() }
+// worthEnlarging is false for a model that is far behind, and for a costly one whose branches have shown nothing.
+func (t *tuner) worthEnlarging(c solution) bool {
+	if t.thrifty && t.baseline.Model != nil && c.merit() > t.baseline.Merit() {
+		return false
+	}
+	return !slices.ContainsFunc(t.pool, func(other solution) bool { return judge.Contender*other.merit() < c.merit() })
+}
 
 func (t *tuner) choose(pool []solution) int {
 	verdicts := make([]judge.Verdict, len(pool))
@@ -139,7 +148,11 @@ func (t *tuner) affine(ctx context.Context) tune.Candidate {
 	const steps, tolerance = 10, 1e-2
 	switch {
 	case t.space == nil:
-		set := branches.Affine(t.base.Model.Function.(*model.Polynomial), t.base.Held)
+		held := t.base.Held
+		if m := t.base.Model; m.States <= propose.DenseStates && form.Integrators(m) == nil {
+			held = nil // a zero of a small linear model need not be one beside branches
+		}
+		set := branches.Affine(t.base.Model.Function.(*model.Polynomial), held)
 		t.base = tune.WithBranches(t.head, t.base, set)
 	case t.space.keep:
 		refinement := refinement{cloud: &t.space.fit}
@@ -149,7 +162,7 @@ func (t *tuner) affine(ctx context.Context) tune.Candidate {
 	}
 	t.thrifty = tune.StepBudget(t.head, t.base) < thriftySteps
 	t.base = tune.WithRanges(t.head, tune.Run(ctx, t.head, tune.Recover(t.head, t.base), t.job.Settings.Brief(steps, tolerance)))
-	t.baseMerit = t.judge.Verdict(ctx, t.base).Merit()
+	t.baseline = t.judge.Verdict(ctx, t.base)
 	return t.base
 }
 
@@ -277,4 +290,16 @@ func (t *tuner) prune(ctx context.Context, from solution) solution {
 		field = append(field, tune.WithBranches(t.head, c, c.Branches().Without(i, z)))
 	}
 	return t.settle(ctx, field)
+}
+
+// starts are fewer in a scan than for a given size, since branches that are grown on the simulation compete with them.
+func (t *tuner) starts(r int) int {
+	const fewBranches, least = 3, 2
+	switch {
+	case r == t.o.MinBranches && r == t.o.MaxBranches:
+		return t.o.Starts
+	case r < t.o.MinBranches || r > fewBranches:
+		return min(t.o.Starts, least)
+	}
+	return (t.o.Starts + 1) / 2
 }

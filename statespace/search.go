@@ -56,7 +56,7 @@ func (s *search) run(ctx context.Context) (judge.Verdict, error) {
 // finish tunes on all rows. A model whose order was free may lose inputs too.
 func (s *search) finish(ctx context.Context, v judge.Verdict) judge.Verdict {
 	if s.o.States == 0 && s.o.linear() {
-		v = s.judge.DropInputs(ctx, v, s.job.Settings)
+		v = s.judge.DropInputs(ctx, s.thinned(ctx, v), s.job.Settings)
 	}
 	c := s.job.Polish(ctx, s.job.TuneWhole(ctx, s.proposer.Record, v.Candidate))
 	if c.Model != v.Model {
@@ -66,6 +66,18 @@ func (s *search) finish(ctx context.Context, v judge.Verdict) judge.Verdict {
 		s.start = v
 	}
 	return v
+}
+
+// thinned returns a small linear model in modal form and without needless parameters, if that is as good.
+func (s *search) thinned(ctx context.Context, v judge.Verdict) judge.Verdict {
+	if s.o.Integrator || v.Model.States > propose.DenseStates || progress.Over(ctx) {
+		return v
+	}
+	modal := s.proposer.Modal(ctx, v.Candidate)
+	if modal.Model == nil {
+		return v
+	}
+	return s.judge.Sparsify(ctx, s.judge.Offer(ctx, v, modal, s.job.Settings), s.job.Settings)
 }
 
 // givenOrder returns the linear model of the given order, after the two below, which show whether it is too high.
@@ -131,7 +143,7 @@ func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 			}
 			break
 		}
-		if v := s.nonlinear(ctx, linear); judge.Prefers(v, best) {
+		if v := s.nonlinear(ctx, linear); judge.Progress*v.Merit() < best.Merit() {
 			best, s.start = v, linear
 		} else if linear.Model.States >= max(needed.Model.States, 3) {
 			break

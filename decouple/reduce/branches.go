@@ -35,8 +35,8 @@ func (r reduction) String() string {
 
 func (s *search) merit(r sim.Result) float64 { return s.verdict(r).Merit() }
 
-func (s *search) bestReduction() reduction {
-	return slices.MinFunc(s.reduced, func(a, b reduction) int { return cmp.Compare(s.merit(a.Result.Result), s.merit(b.Result.Result)) })
+func (s *search) bestOf(reductions []reduction) reduction {
+	return slices.MinFunc(reductions, func(a, b reduction) int { return cmp.Compare(s.merit(a.Result.Result), s.merit(b.Result.Result)) })
 }
 
 // decoupleAll decouples the best model of each kind into polynomials, and the best of those into splines.
@@ -44,61 +44,77 @@ func (s *search) bestReduction() reduction {
 func (s *search) decoupleAll(ctx context.Context) {
 	sources := s.sources()
 	for _, source := range sources {
-		// On a long record a kind that is far behind does not catch up, and takes long to show it.
-		if s.job.Record.Rows() < judge.ShortRows || source.HeldOutError < sim.Percent(judge.Contender)*sources[0].HeldOutError {
+		if s.inReach(source, sources[0]) {
 			s.decouple(ctx, source, decouple.Options{Basis: model.BasisPolynomial})
 		}
 	}
 	if len(s.reduced) > 0 {
-		best := s.bestReduction()
+		best := s.bestOf(s.reduced)
 		if !s.large() || s.merit(best.Result.Result) < s.merit(best.source.Result) {
 			s.decouple(ctx, best.source, decouple.Options{Basis: model.BasisSpline})
 		}
 	}
 	if i := slices.IndexFunc(s.linear, Fit.integrates); i >= 0 {
-		s.decouple(ctx, s.linear[i], decouple.Options{Basis: model.BasisSpline})
+		source, ok := s.linear[i], true
+		if source.Model.States == 1 { // friction needs a state to act on, which a linear model may not show
+			source, ok = s.run(ctx, s.stateSpace(statespace.Options{States: 2, Degree: 1, Integrator: true}))
+		}
+		if ok {
+			s.decouple(ctx, source, decouple.Options{Basis: model.BasisSpline})
+		}
 	}
 	s.otherOrders(ctx)
 }
 
-// sources returns the best coupled model of each kind, or else its linear one, the best first.
+// inReach reports whether a model may still catch up with the leader. A short record ranks them less surely.
+func (s *search) inReach(f, leader Fit) bool {
+	reach := judge.Contender
+	if s.job.Record.Rows() < judge.ShortRows {
+		reach *= judge.Contender
+	}
+	return float64(f.HeldOutError) <= reach*float64(leader.HeldOutError)
+}
+
+// sources returns the best coupled model of each kind, or its linear one if that is better, the best first.
 func (s *search) sources() []Fit {
+	byMerit := func(a, b Fit) int { return cmp.Compare(s.merit(a.Result), s.merit(b.Result)) }
+	byError := func(a, b Fit) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) }
 	var sources []Fit
 	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
-		fits := ofKind(s.coupled, kind)
-		if len(fits) == 0 {
-			fits = slices.DeleteFunc(ofKind(s.linear, kind), Fit.integrates)
+		fits := slices.DeleteFunc(ofKind(s.linear, kind), Fit.integrates)
+		if coupled := ofKind(s.coupled, kind); len(coupled) > 0 {
+			fits = append(fits, slices.MinFunc(coupled, byMerit))
 		}
 		if len(fits) > 0 {
-			sources = append(sources, s.best(fits))
+			sources = append(sources, slices.MinFunc(fits, byError))
 		}
 	}
-	slices.SortStableFunc(sources, func(a, b Fit) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) })
+	slices.SortStableFunc(sources, byError)
 	return sources
 }
 
-// otherOrders grows branches on linear models with more states, for as long as that pays. Strong
-// distortion hides weak dynamics from a linear model, and a polynomial in that many states is too large to find them.
+// otherOrders grows a few branches on linear models with more states, for as long as that pays, and then more on the best.
+// Strong distortion hides weak dynamics from a linear model, and a polynomial in that many states is too large to find them.
 func (s *search) otherOrders(ctx context.Context) {
 	const patience, probeBranches, probeKnots = 2, 2, 5
-	if len(s.reduced) == 0 || !s.allows(model.StateSpace) || s.large() {
+	withStates := slices.DeleteFunc(slices.Clone(s.reduced), func(r reduction) bool { return r.Model.States == 0 })
+	if len(withStates) == 0 || s.large() {
 		return
 	}
-	best := s.bestReduction()
-	known := slices.DeleteFunc(ofKind(slices.Concat(s.linear, s.coupled), model.StateSpace), Fit.integrates)
-	if len(known) == 0 || s.merit(best.Result.Result) > s.merit(s.best(s.linear).Result) {
+	best := s.bestOf(s.reduced)
+	if !judge.Prefers(s.verdict(best.Result.Result), s.verdict(s.best(s.linear).Result)) || s.explained(best) {
 		return
 	}
-	order := cmp.Or(best.Model.States, s.best(known).Model.States)
-	probe := decouple.Options{MinBranches: 1, MaxBranches: min(best.Branches, probeBranches), Basis: model.BasisSpline, Knots: probeKnots}
-	leader := best
-	for n := order + 1; n <= min(order+patience, propose.DenseStates) && !s.explained(leader); n++ {
-		linear, ok := s.run(ctx, s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: best.source.integrates()}))
+	first := s.bestOf(withStates)
+	probe := decouple.Options{MinBranches: 1, MaxBranches: min(first.Branches, probeBranches), Basis: model.BasisSpline, Knots: probeKnots}
+	leader := first
+	for n := first.Model.States + 1; n <= min(leader.Model.States+patience, propose.DenseStates) && !s.explained(leader); n++ {
+		linear, ok := s.run(ctx, s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: first.source.integrates()}))
 		if ok && s.decouple(ctx, linear, probe) && judge.Prefers(s.verdict(s.last().Result.Result), s.verdict(leader.Result.Result)) {
-			leader, order = s.last(), n
+			leader = s.last()
 		}
 	}
-	if leader.Result != best.Result {
+	if leader.Result != first.Result && leader.HeldOutError < sim.Percent(judge.Contender)*best.HeldOutError {
 		s.decouple(ctx, leader.source, decouple.Options{Basis: model.BasisSpline})
 	}
 }

@@ -89,6 +89,9 @@ func (s *search) fitCoupled(ctx context.Context) {
 	}
 	// A linear model may need more lags to mimic the nonlinearity, or be blind to one that acts through it.
 	for _, linear := range ofKind(s.linear, model.NARX) {
+		if !s.inReach(linear, s.best(s.linear)) {
+			continue
+		}
 		needed := len(linear.NARX.OutputLags)
 		for _, order := range slices.Compact([]int{min(2, needed), needed, needed + 1}) {
 			f := s.arx(order)

@@ -35,8 +35,6 @@ type Run struct {
 	// First is the sample of the experiment at which the trajectory has its sample 0.
 	First int
 	Trend []float64
-	// Shift[j][k], if there is one, is added to output j at sample k of the experiment.
-	Shift [][]float64
 }
 
 // Residual returns the plain error of output j at sample k of the experiment.
@@ -45,14 +43,12 @@ func (r *Record) Residual(run Run, j, k int) float64 {
 	if run.Trend != nil {
 		d -= run.Trend[j] * r.Time(run.Experiment, k)
 	}
-	if run.Shift != nil {
-		d -= run.Shift[j][k]
-	}
 	return d
 }
 
-// Time returns the number of measured samples before sample k, along which an output drifts.
-func (r *Record) Time(e, k int) float64 { return float64(max(0, k-r.Spans[e].Rest)) }
+// Time returns how far an output has drifted at sample k, in samples. No record shows where a drift began,
+// so it is taken about the middle, and a model gets the mean level.
+func (r *Record) Time(e, k int) float64 { return float64(max(k, r.Spans[e].Rest) - r.Spans[e].Middle) }
 
 // Error returns the weighted and filtered error of output j at sample k of the experiment.
 func (r *Record) Error(run Run, j, k int) float64 {

@@ -100,6 +100,7 @@ func (r *Record) AfterRest(e, rows int, outputs []float64, weight float64) *Reco
 	span.Weights = lead(span.Weights, func(int) float64 { return weight })
 	span.Rest += rows
 	span.End += rows
+	span.Middle += rows
 	return c
 }
 
@@ -111,7 +112,7 @@ func (r *Record) InPieces(length, warmup int) *Record {
 		pieces := max(1, span.End/length)
 		for i := range pieces {
 			from, to := i*span.End/pieces, (i+1)*span.End/pieces
-			piece := Span{Warmup: warmup, End: to - from}
+			piece := Span{Warmup: warmup, End: to - from, Middle: span.Middle - from}
 			for _, weights := range span.Weights {
 				piece.Weights = append(piece.Weights, weights[from:to])
 			}

@@ -47,6 +47,8 @@ type Span struct {
 	Warmup int
 	// Rest counts rows of rest that were put before the measured ones, and End is the first that is kept from the fit.
 	Rest, End int
+	// Middle is the sample at which a drift is zero.
+	Middle int
 }
 
 // New prepares data for models with lags up to maxLag, and counts the experiments that are
@@ -74,7 +76,7 @@ func New(data *datasets.Data, maxLag int, warmup *int) (r *Record, short int, er
 			continue
 		}
 		ones := slices.Repeat([]float64{1}, e.Len())
-		span := Span{Weights: slices.Repeat([][]float64{ones}, len(e.Y)), End: e.Len()}
+		span := Span{Weights: slices.Repeat([][]float64{ones}, len(e.Y)), End: e.Len(), Middle: e.Len() / 2}
 		span.Warmup = *cmp.Or(warmup, new(simulator.Warmup(e.Len(), 0, 0)))
 		r.Data.Experiments, r.Spans = append(r.Data.Experiments, e), append(r.Spans, span)
 	}
@@ -200,4 +202,26 @@ func (r *Record) Excerpt(samples int) datasets.Experiment {
 	standardise(part.U, r.Inputs)
 	standardise(part.Y, r.Outputs)
 	return part
+}
+
+// Events counts the moves of the inputs by a fifth of their range or more. A step is one.
+// Without inputs it is +Inf, since nothing is then left unexcited.
+func (r *Record) Events() float64 {
+	const share = 0.2
+	if len(r.Inputs) == 0 {
+		return math.Inf(1)
+	}
+	var events float64
+	for e := range r.Spans {
+		for i, u := range r.Fitted(e).U {
+			last, least := u[0], share*(r.Inputs[i].Range.Hi-r.Inputs[i].Range.Lo)
+			for _, v := range u {
+				if math.Abs(v-last) > least {
+					last = v
+					events++
+				}
+			}
+		}
+	}
+	return max(events, 1)
 }

@@ -54,7 +54,7 @@ func newUpdate(grids []*grid, filters []filter, gamma [][]float64, lambda float6
 
 // solve returns the slopes of each branch. projected[i][k] is wᵢᵀ·J(k)·vᵢ.
 func (u *update) solve(ctx context.Context, projected [][]float64) [][]float64 {
-	const mostIterations, tolerance = 300, 1e-7
+	const mostIterations, tolerance = 100, 1e-6
 	n := len(u.mixed) - 1
 	vectors := linalg.Zeros(6, n*len(u.grids))
 	// own is the diagonal blocks times direction. It follows from the residuals, so the blocks are never multiplied.

@@ -8,7 +8,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
-	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -55,21 +54,19 @@ func (j *Job) filtered(ctx context.Context, c tune.Candidate, order int, setting
 	return tune.Score(j.Record, c)
 }
 
-// tryFilter refits under a noise filter if the errors are so correlated that chance has a real part in the fit.
-// Where they are noise that gives a better model. Where they are the model's own it gives a worse one, and the judge says which.
+// tryFilter refits under a noise filter if the errors are far slower than the outputs. A model's own errors
+// move as the outputs do, and a filter would only bias it. Slower ones are a disturbance, which a plain fit bends to.
 func (j *Job) tryFilter(ctx context.Context, c tune.Candidate, settings tune.Settings) tune.Candidate {
-	const order, correlated, chanceShare = 3, 3, 0.02
+	const order, slower = 3, 4
 	r := j.Record
-	independent := tune.Independent(r, c)
-	if knob.I("FILTER", 1) == 0 || progress.Over(ctx) || r.Count(0) < correlated*independent || float64(c.Model.Parameters()) < chanceShare*independent {
+	outputs := r.Excerpt(judge.RankingRows).Y
+	if knob.I("FILTER", 1) == 0 || criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
 		return c
 	}
-	other := j.filtered(ctx, c, order, settings)
-	if other.Error > judge.Contender*c.Error {
-		return c
+	if other := j.filtered(ctx, c, order, settings); other.Error < judge.Contender*c.Error {
+		return other
 	}
-	verdicts := j.Judge(r).Verdicts(ctx, []tune.Candidate{c, other})
-	return slices.MinFunc(verdicts, judge.ByMerit).Candidate
+	return c
 }
 
 // lowerLargeErrors refits with Huber's weights.

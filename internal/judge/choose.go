@@ -13,10 +13,11 @@ import (
 func Premium(parameters int) float64 { return math.Pow(float64(max(1, parameters)), sizeExponent) }
 
 func (v Verdict) premium() float64 {
-	if v.Robust {
-		return Premium(v.Model.Parameters())
+	premium := Premium(v.Model.Parameters()) * max(1, v.doubt)
+	if !v.Robust {
+		premium *= fragilePremium
 	}
-	return fragilePremium * Premium(v.Model.Parameters())
+	return premium
 }
 
 // Merit is the held-out error times what the model's size and fragility cost. The less the better.

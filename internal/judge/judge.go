@@ -7,6 +7,7 @@ package judge
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
@@ -27,7 +29,11 @@ import (
 type Judge struct {
 	Record *criterion.Record
 	ridge  *float64
-	folds  [][]criterion.Stretch
+	// folds are forgotten in turn, and each of stretches has fresh starts of its own.
+	folds     [][]criterion.Stretch
+	stretches []criterion.Stretch
+	// doubt is the factor on the error of a nonlinear model.
+	doubt float64
 	// seen says that the fits have seen the folds, and have to forget them.
 	seen bool
 	// surrogate returns an input that no fit has seen, or nil if the plant cannot be run on one.
@@ -37,10 +43,16 @@ type Judge struct {
 // New returns the judge for models that were tuned with the given settings.
 // With no steps they have not seen the outputs, and are not refitted.
 func New(r *criterion.Record, s tune.Settings) *Judge {
-	j := &Judge{Record: r, ridge: s.Ridge, folds: r.Folds(folds, blocksEach), seen: s.Steps > 0}
+	j := &Judge{Record: r, ridge: s.Ridge, folds: r.Folds(folds, knob.I("BLOCKS", 1)), seen: s.Steps > 0}
+	j.stretches = slices.Concat(r.Folds(folds, 1)...)
+	events := r.Events()
+	if events < fewEvents {
+		j.folds = r.Folds(folds, blocksEach)
+	}
+	j.doubt = 1 + math.Pow(curveEvents/events, 2)
 	j.surrogate = sync.OnceValue(func() *datasets.Experiment { return surrogate(r) })
 	if reserved := r.Reserved(); reserved != nil {
-		j.folds, j.seen = [][]criterion.Stretch{reserved}, false
+		j.stretches, j.seen = reserved, false
 	}
 	return j
 }
@@ -53,6 +65,7 @@ type Verdict struct {
 	// Robust says that the model survives an input a little larger than the record's.
 	Robust bool
 
+	doubt    float64
 	errs     [][]float64 // on the held-out rows, by output; NaN where there is none
 	response [][]float64 // to the surrogate input
 }
@@ -60,10 +73,13 @@ type Verdict struct {
 // Verdict scores a candidate that has been tuned on the judge's record. A time limit does not cut it short.
 func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	v := Verdict{Candidate: tune.WithRanges(j.Record, c), HeldOut: math.Inf(1)}
+	if !simulator.IsLinear(c.Model) {
+		v.doubt = j.doubt
+	}
 	if c.Diverged() || ctx.Err() != nil {
 		return v
 	}
-	shifts, stretches := j.forget(ctx, v.Candidate), slices.Concat(j.folds...)
+	shifts, stretches := j.forget(ctx, v.Candidate), j.stretches
 	parts := parallel.Map(len(stretches), func(i int) [][]float64 {
 		if ctx.Err() != nil {
 			return nil
@@ -80,6 +96,13 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 		}
 	}
 	v.HeldOut = rms(v.errs)
+	if knob.I("DBG", 0) > 0 { // DBG
+		txt := fmt.Sprintf("V n=%d p=%d tr %.3g ho %.3g rob %v |", c.Model.States, c.Model.Parameters(), 100*c.Error, 100*v.HeldOut, j.Robust(c))
+		for i, s := range stretches {
+			txt += fmt.Sprintf(" %.3g/%.3g", 100*rms(j.stretchErrors(v.Model, s, nil)), 100*rms(parts[i]))
+		}
+		println(txt)
+	} // DBG
 	v.Robust, v.response = j.Robust(c), j.respond(c)
 	return v
 }
@@ -100,21 +123,16 @@ func (j *Judge) forget(ctx context.Context, c tune.Candidate) [][][]float64 {
 	r := j.Record
 	var shifts [][][]float64
 	if j.seen {
-		fitted := r
-		if c.Noise != nil {
-			fitted = r.WithNoise(c.Noise)
-		}
-		shifts = tune.Forget(ctx, fitted, c, j.ridge, j.folds)
+		shifts = tune.Forget(ctx, r, c, j.ridge, j.folds)
 	}
 	if shifts == nil {
 		return make([][][]float64, len(r.Spans))
 	}
-	plain := tune.Score(r.WithNoise(nil), c).Error
 	for _, s := range slices.Concat(j.folds...) {
 		for output, shift := range shifts[s.Experiment] {
 			own := shift[s.From:s.To]
 			size := floats.Norm(own, 2) / math.Sqrt(float64(len(own))) / r.Outputs[output].Std
-			if bound := largestMove * plain; size > bound {
+			if bound := largestMove * c.Error; size > bound {
 				floats.Scale(bound/size, own)
 			}
 		}
@@ -133,13 +151,16 @@ func (j *Judge) stretchErrors(m *model.Model, s criterion.Stretch, shift [][]flo
 	errs, counts := linalg.Zeros(len(r.Outputs), length), make([]float64, length)
 	for i := range starts {
 		from, run := j.freshStart(program, m, s.Experiment, s.From+i*length/starts, s.To)
-		run.Shift = shift
 		for k := from; k < s.To; k++ {
 			counts[k-s.From]++
 			for output := range errs {
 				d := worstError
 				if k-run.First < run.Len {
-					d = max(-worstError, min(r.Error(run, output, k), worstError))
+					d = r.Error(run, output, k)
+					if shift != nil {
+						d -= shift[output][k] * r.Weight(s.Experiment, output, k)
+					}
+					d = max(-worstError, min(d, worstError))
 				}
 				sum := &errs[output][k-s.From]
 				*sum += math.Copysign(d*d, cmp.Or(*sum, d))

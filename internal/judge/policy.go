@@ -6,8 +6,10 @@ import "github.com/fcpd-go/fcpd/internal/knob"
 
 // How a model is scored.
 var (
-	// folds is the number of parts of a record that are held out in turn, and blocksEach the stretches in each.
-	folds, blocksEach = knob.I("FOLDS", 5), knob.I("BLOCKS", 1)
+	// folds is the number of parts of a record that are held out in turn.
+	folds = knob.I("FOLDS", 5)
+	// With fewer than fewEvents moves of the input, each fold is blocksEach short blocks, so that none hides a whole step.
+	fewEvents, blocksEach = knob.F("FEW", 8), knob.I("EACH", 6)
 	// largestMove bounds how far the outputs on a stretch move when the fit forgets it, in fitted errors.
 	largestMove = knob.F("MOVE", 20)
 	// startsEach is the number of fresh starts in a stretch of up to longStretch samples. A longer one has one.
@@ -22,6 +24,8 @@ var (
 	sizeExponent = knob.F("SIZE", 0.1)
 	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
 	clearLead = knob.F("LEAD", 1)
+	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
+	curveEvents = knob.F("CURVE", 3)
 	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
 	fragilePremium = knob.F("FRAGILE", 1.5)
 	// Progress is the factor by which a search has to improve to go on.

@@ -19,7 +19,7 @@ func (j *Judge) Sparsify(ctx context.Context, v Verdict, s tune.Settings) Verdic
 		}
 		offers, before := tune.Sparser(ctx, j.Record, v.Candidate, dropShare), v.Model
 		for n := len(offers); n > 0 && v.Model == before && !progress.Over(ctx); n /= 2 {
-			v = j.offer(ctx, v, tune.Score(j.Record, offers[n-1]), s)
+			v = j.Offer(ctx, v, tune.Score(j.Record, offers[n-1]), s)
 		}
 		if v.Model == before {
 			break
@@ -33,14 +33,14 @@ func (j *Judge) DropInputs(ctx context.Context, v Verdict, s tune.Settings) Verd
 	for i := 0; i < len(v.Model.Inputs) && len(v.Model.Inputs) > 1 && !progress.Over(ctx); i++ {
 		without := tune.WithoutInput(j.Record, v.Candidate, i)
 		if without.Model.Parameters() < v.Model.Parameters() && without.Error < Contender*max(v.Error, tune.Exact) {
-			v = j.offer(ctx, v, without, s)
+			v = j.Offer(ctx, v, without, s)
 		}
 	}
 	return v
 }
 
-// offer returns a simpler candidate, tuned, in place of v if the choice prefers it and it fits about as well.
-func (j *Judge) offer(ctx context.Context, v Verdict, simpler tune.Candidate, s tune.Settings) Verdict {
+// Offer returns a simpler candidate, tuned, in place of v if the choice prefers it and it fits about as well.
+func (j *Judge) Offer(ctx context.Context, v Verdict, simpler tune.Candidate, s tune.Settings) Verdict {
 	simpler = tune.Run(ctx, j.Record, simpler, s.Brief(settleSteps, settleTolerance))
 	if progress.Over(ctx) {
 		return v

@@ -53,7 +53,7 @@ func DeadTimes(ctx context.Context, r *criterion.Record) []int {
 		s.delays[i] = s.onset(i)
 	}
 	delays := refineDelays(ctx, r.Head(delayRows), s.delays, s.longest)
-	if slices.Max(delays) < leastDelay-1 {
+	if delays == nil || slices.Max(delays) < leastDelay-1 {
 		return nil
 	}
 	return delays
@@ -167,6 +167,7 @@ func (s *delaySearch) onset(i int) int {
 }
 
 // refineDelays moves each dead time for as long as a small model's simulation gains. Noise blurs what an ARX model shows.
+// It returns nil if one more state does as well, as it does for a response that only starts slowly.
 func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longest int) []int {
 	const states, steps, gain = 2, 8, 0.98
 	settings := tune.Settings{Steps: steps}
@@ -195,6 +196,10 @@ func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longes
 				moving = improves(i, by)
 			}
 		}
+	}
+	undelayed := (&Linear{Record: r, Settings: settings}).Order(ctx, states+1)
+	if undelayed.Model != nil && gain*undelayed.Error < best.Error {
+		return nil
 	}
 	return best.Model.Delays
 }

@@ -36,7 +36,7 @@ func (l *Linear) Integrator(ctx context.Context, states int) tune.Candidate {
 		}
 		starts[i] = whole
 	}
-	return l.best(ctx, l.complete(ctx, starts, holdIntegrator), func(c tune.Candidate) tune.Candidate { return tune.WithRanges(l.Record, c) })
+	return l.best(ctx, starts, holdIntegrator, func(c tune.Candidate) tune.Candidate { return tune.WithRanges(l.Record, c) })
 }
 
 // holdIntegrator keeps the last state apart from the others, with its pole at 1. The first output sets its scale and level.

@@ -39,19 +39,24 @@ func (l *Linear) Order(ctx context.Context, states int) tune.Candidate {
 	for _, d := range l.subspace(ctx, l.horizons(states), states) {
 		starts = append(starts, l.stabilized(d))
 	}
-	field := l.complete(ctx, append(starts, l.lags(states)...), nil)
-	return l.best(ctx, field, func(c tune.Candidate) tune.Candidate { return whiten(l.Record, c) })
+	return l.best(ctx, append(starts, l.lags(states)...), nil, func(c tune.Candidate) tune.Candidate { return whiten(l.Record, c) })
 }
 
 // best races the leading starts, and tunes the winner in the basis that rebase gives it.
-func (l *Linear) best(ctx context.Context, field []tune.Candidate, rebase func(tune.Candidate) tune.Candidate) tune.Candidate {
+func (l *Linear) best(ctx context.Context, starts []dynamics, hold func(m *model.Model) form.Mask, rebase func(tune.Candidate) tune.Candidate) tune.Candidate {
 	const entrants, raceSteps, steps, tolerance = 4, 3, 60, 2e-4
-	field = slices.DeleteFunc(field, tune.Candidate.Diverged)
+	field := slices.DeleteFunc(l.complete(ctx, starts, hold), tune.Candidate.Diverged)
 	if len(field) == 0 {
 		return tune.Candidate{}
 	}
 	slices.SortStableFunc(field, tune.ByError)
-	winner := tune.Race(ctx, l.Record, field[:min(entrants, len(field))], l.Settings.Brief(raceSteps, tolerance), 1)[0]
+	race := l.Settings.Brief(raceSteps, tolerance)
+	if l.Record.Events() < fewEvents {
+		race = l.Settings.Brief(steps/4, tolerance) // no start is near, and the first steps say little
+	} else {
+		field = field[:min(entrants, len(field))]
+	}
+	winner := tune.Race(ctx, l.Record, field, race, 1)[0]
 	return rebase(tune.Run(ctx, l.Record, rebase(winner), l.Settings.Brief(steps, tolerance)))
 }
 

@@ -8,32 +8,34 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 )
+
+// fewEvents is the number of moves of the inputs below which a record is a step test.
+const fewEvents = 20
 
 // FromRest returns the record with rows of rest before each experiment that starts at rest and has few events.
 // A free initial state could otherwise stand in for the response to the first step, and with it one step is enough.
 func FromRest(r *criterion.Record) *criterion.Record {
 	const (
 		leastRows, mostRows = 5, 500
-		fewEvents           = 50
 		// weight lets the rows hold the state, and keeps their level from counting as if it had been measured so often.
 		weight = 0.3
 	)
+	if r.Events() > fewEvents {
+		return r
+	}
 	for e, span := range r.Spans {
-		measured := r.Measured(e, 0, span.End)
-		still, events := span.End, 0.0
+		measured, still := r.Measured(e, 0, span.End), span.End
 		for i, u := range measured.U {
 			still = min(still, stillRows(u, r.Inputs[i]))
-			centred := slices.Clone(u)
-			floats.AddConst(-r.Inputs[i].Mean, centred)
-			events = max(events, float64(len(u))/criterion.Redundancy([][]float64{centred}))
 		}
-		if len(r.Inputs) == 0 || still < leastRows || events > fewEvents {
+		if still < leastRows {
 			continue
 		}
 		if levels := restingLevels(r, measured.Slice(0, still)); levels != nil {
-			r = r.AfterRest(e, min(span.End/2, mostRows), levels, weight)
+			r = r.AfterRest(e, min(span.End/2, mostRows), levels, knob.F("RESTW", weight))
 		}
 	}
 	return r

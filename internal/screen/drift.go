@@ -43,18 +43,13 @@ const leastDrift = 0.05
 // suggests reports whether a trend is large enough to matter, beside dynamics that fade, in a record with many events.
 // A pole that does not fade makes a ramp from any constant, and after a few steps a slow plant looks the same.
 func (sc *scout) suggests(drifting tune.Candidate) bool {
-	const leastEvents = 10
+	const leastEvents = 8
 	r := sc.head
-	for _, u := range r.Excerpt(scoutRows).U {
-		if float64(len(u))/criterion.Redundancy([][]float64{u}) < leastEvents {
-			return false
-		}
-	}
 	large := false
 	for j, slope := range drifting.Trend {
 		large = large || math.Abs(slope)*float64(r.Spans[0].End) > max(leastDrift, drifting.Error)*r.Outputs[j].Std
 	}
-	return large && fades(r, drifting)
+	return large && r.Events() >= leastEvents && fades(r, drifting)
 }
 
 // fades reports whether a model's slowest pole dies out well within an experiment.
@@ -73,15 +68,18 @@ func (sc *scout) shows(ctx context.Context, drifting tune.Candidate) bool {
 	own, steady := evidence(drifting, independent), drifting
 	steady.Trend = nil
 	steady = tune.Run(ctx, r, tune.Score(r, steady), scouting)
-	if fades(r, steady) && evidence(steady, independent) < own+clearEvidence {
-		return false
-	}
 	proposer := propose.Linear{Record: r, Delays: drifting.Model.Delays, Settings: scouting}
-	rivals := append(slices.Clone(sc.linear), sc.Candidate)
+	rivals := append(slices.Clone(sc.linear), sc.Candidate, steady)
 	if c := proposer.Integrator(ctx, drifting.Model.States+1); c.Model != nil {
 		rivals = append(rivals, c, sc.bent(ctx, c, scouting))
 	}
-	return !slices.ContainsFunc(rivals, func(c tune.Candidate) bool { return evidence(c, independent) < own })
+	return !slices.ContainsFunc(rivals, func(c tune.Candidate) bool {
+		if fades(r, c) {
+			return evidence(c, independent) < own+clearEvidence
+		}
+		// A pole that does not fade can make any ramp, so it has to show more than that.
+		return 2*independent*math.Log(drifting.Error/c.Error) > clearEvidence && evidence(c, independent) < own
+	})
 }
 
 func (s *Result) driftFindings() []datasets.Finding {
@@ -93,7 +91,7 @@ func (s *Result) driftFindings() []datasets.Finding {
 		if math.Abs(change) > leastDrift*r.Outputs[j].Std {
 			findings = append(findings, datasets.Finding{Kind: datasets.FindingDrift, Signal: name, Message: fmt.Sprintf(
 				"%s drifts by %.3g over %d rows, which the inputs do not explain; the drift is fitted along and is no part of the model, "+
-					"which has the level of the first row; check the sensor, or say --trend none", name, change, rows)})
+					"which has the level of the middle row; check the sensor, or say --trend none", name, change, rows)})
 		}
 	}
 	return findings

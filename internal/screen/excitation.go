@@ -126,12 +126,20 @@ func (s *Result) levelFindings(m *model.Model) []datasets.Finding {
 
 // levels counts the values of input i, up to most. Those within the noise of a measured input are one.
 func levels(r *criterion.Record, i, most int) int {
-	const near = 0.03 // of the range
+	const exactUpTo, noiseShare = 20, 0.06
+	if exact := levelsApart(r, i, exactUpTo, 0); exact < exactUpTo {
+		return min(exact, most)
+	}
+	return levelsApart(r, i, most, noiseShare)
+}
+
+// levelsApart counts, up to most, the values that differ by more than a share of the range.
+func levelsApart(r *criterion.Record, i, most int, share float64) int {
 	span := r.Inputs[i].Range
 	var seen []float64
 	for _, e := range r.Data.Experiments {
 		for _, v := range e.U[i] {
-			if slices.ContainsFunc(seen, func(level float64) bool { return math.Abs(v-level) <= 2*near*(span.Hi-span.Lo) }) {
+			if slices.ContainsFunc(seen, func(level float64) bool { return math.Abs(v-level) <= share*(span.Hi-span.Lo) }) {
 				continue
 			}
 			seen = append(seen, v)

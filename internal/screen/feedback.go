@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -58,9 +59,9 @@ func (s *Result) findFeedback() {
 		message += "without a changing set point the record shows the controller and cannot identify the plant; " +
 			"add steps or noise to the set point or to the input, and measure again"
 	case math.Pow(radius, float64(e.Len())) > runaway:
-		horizon := s.cutToHorizon(radius)
+		s.horizon = horizonOf(radius)
 		message += fmt.Sprintf("the plant is unstable, with a pole near %.4g, so it is fitted and judged on pieces of %d rows "+
-			"by its one-step error, and a longer free run diverges", radius, horizon)
+			"by its one-step error, and a longer free run diverges", radius, s.horizon)
 	default:
 		message += "the model gets no direct term, and is fitted and judged by its one-step error under a noise filter; " +
 			"larger changes of the set point would make it more certain"
@@ -71,13 +72,21 @@ func (s *Result) findFeedback() {
 // runaway is the growth over the record from which a plant counts as unstable, and not as an integrator.
 const runaway = 1000
 
-// cutToHorizon cuts the record into pieces over which an error grows about tenfold, and returns their length.
-func (s *Result) cutToHorizon(radius float64) int {
-	const growth, shortest, longest, warmupShare = 10, 30, 300, 4
-	horizon := max(shortest, min(int(math.Log(growth)/math.Log(radius)), longest))
-	s.Record = s.Record.InPieces(horizon, horizon/warmupShare)
-	s.Record.Unstable = true
-	return horizon
+// horizonOf returns the number of samples over which an error grows about tenfold.
+func horizonOf(radius float64) int {
+	const growth, shortest, longest = 10, 30, 300
+	return max(shortest, min(int(math.Log(growth)/math.Log(radius)), longest))
+}
+
+// filterLoop gives a record under feedback its noise filter, and cuts that of an unstable plant into pieces.
+func (s *Result) filterLoop(ctx context.Context, order *int) {
+	const warmupShare = 4
+	unbroken := s.Record.Excerpt(loopRows)
+	if s.horizon > 0 {
+		s.Record = s.Record.InPieces(s.horizon, s.horizon/warmupShare)
+		s.Record.Unstable = true
+	}
+	s.fitNoise(ctx, unbroken, *cmp.Or(order, new(loopNoiseOrder)))
 }
 
 // loop is one input of a standardised experiment.
@@ -106,18 +115,19 @@ func (l loop) past(outputs bool) [][]float64 {
 func (l loop) find() (found, referenced bool) {
 	const (
 		// An input whose own past leaves less than this is a designed signal, which any long memory helps to predict.
-		unpredictable = 0.1
+		unpredictable, hardlyPredictable = 0.1, 0.02
 		// With the outputs' past, a controlled input leaves less than this share of that.
-		explained = 0.8
+		explained, mostlyExplained = 0.8, 0.4
 	)
 	u := l.U[l.input][ownLags:]
 	_, alone := robustFit(l.past(false), u)
-	if series.Scale(alone) < unpredictable {
+	own := series.Scale(alone)
+	if own < hardlyPredictable {
 		return false, false
 	}
 	past := l.past(true)
 	_, moves := robustFit(past, u)
-	if series.Scale(moves) < explained*series.Scale(alone) {
+	if left := series.Scale(moves) / own; left < mostlyExplained || left < explained && own >= unpredictable {
 		return true, true
 	}
 	for _, y := range l.Y {

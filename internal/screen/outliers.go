@@ -145,7 +145,7 @@ func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
 		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
 		inputs := propose.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
-		return where(jumps, func(k int, jump float64) bool {
+		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {
 			size := math.Abs(jump)
 			if !(size > bound && size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
 				return false
@@ -155,8 +155,27 @@ func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
 			}
 			at := k - c.Model.MaxLag()
 			return !struck(inputs, at) && (size > blatant*bound || !excused(k))
-		})
+		}))
 	})
+}
+
+// abrupt keeps the runs of samples that the error leaps into and out of. It slides into a kink that the model lacks.
+func abrupt(residuals, jumps []float64, samples []int) []int {
+	const leap = 0.6 // of the jump
+	present := where(residuals, func(_ int, v float64) bool { return !math.IsNaN(v) })
+	leaps := func(k, side int) bool {
+		i, _ := slices.BinarySearch(present, k)
+		return i+side < 0 || i+side == len(present) || math.Abs(residuals[k]-residuals[present[i+side]]) > leap*math.Abs(jumps[k])
+	}
+	var kept []int
+	for len(samples) > 0 {
+		n := runLength(samples)
+		if leaps(samples[0], -1) && leaps(samples[n-1], 1) {
+			kept = append(kept, samples[:n]...)
+		}
+		samples = samples[n:]
+	}
+	return kept
 }
 
 // jumpsOf returns how far each value lies from the median of those around it. Missing ones are skipped.

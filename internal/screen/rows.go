@@ -43,10 +43,7 @@ func describeRows(rows []int) string {
 	}
 	var runs []string
 	for len(rows) > 0 && len(runs) < mostRuns {
-		n := 1
-		for n < len(rows) && rows[n] == rows[0]+n {
-			n++
-		}
+		n := runLength(rows)
 		run := strconv.Itoa(rows[0])
 		if n > 1 {
 			run += "-" + strconv.Itoa(rows[n-1])
@@ -57,6 +54,15 @@ func describeRows(rows []int) string {
 		runs = append(runs, "…")
 	}
 	return "rows " + strings.Join(runs, ", ")
+}
+
+// runLength counts the leading numbers that follow on from each other.
+func runLength(rising []int) int {
+	n := 1
+	for n < len(rising) && rising[n] == rising[0]+n {
+		n++
+	}
+	return n
 }
 
 // collect calls find for each output of each experiment, with NaN for what has no weight, and gathers the samples that it returns.

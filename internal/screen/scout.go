@@ -32,7 +32,11 @@ type scout struct {
 
 var scouting = tune.Settings{Steps: scoutSteps, Tolerance: 5e-3}
 
+// newScout also sets the dead times. In a loop there are none to be found: its own correlations would pass for them.
 func (s *Result) newScout(ctx context.Context) *scout {
+	if !s.Record.Feedback {
+		s.Delays = propose.DeadTimes(ctx, s.Record)
+	}
 	sc := &scout{head: s.Record.Head(scoutRows)}
 	proposer := propose.Linear{Record: sc.head, Delays: s.Delays, Settings: scouting}
 	for n := 1; n <= scoutStates && len(s.Record.Inputs) > 0 && propose.Supports(sc.head, n) && ctx.Err() == nil; n++ {

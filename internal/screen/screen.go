@@ -32,6 +32,8 @@ type Result struct {
 
 	findings []datasets.Finding
 	outliers []criterion.Sample
+	// horizon is the number of samples that an unstable plant can be simulated for, or zero for a stable one.
+	horizon int
 }
 
 // Run screens a record.
@@ -48,11 +50,12 @@ func Run(ctx context.Context, r *criterion.Record, o Options) (Result, error) {
 	if o.Reserve {
 		s.Record = s.Record.Reserve()
 	}
-	if !o.Static {
+	if o.Static {
+		s.noteOutliers()
+	} else {
 		progress.Stage(ctx, "screening the record")
 		s.screenDynamics(ctx, o, robust)
 	}
-	s.noteOutliers()
 	s.noteCollinear()
 	return *s, cmp.Or(ctx.Err(), s.Record.Check())
 }
@@ -61,29 +64,23 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	if robust {
 		s.dropHeld()
 	}
-	s.Delays = propose.DeadTimes(ctx, s.Record)
+	s.findFeedback()
 	scout := s.newScout(ctx)
-	if robust && s.dropBadSamples(ctx, scout) {
-		s.Delays = propose.DeadTimes(ctx, s.Record)
+	// No free run follows an unstable plant, so none can show its outliers.
+	if robust && s.horizon == 0 && s.dropBadSamples(ctx, scout) {
 		scout = s.newScout(ctx)
 	}
+	s.noteOutliers()
 	s.noteExcitation()
-	unbroken := s.Record.Excerpt(loopRows)
-	s.findFeedback()
-	if s.Record.Feedback {
-		s.Delays = nil // the loop's own correlations would pass for them
-	}
 	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback {
 		s.removeDrift(ctx, scout, o.Trend != nil)
 	}
-	order := 0
 	if s.Record.Feedback {
-		order = loopNoiseOrder
+		s.filterLoop(ctx, o.Noise)
+		return
 	}
-	s.fitNoise(ctx, unbroken, *cmp.Or(o.Noise, &order))
-	if !s.Record.Feedback {
-		s.Record = propose.FromRest(s.Record)
-	}
+	s.fitNoise(ctx, s.Record.Excerpt(loopRows), *cmp.Or(o.Noise, new(0)))
+	s.Record = propose.FromRest(s.Record)
 }
 
 func (s *Result) note(kind datasets.FindingKind, signal, message string) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -44,7 +45,7 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 	if math.IsInf(best.cost, 1) && to-from > p.states {
 		return f.solve(p.InitialState(e, from, (from+to)/2)).state
 	}
-	for _, start := range f.otherStarts() {
+	if start := f.otherStart(); start != nil {
 		if other := f.solve(start); other.squares < best.squares {
 			best = other
 		}
@@ -86,25 +87,34 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 	return f
 }
 
-// otherStarts returns states on both sides of the middle of the training range, for a nonlinear model.
+// otherStart returns the best of some states around the middle of the training range, for a nonlinear model.
 // An even output curve hides the sign of the state, and has no slope in the middle.
-func (f *stateFit) otherStarts() [][]float64 {
-	const reach = 1.0 // standard deviations
+func (f *stateFit) otherStart() []float64 {
+	const draws = 16
 	m := f.program.model
 	if m.StateRange == nil || IsLinear(m) {
 		return nil
 	}
-	starts := linalg.Zeros(2, m.States)
-	for i, r := range m.StateRange {
-		mean, _ := Prior(r)
-		step := reach * (r.Hi - r.Lo) / deviationsInRange
-		starts[0][i], starts[1][i] = mean+step, mean-step
+	rng, least := rand.New(rand.NewPCG(1, 1)), math.Inf(1)
+	var best []float64
+	f.noise = 0
+	for range draws {
+		f.trial.state = make([]float64, m.States)
+		for i, r := range m.StateRange {
+			f.trial.state[i] = r.Lo + (r.Hi-r.Lo)*(rng.Float64()+rng.Float64())/2
+		}
+		if cost := f.evaluate(&f.trial); cost < least {
+			best, least = f.trial.state, cost
+		}
 	}
-	return starts
+	return best
 }
 
-// IsLinear reports whether a model's function is a polynomial of degree 1 or less.
+// IsLinear reports whether a model's function is a polynomial of degree 1 or less, or has no branch yet.
 func IsLinear(m *model.Model) bool {
+	if f, ok := m.Function.(*model.Decoupled); ok {
+		return len(f.Branches) == 0
+	}
 	p, ok := m.Function.(*model.Polynomial)
 	return ok && p.Degree() <= 1
 }

@@ -15,13 +15,17 @@ import (
 var undetermined = knob.F("MU", 1e-10)
 
 // Forget returns how a candidate's outputs on each fold change when it is refitted without that fold:
-// shifts[e][j][k] is for output j at sample k of experiment e. It is nil if there is nothing to refit.
+// shifts[e][j][k] is for output j at sample k of experiment e, after the record's noise filter. It is nil if there is nothing to refit.
 //
 // The refit is an undamped Gauss-Newton step, and its effect is taken on the linearised model. Real steps
 // from the fit to all rows stall in curved valleys, and so remember just what the fold alone has taught them.
 // One pass over the record gives the equations of all folds.
 func Forget(ctx context.Context, r *criterion.Record, c Candidate, ridge *float64, folds [][]criterion.Stretch) (shifts [][][]float64) {
-	p := newProblem(ctx, r, c, false, folds...)
+	fitted := r
+	if c.Noise != nil {
+		fitted = r.WithNoise(c.Noise)
+	}
+	p := newProblem(ctx, fitted, c, false, folds...)
 	if p == nil {
 		return nil
 	}
@@ -54,11 +58,11 @@ func Forget(ctx context.Context, r *criterion.Record, c Candidate, ridge *float6
 	if ctx.Err() != nil {
 		return nil
 	}
-	return p.effects(steps)
+	return p.effects(steps, r.Noise != nil)
 }
 
 // effects returns the linearised change in the outputs on each stretch, for the step of its part.
-func (p *problem) effects(steps [][]float64) [][][]float64 {
+func (p *problem) effects(steps [][]float64, filtered bool) [][][]float64 {
 	a := p.assembler
 	shifts := make([][][]float64, len(p.record.Spans))
 	for e, span := range p.record.Spans {
@@ -72,8 +76,15 @@ func (p *problem) effects(steps [][]float64) [][][]float64 {
 		}
 		for k := s.From; k < s.To && (k%checkInterval != 0 || p.ctx.Err() == nil); k++ {
 			w.Step(run.Trajectory, k)
-			for j := 0; j < len(a.layout.Own) && step != nil; j++ {
-				row, own := w.Row(j), step[a.ownFirst[j]:a.ownFirst[j+1]]
+			for j := range a.layout.Own {
+				row := w.Row(j)
+				if filtered {
+					row = w.filters[j].apply(row)
+				}
+				if step == nil {
+					continue
+				}
+				own := step[a.ownFirst[j]:a.ownFirst[j+1]]
 				shifts[s.Experiment][j][k] = floats.Dot(row[:shared], step[:shared]) +
 					floats.Dot(row[shared:][:a.states], step[a.firstState(s.Experiment):][:a.states]) +
 					floats.Dot(row[shared+a.layout.Memory:][:len(own)], own)
