@@ -25,7 +25,13 @@ linters:
           deny:
             - pkg: gonum.org
               desc: what a command can do, a Go program can do
-            - pkg: github.com/fcpd-go/fcpd/internal/engine
+            - pkg: github.com/fcpd-go/fcpd/internal/simulator
+              desc: what a command can do, a Go program can do
+            - pkg: github.com/fcpd-go/fcpd/internal/tune
+              desc: what a command can do, a Go program can do
+            - pkg: github.com/fcpd-go/fcpd/internal/judge
+              desc: what a command can do, a Go program can do
+            - pkg: github.com/fcpd-go/fcpd/internal/fitting
               desc: what a command can do, a Go program can do
     errcheck:
       exclude-functions:

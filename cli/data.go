@@ -20,10 +20,12 @@ type dataFlags struct {
 func (d *dataFlags) flags() []cli.Flag {
 	return []cli.Flag{
 		repeated("data", "`FILE` a text, MAT or NumPy file; repeat it for each experiment; a+b joins files side by side; - is standard input", &d.paths, parseText),
-		option("inputs,u", "`COLS` input columns, by name or by number from 1, between commas", &d.Inputs, parseNames),
+		option("inputs,u", "`COLS` input columns, by name or by number from 1, between commas; none for a free response", &d.Inputs, parseNames),
 		option("outputs,y", "`COLS` output columns; with a model, both default to its names", &d.Outputs, parseNames),
 		option("rows", "`A-B` the data rows to use, counted from 1, both ends included", &d.Rows, parseRows),
 		toggle("split-at-gaps", "start a new experiment after missing values or a jump in time", &d.SplitAtGaps),
+		choice("fill", "make up missing inputs: the last value, or a line (default: they are an error)", &d.Fill, datasets.FillHold, datasets.FillLinear),
+		option("resample", "`SECONDS` bring the rows to this even step, with a filter if it is longer than theirs", &d.Resample, parsePositive),
 	}
 }
 
@@ -52,7 +54,7 @@ func (d *dataFlags) check() error {
 	switch {
 	case d.paths == nil:
 		return usage("--data is missing: it names the file with the measurements")
-	case d.Inputs == nil || d.Outputs == nil:
+	case d.Outputs == nil:
 		return usage("-u and -y must name the input and output columns; `fcpd show " + d.paths[0] + "` lists them")
 	}
 	return nil
@@ -63,6 +65,7 @@ func (s *invocation) readData(ctx context.Context, d *dataFlags) (*datasets.Data
 		return nil, err
 	}
 	s.protect(d.paths...)
+	d.MissingOutputs = true
 	var sets []*datasets.Data
 	for _, path := range d.paths {
 		data, err := open(ctx, s, path, func() (*datasets.Data, error) { return datasets.Read(path, d.Options) },

@@ -102,7 +102,7 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 			entries = []report.Entry{{Name: args[0], Model: given}, entries[0]}
 		}
 		var r *report.Report
-		if r, err = report.New(ctx, data, report.Options{Title: "Decoupling", Options: sim.Options{Warmup: c.o.Warmup}}, entries...); err == nil {
+		if r, err = report.New(ctx, data, report.Options{Title: "Decoupling", Findings: res.Findings, Options: sim.Options{Warmup: c.o.Warmup}}, entries...); err == nil {
 			err = c.writeReport(ctx, &c.report, r)
 		}
 	}

@@ -123,6 +123,7 @@ func (c *reduction) run(ctx context.Context) error {
 		return err
 	}
 	c.o.Seed, c.o.Progress = c.seed, c.terminal.progress()
+	c.noteNoInput(training)
 	t := c.tuning
 	c.o.Warmup, c.o.TimeLimit, c.o.Robust, c.o.Noise, c.o.Trend = t.Warmup, t.TimeLimit, t.Robust, t.Noise, t.Trend
 	res, err := reduce.Run(ctx, training, c.o)
@@ -148,7 +149,8 @@ func (c *reduction) run(ctx context.Context) error {
 	if test == training {
 		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
 	}
-	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Options: sim.Options{Warmup: c.o.Warmup}}, entries...)
+	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training,
+		Options: sim.Options{Warmup: c.o.Warmup}}, entries...)
 	if err == nil {
 		err = c.writeReport(ctx, &c.report, r)
 	}

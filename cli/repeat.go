@@ -59,9 +59,11 @@ func (d *dataFlags) words() words {
 	if d.HeaderLine == datasets.NoHeader {
 		header = "none"
 	}
-	return append(w, "-u", joinNames(d.Inputs), "-y", joinNames(d.Outputs)).
+	return w.with(len(d.Inputs) > 0, "-u", joinNames(d.Inputs)).with(true, "-y", joinNames(d.Outputs)).
 		with(d.Rows != datasets.Rows{}, "--rows", strings.Replace(fmt.Sprintf("%d-%d", max(d.Rows.First, 1), d.Rows.Last), "-0", "-", 1)).
 		with(d.SplitAtGaps, "--split-at-gaps").
+		with(d.Fill != "", "--fill", string(d.Fill)).
+		with(d.Resample > 0, "--resample", fmt.Sprint(d.Resample)).
 		with(d.Time != "", "--time", d.Time).
 		with(d.SampleTime > 0, "--sample-time", fmt.Sprint(d.SampleTime)).
 		with(d.Delimiter != 0, "--delimiter", strings.ReplaceAll(string(rune(d.Delimiter)), "\t", "tab")).

@@ -72,9 +72,10 @@ func (s *invocation) showModel(path string, m *model.Model, digits int) error {
 		saved
 		Bounded   bool         `json:"bounded"`
 		Poles     [][2]float64 `json:"poles"`
+		Modes     []model.Mode `json:"modes"`
 		Equations []string     `json:"equations"`
 		Model     *model.Model `json:"model"`
-	}{savedAs(path, m), m.Bounded(), poles, m.Equations(digits), m}, func(w io.Writer) { fmt.Fprint(w, m.Text(digits)) })
+	}{savedAs(path, m), m.Bounded(), poles, m.Modes(), m.Equations(digits), m}, func(w io.Writer) { fmt.Fprint(w, m.Text(digits)) })
 }
 
 func (s *invocation) showData(ctx context.Context, path string, o datasets.Options) error {

@@ -76,10 +76,18 @@ func (s *invocation) train(ctx context.Context, d *dataFlags, out string, t *sim
 	if err != nil {
 		return err
 	}
+	s.noteNoInput(data)
 	t.Progress = s.terminal.progress()
 	res, err := fit(data)
 	if err != nil {
 		return err
 	}
 	return s.save(ctx, out, res)
+}
+
+// noteNoInput keeps a forgotten -u from passing unseen.
+func (s *invocation) noteNoInput(data *datasets.Data) {
+	if len(data.Inputs) == 0 {
+		s.warn("no input is named, so the outputs are taken to be a free response; -u names inputs")
+	}
 }

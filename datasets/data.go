@@ -28,6 +28,8 @@ type Data struct {
 	// SampleTime is in seconds. Zero means unknown.
 	SampleTime  float64
 	Experiments []Experiment
+	// MissingOutputs lets an output be NaN where it was not measured. Such a sample is neither fitted nor scored.
+	MissingOutputs bool
 	// Warnings lists what was odd about the files.
 	Warnings []string
 }
@@ -80,19 +82,19 @@ func (d *Data) Len() int {
 	return n
 }
 
-// Measured reports whether the data has outputs, at every sample.
+// Measured reports whether the data has outputs, up to its last sample.
 func (d *Data) Measured() bool {
 	return len(d.Outputs) > 0 && !slices.ContainsFunc(d.Experiments, func(e Experiment) bool { return e.Unmeasured > 0 })
 }
 
 // Validate returns an error that names the first thing wrong with the data.
-// Data without outputs is valid: it can be simulated.
+// Data without outputs is valid: it can be simulated. So is data without inputs, such as a free decay.
 func (d *Data) Validate() error {
 	switch {
 	case d == nil || len(d.Experiments) == 0:
 		return errors.New("the data has no experiments")
-	case len(d.Inputs) == 0:
-		return errors.New("the data has no inputs")
+	case len(d.Inputs)+len(d.Outputs) == 0:
+		return errors.New("the data has no signals")
 	case d.SampleTime < 0 || !linalg.Finite(d.SampleTime):
 		return fmt.Errorf("the sample time is %g; it must be positive", d.SampleTime)
 	}
@@ -114,7 +116,8 @@ func (d *Data) Validate() error {
 			if len(x) != e.Len() || len(x) == 0 {
 				return fmt.Errorf("%s: %s has %d samples and %s has %d; they need the same number, above zero", place, names[j], len(x), names[0], e.Len())
 			}
-			if k := slices.IndexFunc(x, isGap); k >= 0 {
+			mayMiss := d.MissingOutputs && j >= len(e.U)
+			if k := slices.IndexFunc(x, func(v float64) bool { return isGap(v) && !(mayMiss && math.IsNaN(v)) }); k >= 0 {
 				return fmt.Errorf("%s row %d: %s is %g", place, e.Row(k), names[j], x[k])
 			}
 		}
@@ -138,6 +141,7 @@ func Combine(sets ...*Data) (*Data, error) {
 			return nil, fmt.Errorf("%s has the sample time %g s and the data before it %g s; resample one, or overrule both with --sample-time",
 				d.Experiments[0].Name, d.SampleTime, all.SampleTime)
 		}
+		all.MissingOutputs = all.MissingOutputs || d.MissingOutputs
 		all.Experiments, all.Warnings = append(all.Experiments, d.Experiments...), append(all.Warnings, d.Warnings...)
 	}
 	return &all, all.Validate()

@@ -77,7 +77,7 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 		rows = len(clock.values)
 	}
 	timing := s.timing(clock, 0, rows)
-	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings, timing.warnings(false)...)
+	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings, timing.warnings(Options{})...)
 	return sum, nil
 }
 

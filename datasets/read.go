@@ -2,12 +2,13 @@ package datasets
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 )
 
 // Options says what to take from a file. The fields below Rows are needed only where an error asks for them.
@@ -24,6 +25,13 @@ type Options struct {
 	// SplitAtGaps starts a new experiment after missing values or a gap in time.
 	// Without it, the first is an error and the second a warning.
 	SplitAtGaps bool
+	// MissingOutputs lets an output be blank or NaN; see [Data]. Text that is no number stays an error.
+	MissingOutputs bool
+	// Fill makes up the missing values of inputs. Empty means that they are an error.
+	Fill Fill
+	// Resample is the time step, in seconds, to bring the rows to. It evens out the
+	// steps of the time column, and filters before it thins. Zero keeps the rows.
+	Resample float64
 	// Time names the time column. Empty means one that looks like it, and "none" means none.
 	Time string
 	// SampleTime, in seconds, overrules the file's. Zero does not.
@@ -46,6 +54,10 @@ func (o *Options) validate() error {
 	switch {
 	case o.Rows.First < 0 || o.Rows.Last < 0 || o.Rows.Last > 0 && o.Rows.Last < o.Rows.First:
 		return fmt.Errorf("rows %d-%d are not a range; rows count from 1", o.Rows.First, o.Rows.Last)
+	case !slices.Contains([]Fill{"", FillHold, FillLinear}, o.Fill):
+		return fmt.Errorf("fill is %q; it must be hold or linear", o.Fill)
+	case o.Resample < 0 || !linalg.Finite(o.Resample):
+		return fmt.Errorf("the step to resample to is %g; it must be positive", o.Resample)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		return fmt.Errorf("the decimal mark is %q; it must be a point or a comma", o.Decimal)
 	case o.Delimiter >= 0x7f || strings.ContainsRune("\"\n\r.+-0123456789", rune(o.Delimiter)):
@@ -74,7 +86,7 @@ func ReadFrom(r io.Reader, name string, o Options) (*Data, error) {
 }
 
 func (s *sheet) data(o Options) (*Data, error) {
-	if len(o.Inputs) == 0 {
+	if len(o.Inputs)+len(o.Outputs) == 0 {
 		return nil, fmt.Errorf("no inputs are named; %s has %s", s.name, s.listNames())
 	}
 	inputs, err := s.choose(o.Inputs)
@@ -82,7 +94,7 @@ func (s *sheet) data(o Options) (*Data, error) {
 		return nil, err
 	}
 	outputs, err := s.choose(o.Outputs)
-	if err != nil && (!o.OptionalOutputs || slices.ContainsFunc(o.Outputs, func(name string) bool { return s.match(name) != nil })) {
+	if err != nil && (!o.OptionalOutputs || inputs == nil || slices.ContainsFunc(o.Outputs, func(name string) bool { return s.match(name) != nil })) {
 		return nil, err
 	}
 	signals := slices.Concat(inputs, outputs)
@@ -110,23 +122,12 @@ func (s *sheet) data(o Options) (*Data, error) {
 		return nil, err
 	}
 	timing := s.timing(clock, from, to)
-	d.SampleTime, d.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(d.Warnings, timing.warnings(o.SplitAtGaps)...)
-	whole := Experiment{Name: s.name}
-	for i, c := range used {
-		if i < len(inputs) {
-			whole.U = append(whole.U, c.values)
-		} else {
-			whole.Y = append(whole.Y, c.values)
-		}
+	d.SampleTime, d.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(d.Warnings, timing.warnings(o)...)
+	if err := d.addExperiments(s.name, used, from, to, timing.gaps, o); err != nil {
+		return nil, err
 	}
-	if o.ShortOutputs && !o.SplitAtGaps && len(outputs) > 0 {
-		whole = whole.Slice(0, to)
-		whole.zeroUnmeasured(from)
-	}
-	if o.SplitAtGaps {
-		err = d.addPieces(whole, from, to, timing.gaps)
-	} else {
-		d.Experiments, err = []Experiment{whole.Slice(from, to)}, firstGap(used, from, to)
+	if o.Resample > 0 {
+		err = d.resample(timing, o)
 	}
 	if err = cmp.Or(err, d.Validate()); err != nil {
 		return nil, err
@@ -162,52 +163,4 @@ func (s *sheet) span(used []*column, rows Rows) (from, to int, err error) {
 		return 0, 0, fmt.Errorf("%s has %d rows, so there is no row %d", s.name, n, max(from+1, rows.Last))
 	}
 	return from, to, nil
-}
-
-// zeroUnmeasured marks the rows at the end that have no outputs, but not sample first.
-func (e *Experiment) zeroUnmeasured(first int) {
-	for k := e.Len() - 1; k > first && !slices.ContainsFunc(e.Y, func(y []float64) bool { return !isGap(y[k]) }); k-- {
-		e.Unmeasured++
-		for _, y := range e.Y {
-			y[k] = 0
-		}
-	}
-}
-
-func firstGap(used []*column, from, to int) error {
-	var first *column
-	for _, c := range used {
-		if k := slices.IndexFunc(c.values[from:to], isGap); k >= 0 {
-			first, to = c, from+k
-		}
-	}
-	if first == nil {
-		return nil
-	}
-	place, cause := first.explain(to)
-	return fmt.Errorf("%s, column %q: %s; correct it, or use the rows around such gaps with --split-at-gaps", place, first.name, cause)
-}
-
-// addPieces adds the runs of whole rows as experiments. A new one also starts at each of breaks.
-func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
-	signals, missing := slices.Concat(whole.U, whole.Y), 0
-	for k := from; k <= to; k++ {
-		gap := k == to || slices.ContainsFunc(signals, func(x []float64) bool { return isGap(x[k]) })
-		if _, jump := slices.BinarySearch(breaks, k); !gap && !jump {
-			continue
-		}
-		if k > from {
-			d.Experiments = append(d.Experiments, whole.Slice(from, k))
-		}
-		if from = k; gap {
-			from, missing = k+1, missing+1
-		}
-	}
-	if len(d.Experiments) == 0 {
-		return errors.New(whole.Name + ": every row has a missing value in a chosen column")
-	}
-	if missing--; missing > 0 || len(d.Experiments) > 1 {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name, len(d.Experiments), missing))
-	}
-	return nil
 }

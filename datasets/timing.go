@@ -89,6 +89,8 @@ type timing struct {
 	gaps       []int   // rows, from 0, that do not follow on from the row before
 	jitter     float64 // largest relative deviation of the other steps
 	unusable   bool
+	coarse     bool    // stamps that are rounded to more than a step
+	scale      float64 // seconds in a unit of the clock
 }
 
 func (s *sheet) timing(clock *column, from, to int) timing {
@@ -123,25 +125,26 @@ func (s *sheet) timing(clock *column, from, to int) timing {
 		}
 	}
 	scale, _ := clock.timeUnit()
+	t.coarse, t.scale = coarse, cmp.Or(scale, 1)
 	// Ten digits drop the rounding of the sum, so that 0.01 stays 0.01.
-	step, err := strconv.ParseFloat(strconv.FormatFloat(cmp.Or(scale, 1)*sum/count, 'g', 10, 64), 64)
+	step, err := strconv.ParseFloat(strconv.FormatFloat(t.scale*sum/count, 'g', 10, 64), 64)
 	if t.unusable = err != nil || !(step > 0) || isGap(step); !t.unusable {
 		t.sampleTime = step
 	}
 	return t
 }
 
-func (t timing) warnings(split bool) []string {
+func (t timing) warnings(o Options) []string {
 	if t.unusable {
 		return []string{fmt.Sprintf("%s: the column %q is not a rising time, so it gives no sample time; check the order of the rows, or say --time none", t.clock.file.name, t.clock.name)}
 	}
 	var warnings []string
-	if len(t.gaps) > 0 && !split {
+	if len(t.gaps) > 0 && !o.SplitAtGaps && o.Resample == 0 {
 		place, _ := t.clock.explain(t.gaps[0])
 		warnings = append(warnings, fmt.Sprintf("%s: the time in %q jumps (gaps: %d); the rows are used as if it did not, unless you say --split-at-gaps", place, t.clock.name, len(t.gaps)))
 	}
-	if t.jitter > 0.02 {
-		warnings = append(warnings, fmt.Sprintf("%s: the steps of %q jitter by up to %.0f%%; the rows are used as if they were %g s apart", t.clock.file.name, t.clock.name, 100*t.jitter, t.sampleTime))
+	if t.jitter > 0.02 && o.Resample == 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: the steps of %q jitter by up to %.0f%%; the rows are used as if they were %g s apart, unless you say --resample %[4]g", t.clock.file.name, t.clock.name, 100*t.jitter, t.sampleTime))
 	}
 	return warnings
 }

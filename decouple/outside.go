@@ -7,6 +7,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -14,9 +15,11 @@ import (
 // cubic is the highest degree that is trusted beyond the data. A higher one follows the last few samples.
 const cubic = 3
 
-// extends reports whether a shape may go on as it is beyond its range, which takes a low degree and many rows.
-func extends(r *criterion.Record, shape branches.Shape) bool {
-	return shape.Basis == model.BasisPolynomial && shape.Degree <= cubic && r.Rows() >= judge.ShortRows
+// extends reports whether a shape may go on as it is beyond its range. That takes a low degree,
+// many rows, and few states, since among many there is always a lightly damped one for it to throw off.
+func (t *tuner) extends(shape branches.Shape) bool {
+	low := shape.Basis == model.BasisPolynomial && shape.Degree <= cubic
+	return low && t.job.Record.Rows() >= judge.ShortRows && t.source.Model.States <= propose.DenseStates
 }
 
 func withOutside(r *criterion.Record, c tune.Candidate, outside model.Outside) tune.Candidate {
@@ -50,7 +53,7 @@ func (t *tuner) chooseOutside(referee *judge.Judge, c tune.Candidate) tune.Candi
 	r := referee.Record
 	c = rangeOnData(r, c)
 	order := []model.Outside{model.OutsideLinear, model.OutsideHold, model.OutsideExtend}
-	if extends(r, branches.ShapeOf(c.Branches().Branches[0])) {
+	if t.extends(branches.ShapeOf(c.Branches().Branches[0])) {
 		order = []model.Outside{model.OutsideExtend, model.OutsideLinear, model.OutsideHold}
 	}
 	options := parallel.Map(len(order), func(i int) tune.Candidate { return withOutside(r, c, order[i]) })

@@ -26,6 +26,8 @@ const (
 	raceSteps, raceTolerance     = 4, 2e-3
 	scanSteps, scanTolerance     = 60, 1e-3
 	polishSteps, polishTolerance = 120, 5e-5
+	// A race needs no more than raceRows of the record, or raceValuesEach for each parameter.
+	raceRows, raceValuesEach = 3000, 30
 	// thriftySteps is the budget of steps below which a model is too costly for a wide search.
 	thriftySteps = 200
 )
@@ -80,7 +82,7 @@ func (t *tuner) tail(shape branches.Shape) branches.Shape {
 	switch {
 	case t.o.Outside != "":
 		shape.Tail = curve.Tail(t.o.Outside)
-	case extends(t.job.Record, shape):
+	case t.extends(shape):
 		shape.Tail = curve.Extend
 	default:
 		shape.Tail = curve.Tangent
@@ -202,23 +204,30 @@ func (t *tuner) contenders(field []tune.Candidate, within float64) []tune.Candid
 // the right model, so there the race is run on errors that a noise filter has taken the wandering out of.
 func (t *tuner) race(ctx context.Context, field []tune.Candidate) []tune.Candidate {
 	const wideField, filterOrder = 6, 2
-	r, keep, settings := t.head, 1, t.job.Settings.Brief(raceSteps, raceTolerance)
+	keep, settings := 1, t.job.Settings.Brief(raceSteps, raceTolerance)
+	if len(field) == 1 {
+		return field
+	}
 	if len(field) >= wideField && !t.thrifty {
 		keep = 2
 	}
 	if t.thrifty {
 		settings.Steps = min(settings.Steps, 2)
 	}
-	winners := tune.Race(ctx, r, field, settings, keep)
+	r := t.head.Head(max(raceRows, raceValuesEach*field[0].Model.Parameters()))
+	winners := tune.Race(ctx, r, rescored(r, field), settings, keep)
 	if form.Integrators(field[0].Model) == nil || r.Noise != nil || field[0].Diverged() {
-		return winners
+		return rescored(t.head, winners)
 	}
 	filtered := r.WithNoise(r.FitNoise(tune.Runs(r, field[0]), filterOrder))
-	field = parallel.Map(len(field), func(i int) tune.Candidate { return tune.Score(filtered, field[i]) })
-	for _, c := range tune.Race(ctx, filtered, field, settings, keep) {
+	for _, c := range tune.Race(ctx, filtered, rescored(filtered, field), settings, keep) {
 		winners = append(winners, tune.Run(ctx, r, tune.Score(r, t.converge(ctx, filtered, c, scanSteps)), settings))
 	}
-	return winners
+	return rescored(t.head, winners)
+}
+
+func rescored(r *criterion.Record, field []tune.Candidate) []tune.Candidate {
+	return parallel.Map(len(field), func(i int) tune.Candidate { return tune.Score(r, field[i]) })
 }
 
 // converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, after a third of the steps.
@@ -249,6 +258,9 @@ func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 	progress.Stage(ctx, "polishing")
 	settings := t.job.Settings
 	steps := min(polishSteps, tune.StepBudget(t.head, v.Candidate))
+	if t.thrifty && !judge.Prefers(v, t.baseline) {
+		return tune.Recover(t.job.Record, tune.Score(t.job.Record, v.Candidate)) // its branches have shown nothing to go on with
+	}
 	if longer := tune.Run(ctx, t.head, v.Candidate, settings.Brief(steps, polishTolerance)); !progress.Over(ctx) {
 		v = t.keep(v, t.judge.Verdict(ctx, longer))
 	}

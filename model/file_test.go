@@ -57,7 +57,7 @@ func TestBrokenFiles(t *testing.T) {
 {"basis": "spline", "degree": 1, "knots": [0, 0, 1, 1], "coefficients": [3, 4], "range": [0, 1], "outside": "hold"}]}}`
 	for _, c := range []struct{ text, old, changed, want string }{
 		{polynomial, `"fcpd-model"`, `"other"`, "not a model file"},
-		{polynomial, `"version": 1`, `"version": 2`, "version 2"},
+		{polynomial, `"version": 1`, `"version": 3`, "version 3"},
 		{polynomial, `"narx"`, `"arma"`, `kind is "arma"`},
 		{polynomial, `"lag": 1`, `"lag": 0`, "needs a lag of 1 or more"},
 		{polynomial, `, "lag": 0`, ``, "regressors[1] has no lag"},

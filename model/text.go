@@ -2,12 +2,14 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"math/cmplx"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+// A line of text has about lineWidth characters. Beyond fewModes, the modes stand for their poles.
+const lineWidth, fewModes = 100, 4
 
 // Text describes the model for a reader: its properties, then its [Model.Equations],
 // wrapped. With zero digits the whole text reads back through the convert package.
@@ -15,8 +17,13 @@ func (m *Model) Text(digits int) string {
 	p := newPrinter(digits)
 	var b strings.Builder
 	property := func(key string, values ...string) {
-		if len(values) > 0 {
-			fmt.Fprintf(&b, "%-15s%s\n", key+":", strings.Join(values, ", "))
+		for len(values) > 0 {
+			n := 1
+			for n < len(values) && len(strings.Join(values[:n+1], ", ")) <= lineWidth {
+				n++
+			}
+			fmt.Fprintf(&b, "%-15s%s\n", key+":", strings.Join(values[:n], ", "))
+			values = values[n:]
 		}
 	}
 	property("kind", string(m.Kind))
@@ -31,7 +38,16 @@ func (m *Model) Text(digits int) string {
 	property("input ranges", each(m.InputRange, span)...)
 	property("output ranges", each(m.OutputRange, span)...)
 	property("state ranges", each(m.StateRange, span)...)
-	property("poles", each(slices.DeleteFunc(m.Poles(), func(pole complex128) bool { return imag(pole) < 0 }), m.describePole)...)
+	modes := m.Modes()
+	unlisted := func(pole complex128) bool { return imag(pole) < 0 || imag(pole) > 0 && len(modes) > fewModes }
+	property("poles", each(slices.DeleteFunc(m.Poles(), unlisted), describePole)...)
+	unit := "cycles a sample"
+	if m.SampleTime > 0 {
+		unit = "Hz"
+	}
+	for _, mode := range modes {
+		property("mode", fmt.Sprintf("%.5g %s", mode.Frequency, unit), fmt.Sprintf("damping %.3g%%", 100*mode.Damping))
+	}
 	if m.Bounded() {
 		property("bounded", "yes, every bounded input gives a bounded output")
 	} else {
@@ -55,20 +71,15 @@ func each[T string | Range | complex128](x []T, text func(T) string) []string {
 	return out
 }
 
-func (m *Model) describePole(pole complex128) string {
+func describePole(pole complex128) string {
 	if imag(pole) == 0 {
 		return fmt.Sprintf("%.5g", real(pole))
 	}
-	text := fmt.Sprintf("%.5g ± %.5gi (size %.5g", real(pole), imag(pole), cmplx.Abs(pole))
-	if m.SampleTime > 0 {
-		text += fmt.Sprintf(" at %.4g Hz", cmplx.Phase(pole)/(2*math.Pi*m.SampleTime))
-	}
-	return text + ")"
+	return fmt.Sprintf("%.5g ± %.5gi (size %.5g)", real(pole), imag(pole), cmplx.Abs(pole))
 }
 
 // wrap breaks an equation before a term or after a comma, but not inside a name or round brackets.
 func wrap(line string) string {
-	const width = 100
 	var parts []string
 	start, depth := 0, 0
 	for i := 0; i < len(line); i++ {
@@ -87,7 +98,7 @@ func wrap(line string) string {
 	var b strings.Builder
 	used := 0
 	for _, part := range append(parts, line[start:]) {
-		if used > 0 && used+len(part) > width {
+		if used > 0 && used+len(part) > lineWidth {
 			b.WriteString("\n   ")
 			used = 3
 		}

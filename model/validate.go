@@ -53,8 +53,8 @@ func validateType(f Function) error {
 }
 
 func (m *Model) validateSignals() error {
-	if len(m.Outputs) == 0 || len(m.Inputs) == 0 {
-		return errors.New("a model needs at least one name in inputs and one in outputs")
+	if len(m.Outputs) == 0 || len(m.Inputs) == 0 && m.Kind == Static {
+		return errors.New("a model needs at least one name in outputs, and a static one in inputs too")
 	}
 	seen := map[string]bool{}
 	for _, name := range slices.Concat(m.Inputs, m.Outputs) {

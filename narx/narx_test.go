@@ -71,7 +71,7 @@ func TestRefusals(t *testing.T) {
 		data *datasets.Data
 		o    narx.Options
 	}{
-		"too few rows: 57 are left to fit 120 terms":          {data, narx.Options{Terms: narx.AllTerms}},
+		"too few rows: 97 are left to fit 120 terms":          {data, narx.Options{Terms: narx.AllTerms}},
 		"too few rows: the longest experiment has 5":          {testplant.Record(y[:5], y[5:10]), narx.Options{}},
 		`the input "u" is constant`:                           {testplant.Record(slices.Repeat([]float64{2}, 100), y), narx.Options{}},
 		"degree 9 in 40 regressors makes 2054455634 terms":    {data, narx.Options{Degree: 9, OutputLags: twenty, InputLags: twenty}},

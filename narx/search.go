@@ -73,7 +73,7 @@ func (s *search) termSets(ctx context.Context) [][][]int {
 	if s.o.Terms == AllTerms {
 		return [][][]int{d.leading(all)}
 	}
-	const growth, spare = 5, 10 // each count is a fifth above the last; the backward pass gets spare terms
+	const growth, spare = 8, 10 // each count is an eighth above the last; the backward pass gets spare terms
 	rows, counts := s.job.Record.Rows(), []int{s.o.Terms}
 	if s.o.Terms == 0 {
 		counts = nil

@@ -98,6 +98,9 @@ func measure(outputs []string, s *Simulation, reference func(experiment int) [][
 		var n, mean, spread, squares, errs float64
 		for e, run := range s.Runs {
 			for k, y := range reference(e)[j][run.Warmup:] {
+				if math.IsNaN(y) {
+					continue
+				}
 				d, step := y-run.Y[j][run.Warmup+k], y-mean
 				n++
 				mean += step / n
@@ -111,7 +114,7 @@ func measure(outputs []string, s *Simulation, reference func(experiment int) [][
 			}
 			return Percent(100 * math.Sqrt(min(errs/size, math.MaxFloat64)))
 		}
-		metrics[j] = Metrics{name, math.Sqrt(errs / n), percent(squares), 100 - percent(spread)}
+		metrics[j] = Metrics{name, math.Sqrt(errs / max(n, 1)), percent(squares), 100 - percent(spread)}
 	}
 	return metrics
 }

@@ -4,6 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
@@ -87,6 +91,7 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 		lag, states, dynamic = max(lag, m.MaxLag()), max(states, m.States), dynamic || m.Kind != model.Static
 	}
 	warmups, scored := make([]int, len(data.Experiments)), 0
+	measured := make([]bool, len(data.Outputs))
 	for i, e := range data.Experiments {
 		switch {
 		case o.Warmup != nil && *o.Warmup < 0:
@@ -99,9 +104,15 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 		}
 		warmups[i] = min(warmups[i], e.Len()-e.Unmeasured)
 		scored += e.Len() - warmups[i]
+		for j, y := range e.Y {
+			measured[j] = measured[j] || floats.Count(math.IsNaN, y[warmups[i]:]) < len(y)-warmups[i]
+		}
 	}
 	if scored == 0 {
 		return nil, fmt.Errorf("too few rows: the warm-up takes all %d; give more rows or a shorter --warmup", data.Len())
+	}
+	if j := slices.Index(measured, false); j >= 0 {
+		return nil, fmt.Errorf("%s has no value after the warm-up, so there is nothing to score; give a shorter --warmup", data.Outputs[j])
 	}
 	return warmups, nil
 }

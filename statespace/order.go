@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -14,7 +15,7 @@ import (
 )
 
 // largeOrders are the rungs above the dense orders. Each is about a quarter above the last.
-var largeOrders = []int{12, 16, 20, 24, 32, 40, 48, 60, 80, limit.States}
+var largeOrders = []int{12, 16, 20, 24, 28, 32, 40, 48, 60, 80, limit.States}
 
 // linearModel returns the tuned linear model of an order. Its Model is nil if there is none.
 func (s *search) linearModel(ctx context.Context, states int) tune.Candidate {
@@ -52,23 +53,32 @@ func (s *search) smallModels(ctx context.Context) []judge.Verdict {
 }
 
 // largeModel climbs the large orders for as long as they pay, and then goes down a mode at a time.
-// They are ranked by their fit, since they need records on which that is close to the held-out error.
-func (s *search) largeModel(ctx context.Context, best tune.Candidate) tune.Candidate {
+func (s *search) largeModel(ctx context.Context, best judge.Verdict) judge.Verdict {
 	const patience = 2
+	// A fit that is this much better needs no judge yet: it still finds whole modes.
+	const leap = 0.7
+	unjudged := best.Candidate
 	improves := func(states int) bool {
 		c := s.linearModel(ctx, states)
-		if c.Model == nil || s.forecast(c) >= s.forecast(best) {
+		switch {
+		case c.Model == nil:
+			return false
+		case c.Error < leap*unjudged.Error:
+			unjudged = c
+			return true
+		case unjudged.Model.States > best.Model.States:
+			best = slices.MinFunc([]judge.Verdict{best, s.judge.Verdict(ctx, unjudged)}, judge.ByMerit)
+		}
+		v := s.judge.Verdict(ctx, c)
+		if v.Merit() >= best.Merit() {
 			return false
 		}
-		best = c
+		best, unjudged = v, v.Candidate
 		return true
 	}
 	idle := 0
 	for _, n := range largeOrders {
-		if idle == patience || progress.Over(ctx) {
-			break
-		}
-		if err := s.o.checkSize(s.proposer.Record, n); err != nil {
+		if idle == patience || progress.Over(ctx) || s.o.checkSize(s.proposer.Record, n) != nil {
 			break
 		}
 		idle++
@@ -76,14 +86,12 @@ func (s *search) largeModel(ctx context.Context, best tune.Candidate) tune.Candi
 			idle = 0
 		}
 	}
-	s.capped = idle == 0 && best.Model.States > propose.DenseStates
+	s.capped = idle == 0
+	if s.capped && unjudged.Model.States > best.Model.States {
+		best = s.judge.Verdict(ctx, unjudged)
+	}
 	for n := best.Model.States - 2; n > propose.DenseStates && !progress.Over(ctx) && improves(n); {
 		n -= 2
 	}
 	return best
-}
-
-// forecast is the merit of a large model, with Akaike's correction for what its parameters fit by chance.
-func (s *search) forecast(c tune.Candidate) float64 {
-	return judge.Forecast(c) * (1 + float64(c.Model.Parameters())/s.proposer.Record.Count(0))
 }

@@ -59,6 +59,9 @@ func (s *search) finish(ctx context.Context, v judge.Verdict) judge.Verdict {
 		v = s.judge.DropInputs(ctx, s.thinned(ctx, v), s.job.Settings)
 	}
 	c := s.job.Polish(ctx, s.job.TuneWhole(ctx, s.proposer.Record, v.Candidate))
+	if s.o.linear() && !s.o.Integrator && c.Model.States > propose.DenseStates {
+		c = propose.Stable(ctx, s.job.Record, c, s.job.Settings)
+	}
 	if c.Model != v.Model {
 		v = s.job.Judge(s.job.Record).Verdict(ctx, c)
 	}
@@ -126,8 +129,11 @@ func (s *search) nonlinear(ctx context.Context, linear judge.Verdict) judge.Verd
 func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 	const mostParameters = 400
 	needed := judge.Best(s.linear...)
+	if s.o.linear() && s.unfinished && !s.o.Integrator {
+		return judge.Best(needed, s.largeModel(ctx, needed))
+	}
 	if s.o.linear() {
-		return s.withLargeOrders(ctx, needed)
+		return needed
 	}
 	first := slices.IndexFunc(s.linear, func(v judge.Verdict) bool { return v.HeldOut <= max(judge.Contender*needed.HeldOut, tune.Exact) })
 	s.start = s.linear[max(first, 0)]
@@ -150,17 +156,6 @@ func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 		}
 	}
 	return best
-}
-
-func (s *search) withLargeOrders(ctx context.Context, small judge.Verdict) judge.Verdict {
-	if !s.unfinished || s.o.Integrator {
-		return small
-	}
-	large := s.largeModel(ctx, small.Candidate)
-	if large.Model == small.Model {
-		return small
-	}
-	return judge.Best(small, s.judge.Verdict(ctx, large))
 }
 
 func (s *search) warnings(v judge.Verdict) []string {

@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/statespace"
 )
 
@@ -95,11 +96,52 @@ func TestRefusals(t *testing.T) {
 	data := testplant.Drive(testplant.Typed(resonance), 40, 1, 1)
 	for want, o := range map[string]statespace.Options{
 		"too few rows for 9 states": {States: 9, Degree: 1},
-		"the limit is 50":           {States: 1000},
+		"the limit is 100":          {States: 1000},
 		"--states-only":             {States: 20, Degree: 9},
 		"cannot be negative":        {Degree: -1},
 	} {
 		_, err := statespace.Fit(t.Context(), data, o)
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+func TestStopSaysWhyTheStepsEnded(t *testing.T) {
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(planted), 600, 1, 1), 1, 1)
+	for _, degree := range []int{1, 3} {
+		o := statespace.Options{States: 3, Degree: degree}
+		o.Steps = 1
+		res, err := statespace.Fit(t.Context(), data, o)
+		require.NoError(t, err)
+		assert.Equal(t, sim.StopStepLimit, res.Stop, degree)
+	}
+}
+
+// Two modes share one pole and are in series, so A has no diagonal form.
+func TestRepeatedPolesInModalForm(t *testing.T) {
+	t.Parallel()
+	m := testplant.Structure(5, 0.3, 1)
+	f := m.Function.(*model.Decoupled)
+	f.Branches[0].Coefficients[3] = 0
+	for i := range 2 {
+		copy(f.Linear[2+i][2:4], f.Linear[i][:2])
+		f.Linear[2+i][i] = 0.01
+	}
+	res, err := statespace.Fit(t.Context(), testplant.Noisy(testplant.Drive(m, 5000, 1, 1), 0.1, 1), statespace.Options{States: 10, Degree: 1})
+	require.NoError(t, err)
+	assert.Less(t, res.Model.Parameters(), 10*10)
+	assert.Less(t, testplant.Error(res.Model, testplant.Drive(m, 3000, 1, 2)), 0.2)
+}
+
+// Their initial states alone are more than one dense matrix may hold.
+func TestManyShortExperiments(t *testing.T) {
+	t.Parallel()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(resonance), 48_000, 1, 1), 1, 1)
+	whole := data.Experiments[0]
+	data.Experiments = nil
+	for from := 0; from < whole.Len(); from += 30 {
+		data.Experiments = append(data.Experiments, whole.Slice(from, from+30))
+	}
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 2, Degree: 1})
+	require.NoError(t, err)
+	assert.InDelta(t, 0.9, cmplx.Abs(res.Model.Poles()[0]), 1e-3)
 }

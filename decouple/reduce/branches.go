@@ -48,11 +48,8 @@ func (s *search) decoupleAll(ctx context.Context) {
 			s.decouple(ctx, source, decouple.Options{Basis: model.BasisPolynomial})
 		}
 	}
-	if len(s.reduced) > 0 {
-		best := s.bestOf(s.reduced)
-		if !s.large() || s.merit(best.Result.Result) < s.merit(best.source.Result) {
-			s.decouple(ctx, best.source, decouple.Options{Basis: model.BasisSpline})
-		}
+	if len(s.reduced) > 0 && !s.large() {
+		s.decouple(ctx, s.bestOf(s.reduced).source, decouple.Options{Basis: model.BasisSpline})
 	}
 	if i := slices.IndexFunc(s.linear, Fit.integrates); i >= 0 {
 		source, ok := s.linear[i], true

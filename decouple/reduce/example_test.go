@@ -20,6 +20,6 @@ func ExampleRun() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%d branch, held-out error %.0f%%\n", res.Decoupled.Branches, res.HeldOutError)
-	// Output: 1 branch, held-out error 1%
+	fmt.Printf("held-out error %.0f%%, linear: %t\n", res.HeldOutError, res.Decoupled == nil)
+	// Output: held-out error 1%, linear: false
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -83,16 +84,15 @@ func silverboxModels(b *testing.B) (r *record, full, small *model.Model, data *d
 // A step is a simulation, the sensitivities, JᵀJ and its solution. All run on one thread here.
 func BenchmarkTuningStep(b *testing.B) {
 	_, full, _, data := silverboxModels(b)
-	r, err := engine.RecordFor(full, data, nil)
-	require.NoError(b, err)
+	r := testplant.Prepared(data)
 	full.Function.(*model.Polynomial).Coefficients[0][1] *= 0.99
-	start := r.Score(full, nil)
-	rows, _ := r.Rows()
+	start := tune.Start(r, full)
+	rows := r.Rows()
 	gram, row := kernel.NewGram(120), testplant.Gaussian(testplant.Rand(1), 120, 1)
 	for b.Loop() {
 		testenv.WithThreads(1, func() {
 			const steps = 5
-			step := testenv.Seconds(5, func() { require.Equal(b, steps, r.Tune(b.Context(), start, engine.Tuning{Steps: steps}).Steps) }) / steps
+			step := testenv.Seconds(5, func() { require.Equal(b, steps, tune.Run(b.Context(), r, start, tune.Settings{Steps: steps}).Steps) }) / steps
 			b.ReportMetric(1000*step, "ms/step")
 			b.ReportMetric(step/testenv.Seconds(10, func() {
 				for range rows {
@@ -110,11 +110,10 @@ func BenchmarkStateSpaceStep(b *testing.B) {
 	require.NoError(b, err)
 	data, err := datasets.Read(r.dir+"/data/SNLS80mV.csv", datasets.Options{Inputs: m.Inputs, Outputs: m.Outputs, Rows: datasets.Rows{First: 40651, Last: 66650}})
 	require.NoError(b, err)
-	record, err := engine.RecordFor(m, data, nil)
-	require.NoError(b, err)
+	record := testplant.Prepared(data)
 	for b.Loop() {
-		var c engine.Candidate
-		seconds := testenv.Seconds(5, func() { c = record.Whole().Tune(b.Context(), record.Whole().Score(m, nil), engine.Tuning{Steps: 5}) })
+		var c tune.Candidate
+		seconds := testenv.Seconds(5, func() { c = tune.Run(b.Context(), record, tune.Start(record, m), tune.Settings{Steps: 5}) })
 		b.ReportMetric(1000*seconds/float64(c.Steps), "ms/step")
 	}
 }

@@ -16,7 +16,7 @@ func (d *document) build() (*model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(w.model.Inputs) == 0 {
+	if len(w.center) == 0 {
 		return nil, errors.New("the equations have no input; a model needs one, such as u(k)")
 	}
 	e := &expander{wiring: w}

@@ -28,7 +28,7 @@ type document struct {
 }
 
 // property matches the lines that model.Text writes above the equations.
-var property = regexp.MustCompile(`^\s*(kind|function|parameters|poles|bounded|rounded|inputs|outputs|sample time|(?:input|output|state) ranges):`)
+var property = regexp.MustCompile(`^\s*(kind|function|parameters|poles|mode|bounded|rounded|inputs|outputs|sample time|(?:input|output|state) ranges):`)
 
 // Read returns the model that text describes.
 func Read(text string) (*model.Model, error) {

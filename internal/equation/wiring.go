@@ -100,11 +100,15 @@ func (w *wiring) signals(s *statement, seen map[string]bool) (found []occurrence
 }
 
 // chooseKind sees states where equations for k+1 stand beside equations for k, and nothing has a lag.
+// Where the kind and the inputs are stated, the lag of an input is its dead time.
 func (w *wiring) chooseKind(dynamic bool) error {
 	m, stated, states, plain := w.model, w.model.Kind, 0, true
 	for _, s := range w.results {
 		states += s.offset
-		plain = plain && (s.offset == 0 || s.offset == 1) && !slices.ContainsFunc(w.signals(s, map[string]bool{}), func(o occurrence) bool { return o.offset != 0 })
+		lagged := func(o occurrence) bool {
+			return o.offset != 0 && !(stated == model.StateSpace && slices.Contains(m.Inputs, o.name))
+		}
+		plain = plain && (s.offset == 0 || s.offset == 1) && !slices.ContainsFunc(w.signals(s, map[string]bool{}), lagged)
 	}
 	switch m.Kind = model.NARX; {
 	case !dynamic:
@@ -167,7 +171,33 @@ func (w *wiring) listArguments() error {
 	if err := limit.Check("the number of the function's inputs", max(len(centers), len(m.Inputs)), limit.Arguments); err != nil {
 		return err
 	}
+	if err := w.findDelays(centers); err != nil {
+		return err
+	}
 	w.number(results, centers)
+	return nil
+}
+
+func (w *wiring) findDelays(arguments map[sample]float64) error {
+	m := w.model
+	if m.Kind != model.StateSpace {
+		return nil
+	}
+	delays := make([]int, len(m.Inputs))
+	for i, name := range m.Inputs {
+		var lags []int
+		for a := range arguments {
+			if a.name == name {
+				lags = append(lags, -a.offset)
+			}
+		}
+		if len(lags) > 1 {
+			return fmt.Errorf("the input %s stands with several lags; in a statespace model it has one dead time", name)
+		}
+		if len(lags) == 1 && lags[0] > 0 {
+			delays[i], m.Delays = lags[0], delays
+		}
+	}
 	return nil
 }
 
@@ -180,8 +210,11 @@ func (w *wiring) number(results []string, centers map[sample]float64) {
 			return cmp.Or(slices.Index(order, a.name)-slices.Index(order, b.name), b.offset-a.offset)
 		})
 	} else {
-		for _, name := range slices.Concat(results[:m.States], m.Inputs) {
-			arguments = append(arguments, sample{name, m.Kind != model.Static, 0})
+		for _, name := range results[:m.States] {
+			arguments = append(arguments, sample{name, true, 0})
+		}
+		for i, name := range m.Inputs {
+			arguments = append(arguments, sample{name, m.Kind != model.Static, -m.Delay(i)})
 		}
 	}
 	w.index = map[sample]int{}

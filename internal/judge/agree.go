@@ -29,13 +29,15 @@ func Agree(verdicts []Verdict) Agreement {
 	chosen := verdicts[a.Chosen]
 	var good []int
 	for i, v := range verdicts {
-		if v.response != nil && v.HeldOut <= goodWithin*chosen.HeldOut {
+		if v.response != nil && (v.Robust || !chosen.Robust) && v.HeldOut <= goodWithin*chosen.HeldOut {
 			good = append(good, i)
 		}
 	}
 	if len(good) < 2 || chosen.response == nil {
 		return a
 	}
+	// A new input may excite far more than the record's did, and an error grows with the response.
+	size := max(1, rms(chosen.response))
 	spread := func(of int) float64 {
 		var distances []float64
 		for _, other := range good {
@@ -43,7 +45,7 @@ func Agree(verdicts []Verdict) Agreement {
 				distances = append(distances, distance(verdicts[of].response, verdicts[other].response))
 			}
 		}
-		return series.Median(distances)
+		return series.Median(distances) / size
 	}
 	a.Spread = spread(a.Chosen)
 	a.Undetermined = a.Spread > max(discord*chosen.HeldOut, leastDiscord)

@@ -45,7 +45,7 @@ var (
 	// goodWithin is the factor of the chosen model's error within which another has a say in the agreement.
 	goodWithin = knob.F("GOOD", 1.3)
 	// discord is the disagreement, in held-out errors, from which the record counts as undetermined.
-	discord = knob.F("DISCORD", 1.5)
+	discord = knob.F("DISCORD", 2)
 	// leastDiscord is a disagreement, relative to the outputs' spread, that is too small to speak of.
 	leastDiscord = 0.02
 )

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
@@ -117,7 +118,7 @@ func (l *Linear) longHorizon(states int) int {
 // modal estimates half as many states again as are asked for, where the horizon allows. Those soak up
 // the noise and the distortion that would shift the true modes, and are then dropped as the least useful.
 func (l *Linear) modal(ctx context.Context, states int) tune.Candidate {
-	const tolerance = 2e-3
+	const steps, tolerance = 12, 2e-3
 	h := l.longHorizon(states)
 	var starts []dynamics
 	surplus := min(states*3/2, (h-1)*len(l.Record.Outputs))
@@ -131,8 +132,45 @@ func (l *Linear) modal(ctx context.Context, states int) tune.Candidate {
 		return tune.Candidate{}
 	}
 	c := slices.MinFunc(field, tune.ByError)
-	steps := min(tune.StepBudget(l.Record, c), knob.I("MSTEPS", 12))
-	return tune.WithRanges(l.Record, tune.Run(ctx, l.Record, c, l.Settings.Brief(steps, tolerance)))
+	settings := l.Settings.Brief(min(tune.StepBudget(l.Record, c), knob.I("MSTEPS", steps)), tolerance)
+	return tune.WithRanges(l.Record, Stable(ctx, l.Record, tune.Run(ctx, l.Record, c, settings), settings))
+}
+
+// Stable returns a model in modal form with each mode that tuning has made unstable reflected and held, and the rest tuned again.
+// Such a mode is weak and slow, and has been bent to a disturbance that the record happens to hold.
+func Stable(ctx context.Context, r *criterion.Record, c tune.Candidate, settings tune.Settings) tune.Candidate {
+	const rounds, steps = 3, 3
+	for round := 1; round <= rounds && !r.Unstable; round++ {
+		f, held := c.Model.Clone().Function.(*model.Polynomial), c.Held.Clone()
+		if !reflectBlocks(f.Coefficients[:c.Model.States], held) {
+			break
+		}
+		c = tune.With(r, c, f, held)
+		if round < rounds {
+			c = tune.Run(ctx, r, c, settings.Brief(steps, settings.Tolerance))
+		}
+	}
+	return c
+}
+
+// reflectBlocks scales each unstable block of A into the unit circle and holds it. It reports whether there was one.
+func reflectBlocks(rows [][]float64, held form.Mask) (found bool) {
+	for first := 0; first < len(rows); {
+		size := 1
+		if first+1 < len(rows) && rows[first+1][1+first] != 0 {
+			size = 2
+		}
+		block := mat.DenseCopyOf(linalg.Dense(rows[first:first+size]).Slice(0, size, 1+first, 1+first+size))
+		radius := linalg.Radius(block)
+		for j := first; j < first+size && radius > 1; j++ {
+			for t := 1 + first; t <= first+size; t++ {
+				rows[j][t] /= radius * radius
+				held[form.At(form.Monomial, j, t)], found = true, true
+			}
+		}
+		first += size
+	}
+	return found
 }
 
 // strongest returns the modes that explain most of the outputs, with the given number of states in all.

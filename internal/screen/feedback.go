@@ -130,7 +130,12 @@ func (l loop) find() (found, referenced bool) {
 	if left := series.Scale(moves) / own; left < mostlyExplained || left < explained && own >= unpredictable {
 		return true, true
 	}
+	// A controller passes on the memory of the output, so its own signal is never white.
+	const white = 0.9
 	for _, y := range l.Y {
+		if own > white {
+			break
+		}
 		if found, referenced = l.reactsAtOnce(past, moves, y); found {
 			return true, referenced
 		}
@@ -149,13 +154,15 @@ func (l loop) reactsAtOnce(past [][]float64, moves, y []float64) (found, referen
 	)
 	_, surprises := linalg.LeastSquares(past, y[ownLags:], nil)
 	gain, left := robustFit([][]float64{surprises}, moves)
-	scale := series.Scale(left)
-	if scale > tied*series.Scale(moves) {
+	if series.Scale(left) > tied*series.Scale(moves) {
 		return false, false
 	}
 	u := l.U[l.input]
 	columns := slices.Concat(series.Lags(u, 1, 2, ownLags), series.Lags(y, 0, 2, ownLags), past[:1])
 	law, kicks := robustFit(columns, u[ownLags:])
+	if series.Scale(kicks) > locked*series.Scale(moves) {
+		return false, false // a controller keeps to its law more closely than that
+	}
 	// Over the kicks of the set point, regress the output's next two changes on them.
 	var count int
 	var power, now, next float64
@@ -172,7 +179,7 @@ func (l loop) reactsAtOnce(past [][]float64, moves, y []float64) (found, referen
 		return math.Abs(now/power*gain[0]) < unmoved+math.Abs(next/power*gain[0]) && next*gain[0] < 0, true
 	}
 	integrates := math.Abs(1-law[0]-law[1]) < integratorBy && floats.Sum(law[2:5]) < 0
-	return gain[0] < 0 && integrates && scale < locked*series.Scale(moves), false
+	return gain[0] < 0 && integrates, false
 }
 
 // robustFit is least squares in which rare large residuals, such as those at a step of the set point, hardly count.

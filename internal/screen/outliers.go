@@ -91,33 +91,47 @@ func struck(inputs [][]float64, k int) bool {
 	})
 }
 
-// dropBadSamples drops frozen stretches and spikes, names all outliers, and reports whether the record has changed.
+// dropBadSamples drops frozen stretches and spikes, and reports whether there were any.
+// A flexible model would bend to a spike, so it is fitted without all suspects, and may then clear them.
 func (s *Result) dropBadSamples(ctx context.Context, sc *scout) bool {
-	const rounds = 3 // large spikes spoil the model that would show the small ones
-	before := s.Record
-	if sc.Model != nil {
-		stuck := frozen(ctx, s.Record, sc)
-		s.noteSamples(datasets.FindingFrozen, stuck, func(name string, _ int, rows string) string {
-			return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, so they get no weight", name, rows)
-		})
-		found := stuck
-		for round := range rounds {
-			c := sc.Candidate
-			if found != nil {
-				s.Record = s.Record.Without(found)
-				c = sc.refit(ctx, s.Record)
-			} else if round > 0 {
-				break
-			}
-			found = spikes(s.Record, c)
-			s.outliers = append(s.outliers, found...)
-		}
-		if found != nil {
-			s.Record = s.Record.Without(found)
-		}
+	const rounds = 2
+	if sc.Model == nil {
+		return false
 	}
-	return s.Record != before
+	stuck := frozen(ctx, s.Record, sc)
+	s.noteSamples(datasets.FindingFrozen, stuck, func(name string, _ int, rows string) string {
+		return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, so they get no weight", name, rows)
+	})
+	r, c := s.Record.Without(stuck), sc.Candidate
+	suspects := suspectsOf(r, mostEvident(sc.head, sc.linear))
+	for round := range rounds {
+		if suspects != nil || stuck != nil {
+			c = sc.refit(ctx, r.Without(suspects))
+		} else if round > 0 {
+			break
+		}
+		suspects = spikes(r, c)
+	}
+	if stuck == nil && suspects == nil {
+		return false
+	}
+	s.Record, s.outliers = r.Without(suspects), append(s.outliers, suspects...)
+	return true
 }
+
+// suspectsOf returns the samples that a linear model is furthest from, of those that stand out at all.
+func suspectsOf(r *criterion.Record, linear tune.Candidate) []criterion.Sample {
+	const deviations, mostShare = 6, 0.05
+	residuals := residualsOf(r, linear)
+	return collect(r, func(e, j int, _ []float64) []int {
+		jumps := jumpsOf(residuals[e][j])
+		bound := max(deviations*series.Scale(jumps), series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), 1-mostShare))
+		return abrupt(residuals[e][j], jumps, where(jumps, func(_ int, jump float64) bool { return math.Abs(jump) > bound }))
+	})
+}
+
+// quantileRows is the number of samples that a quantile is taken from.
+const quantileRows = 20_000
 
 func (s *Result) noteOutliers() {
 	s.noteSamples(datasets.FindingOutliers, s.outliers, func(name string, count int, rows string) string {
@@ -131,7 +145,7 @@ func (s *Result) noteOutliers() {
 func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
 	const (
 		// A spike passes so many standard deviations, so many times a high quantile, and a share of the output's spread.
-		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.05
+		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.1
 		// It also passes so many standard deviations of the samples within reach.
 		localDeviations, reach = 5, 15
 		// From blatant times that bound on, not even the largest input excuses it.
@@ -139,9 +153,8 @@ func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
 	)
 	residuals := residualsOf(r, c)
 	return collect(r, func(e, j int, _ []float64) []int {
-		const enough = 20_000
 		jumps := jumpsOf(residuals[e][j])
-		tail := series.Quantile(series.Abs(series.Thin(jumps, enough)), tailShare)
+		tail := series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), tailShare)
 		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
 		inputs := propose.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
@@ -153,10 +166,20 @@ func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
 			if excused == nil {
 				excused = atExtremes(inputs, residuals[e][j], r.Data.Experiments[e].Y[j])
 			}
-			at := k - c.Model.MaxLag()
-			return !struck(inputs, at) && (size > blatant*bound || !excused(k))
+			return bends(r.Data.Experiments[e].Y[j], k, size) && !struck(inputs, k-c.Model.MaxLag()) && (size > blatant*bound || !excused(k))
 		}))
 	})
+}
+
+// bends reports whether the measured signal itself leaps near sample k. If it does not, the model has.
+func bends(y []float64, k int, size float64) bool {
+	const reach, share = 2, 0.6
+	for at := max(1, k-reach); at <= min(k+reach, len(y)-2); at++ {
+		if math.Abs(2*y[at]-y[at-1]-y[at+1]) > share*size {
+			return true
+		}
+	}
+	return false
 }
 
 // abrupt keeps the runs of samples that the error leaps into and out of. It slides into a kink that the model lacks.

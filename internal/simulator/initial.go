@@ -20,7 +20,7 @@ const (
 	// deviationsInRange is the width of a signal's range in standard deviations.
 	deviationsInRange = 4
 	// priorRounds lets the noise, which only the fit itself can show, settle the weight of the prior.
-	priorRounds = 3
+	priorRounds, settled = 3, 0.7
 )
 
 var estimation = lm.Settings{MaxSteps: 30, Tolerance: 1e-4, Patience: 1, Damping: 1e-6}
@@ -90,9 +90,9 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 // otherStart returns the best of some states around the middle of the training range, for a nonlinear model.
 // An even output curve hides the sign of the state, and has no slope in the middle.
 func (f *stateFit) otherStart() []float64 {
-	const draws = 16
+	const draws, mostStates = 16, 8 // so few draws find nothing among more
 	m := f.program.model
-	if m.StateRange == nil || IsLinear(m) {
+	if m.StateRange == nil || m.States > mostStates || IsLinear(m) {
 		return nil
 	}
 	rng, least := rand.New(rand.NewPCG(1, 1)), math.Inf(1)
@@ -124,7 +124,11 @@ func (f *stateFit) solve(start []float64) stateTrial {
 	f.evaluate(&f.current)
 	values := float64((f.current.run.Len - f.current.run.Start) * len(f.scales))
 	for round := 0; round < priorRounds && linalg.Finite(f.current.squares); round++ {
-		f.noise = math.Sqrt(f.current.squares / values)
+		noise := math.Sqrt(f.current.squares / values)
+		if round > 0 && noise > settled*f.noise {
+			break
+		}
+		f.noise = noise
 		lm.Minimize(context.Background(), f, f.evaluate(&f.current), estimation)
 	}
 	return f.current

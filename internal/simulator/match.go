@@ -27,7 +27,8 @@ func Match(m *model.Model, data *datasets.Data) error {
 
 // InputsOf returns the data with only those inputs that the model names, in its order.
 func InputsOf(m *model.Model, data *datasets.Data) *datasets.Data {
-	own := &datasets.Data{Outputs: data.Outputs, SampleTime: data.SampleTime, Experiments: slices.Clone(data.Experiments)}
+	own := &datasets.Data{Outputs: data.Outputs, SampleTime: data.SampleTime, MissingOutputs: data.MissingOutputs,
+		Experiments: slices.Clone(data.Experiments)}
 	for e := range own.Experiments {
 		own.Experiments[e].U = nil
 	}

@@ -3,6 +3,7 @@ package simulator
 import (
 	"math"
 
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
@@ -34,7 +35,7 @@ func (p *Program) Advance(t *Trajectory, giveUp func(from, to int) bool) bool {
 		return true
 	}
 	pieces := 2 * ((to - from + pieceSamples) / (2 * pieceSamples))
-	if pieces < 2 {
+	if pieces < 2 || form.Integrators(p.model) != nil {
 		return run(p, from, to)
 	}
 	start := func(i int) int { return from + i*(to-from)/pieces }

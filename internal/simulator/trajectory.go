@@ -34,7 +34,10 @@ func newTrajectory(w *wiring, e *datasets.Experiment, start int) *Trajectory {
 		t.Start = start
 	}
 	for j := 0; j < len(e.Y) && t.Start > 0; j++ {
-		last := e.Y[j][max(0, slices.IndexFunc(e.Y[j], isMeasured))]
+		var last float64
+		if first := slices.IndexFunc(e.Y[j], isMeasured); first >= 0 {
+			last = e.Y[j][first] // beyond the warm-up only if that has no value at all
+		}
 		for k, y := range e.Y[j][:start] {
 			if isMeasured(y) {
 				last = y

@@ -2,6 +2,8 @@ package testplant
 
 import (
 	"fmt"
+	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -89,7 +91,12 @@ func (f Form) Model(seed uint64) *model.Model {
 // Drive returns a model's response, from the zero state, to white inputs that are uniform within ±size.
 // It panics if the model diverges.
 func Drive(m *model.Model, samples int, size float64, seed uint64) *datasets.Data {
-	e := datasets.Experiment{U: uniform(Rand(seed+1000), len(m.Inputs), samples, size)}
+	return Respond(m, uniform(Rand(seed+1000), len(m.Inputs), samples, size)...)
+}
+
+// Respond is Drive for given inputs.
+func Respond(m *model.Model, inputs ...[]float64) *datasets.Data {
+	e, samples := datasets.Experiment{U: inputs}, len(inputs[0])
 	t, diverged := simulator.Compile(m).From(&e, 0, nil)
 	if diverged != nil {
 		panic(fmt.Sprintf("the planted model diverges at sample %d", diverged.Sample))
@@ -114,4 +121,30 @@ func Static(f model.Function) *model.Model {
 		m.Outputs = append(m.Outputs, fmt.Sprint("q", j+1))
 	}
 	return m
+}
+
+// Structure returns a lightly damped structure in modal form, with two inputs, two outputs and one cubic spring.
+// Its modes lie evenly up to the given frequency, in cycles a sample, and each shows about as strongly.
+func Structure(modes int, highest float64, seed uint64) *model.Model {
+	const damping, stiffening = 0.02, 0.03
+	rng, n := Rand(seed), 2*modes
+	f := &model.Decoupled{Offset: make([]float64, n+2), Linear: linalg.Zeros(n+2, n+2), W: linalg.Zeros(n+2, 1), V: linalg.Zeros(n+2, 1)}
+	shape := func() float64 { return math.Copysign(0.5+rng.Float64(), rng.NormFloat64()) }
+	for i := range modes {
+		angle := 2 * math.Pi * highest * (float64(i) + 0.7 + 0.3*rng.Float64()) / float64(modes)
+		pole := cmplx.Exp(complex(-damping*angle, angle))
+		position, velocity := 2*i, 2*i+1
+		copy(f.Linear[position][position:], []float64{real(pole), imag(pole)})
+		copy(f.Linear[velocity][position:], []float64{-imag(pole), real(pole)})
+		for j := range 2 {
+			f.Linear[velocity][n+j] = shape() * math.Sqrt(12*damping*angle)
+			f.Linear[n+j][position] = shape() / math.Sqrt(float64(2*modes))
+		}
+		// The spring kicks the velocity, and the mode then turns through a sample.
+		f.V[position][0] = shape() / math.Sqrt(float64(2*modes))
+		force := -stiffening * angle * f.V[position][0]
+		f.W[position][0], f.W[velocity][0] = force*math.Sin(angle), force*math.Cos(angle)
+	}
+	f.Branches = []model.Branch{{Basis: model.BasisPolynomial, Coefficients: []float64{0, 0, 0, 1}}}
+	return &model.Model{Kind: model.StateSpace, Inputs: []string{"u1", "u2"}, Outputs: []string{"y1", "y2"}, States: n, Function: f}
 }

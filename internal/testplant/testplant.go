@@ -5,10 +5,14 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -111,4 +115,40 @@ func Short(seed uint64) (training, fresh *datasets.Data, err error) {
 		records[i] = Record(u, y)
 	}
 	return records[0], records[1], nil
+}
+
+// Noisy returns a copy of data with white noise on each output, of a percentage of its standard deviation.
+func Noisy(data *datasets.Data, percent float64, seed uint64) *datasets.Data {
+	rng, noisy := Rand(seed+2000), *data
+	noisy.Experiments = slices.Clone(data.Experiments)
+	for i := range noisy.Experiments {
+		e := &noisy.Experiments[i]
+		e.Y = linalg.Clone(e.Y)
+		for _, y := range e.Y {
+			floats.Add(y, Gaussian(rng, len(y), percent/100*stat.StdDev(y, nil)))
+		}
+	}
+	return &noisy
+}
+
+// Prepared returns data as a record for the tuner. It panics if the data is none.
+func Prepared(sets ...*datasets.Data) *criterion.Record {
+	data, err := datasets.Combine(sets...)
+	if err != nil {
+		panic(err)
+	}
+	r, _, err := criterion.New(data, 0, nil)
+	if err != nil {
+		panic(err)
+	}
+	return r
+}
+
+// Steps returns an input that holds each random level, within ±1, for up to twice the given number of samples.
+func Steps(samples, hold int, seed uint64) []float64 {
+	rng, u := Rand(seed+3000), make([]float64, 0, samples+2*hold)
+	for len(u) < samples {
+		u = append(u, slices.Repeat([]float64{2*rng.Float64() - 1}, 1+rng.IntN(2*hold))...)
+	}
+	return u[:samples]
 }

@@ -26,6 +26,6 @@ func Race(ctx context.Context, r *criterion.Record, field []Candidate, s Setting
 			return field[:min(keep, len(field))]
 		}
 		field = field[:half]
-		s.Steps *= 2
+		s.Steps = min(2*s.Steps, max(s.Steps, s.most))
 	}
 }

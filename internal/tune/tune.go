@@ -25,10 +25,13 @@ type Settings struct {
 	Tolerance float64
 	// Trend fits a drift of each output along.
 	Trend bool
+
+	most int // the steps before the settings were made brief, which a race does not pass
 }
 
 // Brief returns the settings with at most so many steps, and another tolerance.
 func (s Settings) Brief(steps int, tolerance float64) Settings {
+	s.most = max(s.most, s.Steps)
 	s.Steps, s.Tolerance = min(s.Steps, steps), tolerance
 	return s
 }

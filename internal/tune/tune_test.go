@@ -1,6 +1,7 @@
 package tune_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -8,10 +9,32 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
+
+// checkEquations holds JᵀJ and Jᵀr to central differences: along a direction d the errors change by −J·d.
+func checkEquations(t *testing.T, r *criterion.Record, c tune.Candidate, trend bool) {
+	t.Helper()
+	normal, errs := tune.Equations(r, c, trend)
+	for seed := range uint64(2) {
+		d := testplant.Gaussian(testplant.Rand(seed), len(normal.Jtr), 1e-8)
+		jd := errs(floats.ScaleTo(make([]float64, len(d)), -1, d))
+		floats.Sub(jd, errs(d))
+		floats.Scale(0.5, jd)
+		var quadratic float64
+		for i := range d {
+			for j := range d {
+				quadratic += d[i] * normal.At(i, j) * d[j]
+			}
+		}
+		assert.InEpsilon(t, floats.Dot(jd, jd), quadratic, 1e-5)
+		assert.InEpsilon(t, floats.Dot(jd, errs(make([]float64, len(d)))), floats.Dot(d, normal.Jtr), 1e-4)
+	}
+}
 
 // The second experiment is long enough to be cut into stretches.
 func TestSensitivitiesMatchDifferences(t *testing.T) {
@@ -19,81 +42,94 @@ func TestSensitivitiesMatchDifferences(t *testing.T) {
 		t.Run(form.String(), func(t *testing.T) {
 			t.Parallel()
 			other := form.Model(2)
-			data, err := datasets.Combine(testplant.Drive(other, 200, 1, 1), testplant.Drive(other, 6000, 1, 2))
-			require.NoError(t, err)
-			r, err := engine.RecordFor(form.Model(1), data, nil)
-			require.NoError(t, err)
-			linearize, residuals := r.Equations(r.Score(form.Model(1), nil))
-			jtj, jtr := linearize()
-			// Along a random direction d, the error changes by −J·d.
-			const h = 1e-8
-			for seed := range uint64(3) {
-				d := testplant.Gaussian(testplant.Rand(seed), len(jtr), h)
-				jd := residuals(floats.ScaleTo(make([]float64, len(d)), -1, d))
-				floats.Sub(jd, residuals(d))
-				floats.Scale(0.5, jd)
-				var quadratic float64
-				for i := range d {
-					for j := range d {
-						quadratic += d[i] * jtj(i, j) * d[j]
-					}
-				}
-				assert.InEpsilon(t, floats.Dot(jd, jd), quadratic, 1e-5)
-				assert.InEpsilon(t, floats.Dot(jd, residuals(make([]float64, len(d)))), floats.Dot(d, jtr), 1e-4)
-			}
+			r := testplant.Prepared(testplant.Drive(other, 200, 1, 1), testplant.Drive(other, 4500, 1, 2))
+			checkEquations(t, r, tune.Start(r, form.Model(1)), false)
 		})
 	}
 }
 
+func TestSensitivitiesFollowTheCriterion(t *testing.T) {
+	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
+		form := testplant.Form{Kind: kind, Basis: model.BasisSpline, Outside: model.OutsideLinear}
+		m := form.Model(1)
+		if kind == model.StateSpace {
+			m.Delays = []int{0, 7}
+		}
+		r := testplant.Prepared(testplant.Drive(form.Model(2), 1500, 1, 1)).Without([]criterion.Sample{{Index: 70}, {Output: 1, Index: 300}})
+		filtered := r.WithNoise([][]float64{{0.9, -0.2}, {0.5, 0.1}})
+		// So many pieces put the initial states in blocks of their own.
+		for _, r := range []*criterion.Record{r.Reserve(), filtered, filtered.InPieces(50, 10)} {
+			checkEquations(t, r, tune.Start(r, m), true)
+		}
+	}
+}
+
+func TestSensitivitiesUseTheModalStructure(t *testing.T) {
+	m := testplant.Structure(6, 0.4, 1)
+	r := testplant.Prepared(testplant.Drive(testplant.Structure(6, 0.4, 2), 2500, 1, 1))
+	c := tune.Start(r, m)
+	assert.Less(t, len(form.Free(m.Function, c.Held)), 12*12, "the zeros of A are no parameters")
+	checkEquations(t, r, c, false)
+}
+
 func cubic(a, b float64) *model.Model {
-	return &model.Model{Kind: model.NARX, Inputs: []string{"u"}, Outputs: []string{"y"}, Regressors: []model.Regressor{{Signal: "y", Lag: 1}, {Signal: "u"}},
-		Function: &model.Polynomial{Exponents: [][]int{{1, 0}, {0, 1}, {3, 0}}, Coefficients: [][]float64{{a, 1, b}}}}
+	return testplant.Typed(fmt.Sprintf("y(k) = %g*y(k-1) + u(k) + %g*y(k-1)^3", a, b))
 }
 
 func TestDivergingCandidateIsRecoveredAndTuned(t *testing.T) {
-	r, err := engine.NewRecord(testplant.Drive(cubic(0.8, -0.1), 1000, 1, 1), 1, nil)
-	require.NoError(t, err)
+	r := testplant.Prepared(testplant.Drive(cubic(0.8, -0.1), 1000, 1, 1))
 	for _, m := range []*model.Model{cubic(0.8, 2), cubic(1.3, 0.1)} {
-		c := r.Score(m, nil)
+		c := tune.Start(r, m)
 		require.True(t, c.Diverged())
-		assert.Less(t, r.Tune(t.Context(), r.Recover(c), engine.Tuning{Steps: 50}).HeldOut, 1e-9)
+		assert.Less(t, tune.Run(t.Context(), r, tune.Recover(r, c), tune.Settings{Steps: 50}).Error, 1e-9)
 	}
 }
 
-func TestRobustSeesAModelNearItsEdge(t *testing.T) {
-	r, err := engine.NewRecord(testplant.Drive(cubic(0.8, -0.01), 400, 1, 1), 1, nil)
-	require.NoError(t, err)
-	assert.True(t, r.Sturdy(r.Score(cubic(0.8, 0), nil)))
-	b := 0.0
-	for !r.Score(cubic(0.8, b+0.002), nil).Diverged() {
-		b += 0.002
+func TestTheMaskDecidesWhatMoves(t *testing.T) {
+	r := testplant.Prepared(testplant.Drive(cubic(0.8, -0.1), 500, 1, 1))
+	m := cubic(0.7, 1)
+	m.Function.(*model.Polynomial).Coefficients[0][2] = 0
+	tuned := func(held form.Mask) []float64 {
+		c := tune.Run(t.Context(), r, tune.Score(r, tune.Candidate{Model: m, Held: held}), tune.Settings{Steps: 50})
+		return c.Model.Function.(*model.Polynomial).Coefficients[0]
 	}
-	assert.False(t, r.Robust(r.Score(cubic(0.8, b), nil)))
+	assert.InDeltaSlice(t, []float64{0.8, 1, -0.1}, tuned(nil), 1e-8, "a zero that is free moves")
+	assert.Zero(t, tuned(form.Structure(m))[2])
+	assert.InDelta(t, 0.7, tuned(form.Mask{form.At(form.Monomial, 0, 0): true})[0], 0)
 }
 
-func TestSimplest(t *testing.T) {
-	errs := []float64{math.Inf(1), 0.2, 0.104, 0.1}
-	describe := func(i int) (int, float64) { return i, errs[i] }
-	assert.Equal(t, 2, engine.Simplest(4, 0, describe))
-	assert.Equal(t, 1, engine.Simplest(4, 0.3, describe))
+// For a model that is linear in its parameters, the linearised refit is the refit.
+func TestForgettingAFoldIsARefitWithoutIt(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k) - 0.5*u(k-1) + 0.3*u(k)^2")
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(m, 200, 1, 1), 30, 1))
+	settings := tune.Settings{Steps: 20, Ridge: new(0.0), Tolerance: 1e-12}
+	c := tune.Solve(t.Context(), r, tune.Run(t.Context(), r, tune.Start(r, m), settings))
+	folds := r.Folds(4, 2)
+	shifts := tune.Forget(t.Context(), r, c, settings.Ridge, folds)
+	var hidden []criterion.Sample
+	for _, s := range folds[1] {
+		for k := s.From; k < s.To; k++ {
+			hidden = append(hidden, criterion.Sample{Index: k})
+		}
+	}
+	before, after := tune.Runs(r, c)[0], tune.Runs(r, tune.Solve(t.Context(), r.Without(hidden), c))[0]
+	for _, s := range hidden {
+		require.InDelta(t, after.Output(0, s.Index)-before.Output(0, s.Index), shifts[0][0][s.Index], 1e-7)
+	}
+	assert.Greater(t, floats.Norm(shifts[0][0], 2), 1e-2)
 }
 
 // The integrator never forgets its start, and the last model diverges late.
 func TestLongRecordsScoreAsOneRun(t *testing.T) {
 	data := testplant.Drive(cubic(0.9, -0.01), 100_000, 1, 1)
 	data.Experiments[0].U[0][70_000] = 30
-	r, err := engine.NewRecord(data, 1, nil)
-	require.NoError(t, err)
+	r := testplant.Prepared(data)
 	for _, m := range []*model.Model{cubic(0.99, -1e-5), cubic(1, 0), testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^2"), cubic(0.5, 0.01)} {
-		c, e := r.Whole().Score(m, nil), data.Experiments[0]
-		run, diverged := engine.Simulate(m, &e, 50, c.States[0])
-		require.Equal(t, diverged != nil, c.Diverged())
-		var sum float64
-		for k := run.Start; k < run.Len && diverged == nil; k++ {
-			sum += math.Pow(e.Y[0][k]-run.Output(0, k), 2)
-		}
-		if diverged == nil {
-			assert.InEpsilon(t, math.Sqrt(sum/float64(run.Len-run.Start))/r.Outputs[0].Std, c.Training, 1e-11)
+		c := tune.Start(r, m)
+		run := tune.Runs(r, c)[0]
+		require.Equal(t, run.Len < data.Len(), c.Diverged())
+		if !c.Diverged() {
+			assert.InEpsilon(t, math.Sqrt(r.Squares(run, 0, run.Len)/float64(run.Len-run.Start)), c.Error, 1e-11)
 		}
 	}
 }

@@ -77,7 +77,7 @@ var brokenTexts = map[string]string{
 	"y(k) = y(k) + u(k)":                             "not known before it",
 	"y(k) = u(k+1)":                                  "not known before it",
 	"y(k) = a*u(k)":                                  "give every signal a time index",
-	"y(k) = 0.5*y(k-1)":                              "no input",
+	"y(k) = 0.5":                                     "no input",
 	"y(k) = u(k)\ny(k) = 1":                          "line 2: y is defined on line 1",
 	"y(k) = (u(k)":                                   `expected ")", but found the end`,
 	"y(k) = u(k-5000)":                               "from 0 to 1000",

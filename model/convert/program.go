@@ -43,9 +43,7 @@ func newProgram(m *model.Model, to Language, o ExportOptions) (*program, error) 
 		for i := range m.States {
 			p.arguments = append(p.arguments, p.element("x", i))
 		}
-		for i := range m.Inputs {
-			p.arguments = append(p.arguments, p.element("u", i))
-		}
+		p.wireInputs(m)
 	}
 	p.function(m.Function)
 	for j := range m.States + len(m.Outputs) {
@@ -54,6 +52,9 @@ func newProgram(m *model.Model, to Language, o ExportOptions) (*program, error) 
 		} else {
 			p.Step = append(p.Step, statement{Left: p.element("y", j-m.States), Right: local("q", j)})
 		}
+	}
+	if m.Kind == model.StateSpace {
+		p.Step = append(p.Step, p.Warm...)
 	}
 	p.dropUnused()
 	return p, p.err
@@ -79,33 +80,66 @@ func (p *program) describe(m *model.Model) {
 	list("x", m.StateNames(), m.StateRange)
 }
 
-// wireLags gives each signal as many places in the memory as its longest lag, the newest first.
+// wireLags gives each signal as many places in the memory as its longest lag.
 func (p *program) wireLags(m *model.Model) {
 	p.arguments = make([]string, len(m.Regressors))
 	for s, name := range slices.Concat(m.Outputs, m.Inputs) {
-		places := []string{p.element("y", s)}
+		now, depth := p.element("y", s), 0
 		if s >= len(m.Outputs) {
-			places[0] = p.element("u", s-len(m.Outputs))
+			now = p.element("u", s-len(m.Outputs))
 		}
+		for _, r := range m.Regressors {
+			if r.Signal == name {
+				depth = max(depth, r.Lag)
+			}
+		}
+		places := p.remember(name, now, depth)
 		for k, r := range m.Regressors {
-			if r.Signal != name {
-				continue
+			if r.Signal == name {
+				p.arguments[k] = places[r.Lag]
 			}
-			for ; len(places) <= r.Lag; p.Memory++ {
-				places = append(places, p.element("x", p.Memory))
-			}
-			p.arguments[k] = places[r.Lag]
-		}
-		depth := len(places) - 1
-		for lag := depth; lag > 0; lag-- {
-			p.Warm = append(p.Warm, statement{Left: places[lag], Right: places[lag-1]})
-		}
-		if depth == 1 {
-			p.About = append(p.About, fmt.Sprintf("  %s is %+q 1 sample ago", places[1], name))
-		} else if depth > 1 {
-			p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", places[1], places[depth], name, depth))
 		}
 	}
+}
+
+// wireInputs reads each input after its dead time. The last place in the memory is
+// zero before the first step, which fills the lags with the inputs that it gets.
+func (p *program) wireInputs(m *model.Model) {
+	var histories [][]string
+	for i, name := range m.Inputs {
+		places := p.remember(name, p.element("u", i), m.Delay(i))
+		p.arguments, histories = append(p.arguments, places[m.Delay(i)]), append(histories, places)
+	}
+	if m.MaxLag() == 0 {
+		return
+	}
+	started := p.element("x", p.Memory)
+	p.Memory++
+	p.About = append(p.About, fmt.Sprintf("  %s is 0 at the start, when the first inputs are taken to have stood before", started))
+	for _, places := range histories {
+		for _, place := range places[1:] {
+			p.Step = append(p.Step, statement{Left: place, Right: fmt.Sprintf("%s + (%s - %s)*%s", place, p.number(1), started, places[0])})
+		}
+	}
+	p.Warm = append(p.Warm, statement{Left: started, Right: p.number(1)})
+}
+
+// remember adds places in the memory for the last few values of a signal. It returns where each lag is read, from 0 on.
+func (p *program) remember(name, now string, depth int) []string {
+	places := []string{now}
+	for range depth {
+		places = append(places, p.element("x", p.Memory))
+		p.Memory++
+	}
+	for lag := depth; lag > 0; lag-- {
+		p.Warm = append(p.Warm, statement{Left: places[lag], Right: places[lag-1]})
+	}
+	if depth == 1 {
+		p.About = append(p.About, fmt.Sprintf("  %s is %+q 1 sample ago", places[1], name))
+	} else if depth > 1 {
+		p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", places[1], places[depth], name, depth))
+	}
+	return places
 }
 
 func (p *program) element(array string, i int) string {

@@ -29,9 +29,9 @@ const (
 var (
 	palette = []color.RGBA{{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff},
 		{0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0x00, 0x00, 0x00, 0xff}}
-	blue, orange = palette[2], palette[0]
-	grey         = color.RGBA{0x70, 0x70, 0x70, 0xff}
-	lightGrey    = color.RGBA{0xdd, 0xdd, 0xdd, 0xff}
+	blue, orange, vermilion = palette[2], palette[0], palette[3]
+	grey                    = color.RGBA{0x70, 0x70, 0x70, 0xff}
+	lightGrey               = color.RGBA{0xdd, 0xdd, 0xdd, 0xff}
 )
 
 // mark is a way to draw a series.
@@ -47,7 +47,7 @@ const (
 	area
 )
 
-type series struct {
+type line struct {
 	name   string // empty for none in the legend
 	points plotter.XYs
 	color  color.RGBA
@@ -57,14 +57,14 @@ type series struct {
 type figure struct {
 	file, title, x, y string
 	logY, wholeX      bool
-	series            []series
+	series            []line
 }
 
 // add drops the points that cannot be drawn, and a series that has none left.
 func (f *figure) add(name string, c color.RGBA, m mark, points plotter.XYs) {
 	points = slices.DeleteFunc(points, func(p plotter.XY) bool { return !(math.Abs(p.X)+math.Abs(p.Y) < 1e150) || f.logY && p.Y <= 0 })
 	if len(points) > 0 {
-		f.series = append(f.series, series{name, points, c, m})
+		f.series = append(f.series, line{name, points, c, m})
 	}
 }
 
@@ -88,17 +88,17 @@ func sans(size vg.Length) font.Font {
 }
 
 // plotters returns what draws the series. Each also draws its part of the key in the legend.
-func (s series) plotters() []plot.Plotter {
-	line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1}}
+func (s line) plotters() []plot.Plotter {
+	stroke := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1}}
 	points := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
 	switch s.mark {
 	case solid:
 	case wide:
-		line.Width = 2.5
+		stroke.Width = 2.5
 	case dashed:
-		line.Dashes = []vg.Length{4, 3}
+		stroke.Dashes = []vg.Length{4, 3}
 	case area:
-		line.Width, line.FillColor = 0, s.color
+		stroke.Width, stroke.FillColor = 0, s.color
 	case ring:
 		points.Color, points.Radius, points.Shape = color.Black, 7, draw.RingGlyph{}
 		fallthrough
@@ -106,9 +106,9 @@ func (s series) plotters() []plot.Plotter {
 		return []plot.Plotter{points}
 	case linkedDots:
 		points.Radius = 3
-		return []plot.Plotter{line, points}
+		return []plot.Plotter{stroke, points}
 	}
-	return []plot.Plotter{line}
+	return []plot.Plotter{stroke}
 }
 
 func (f *figure) plot() *plot.Plot {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -35,13 +36,14 @@ type page struct {
 	Title, Data     string
 	Errors          table
 	Notes, Warnings []string
+	Findings        []datasets.Finding
 	Sections        []section
 	Equations       []listing
 }
 
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
-	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections}
+	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections, Findings: r.o.Findings}
 	if r.data != nil {
 		p.Warnings = append(p.Warnings, r.data.Warnings...)
 	}
@@ -109,7 +111,12 @@ func (r *Report) errorTable() table {
 	add("Kind", func(i int) string { return string(r.entries[i].Model.Kind) })
 	add("Parameters", func(i int) string { return strconv.Itoa(r.Scores[i].Parameters) })
 	for j, name := range r.entries[0].Model.Outputs {
-		if r.data != nil && r.data.Measured() {
+		measured := r.data != nil && r.data.Measured()
+		if measured && len(r.entries[0].Model.Outputs) > mostOutputs {
+			addMetric("Fit of "+name, func(s sim.Score) string { return s.Data[j].Fit.String() })
+			continue
+		}
+		if measured {
 			addMetric("RMSE of "+name, func(s sim.Score) string { return strings.TrimSpace(fmt.Sprintf("%.4g %s", s.Data[j].RMSE, r.unit(j))) })
 			addMetric("Relative error of "+name, func(s sim.Score) string { return s.Data[j].Relative.String() })
 			addMetric("Fit of "+name, func(s sim.Score) string { return s.Data[j].Fit.String() })

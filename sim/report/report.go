@@ -39,6 +39,9 @@ type Options struct {
 	Title string
 	// Notes are paragraphs below the table of errors.
 	Notes []string
+	// Findings stand first on the page, with a plot that marks their rows in Training. Nil Training means the data.
+	Findings []datasets.Finding
+	Training *datasets.Data
 }
 
 // Report is a comparison that is ready to be written.
@@ -81,17 +84,18 @@ func New(ctx context.Context, data *datasets.Data, o Options, entries ...Entry) 
 		}
 		outputs = r.outputs()
 	}
+	r.sections = append(r.sections, r.flaws())
 	for _, y := range outputs {
 		r.sections = append(r.sections, r.signals(y))
 	}
 	for i := range entries {
 		r.sections = append(r.sections, r.branches(i))
 	}
-	r.sections = append(r.sections, r.scan())
+	r.sections = append(r.sections, r.modes(), r.scan())
 	for _, y := range outputs {
 		r.sections = append(r.sections, r.residuals(y))
 	}
-	r.sections = slices.DeleteFunc(r.sections, func(s section) bool { return s.Figures == nil })
+	r.sections = slices.DeleteFunc(r.sections, func(s section) bool { return s.Figures == nil && s.Tables == nil })
 	return r, ctx.Err()
 }
 

@@ -32,7 +32,7 @@ func correlation(a, b []float64, first, last int) plotter.XYs {
 func (r *Report) residuals(y output) section {
 	const mostLags, mostInputs = 30, 4
 	n := len(y.reference.values)
-	if !r.data.Measured() || n < 20 {
+	if !r.data.Measured() || !y.complete || n < 20 {
 		return section{}
 	}
 	lags, band := min(mostLags, n/4), 1.96/math.Sqrt(float64(n))

@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -22,6 +24,7 @@ type output struct {
 	reference trace
 	models    []trace
 	errors    []trace
+	complete  bool // no measured value is missing
 }
 
 type trace struct {
@@ -67,11 +70,28 @@ func (r *Report) outputs() []output {
 		}
 		for _, t := range y.models {
 			t.values = floats.SubTo(make([]float64, len(t.values)), y.reference.values, t.values)
+			series.Bridge(t.values)
 			y.errors = append(y.errors, t)
 		}
+		y.complete = !floats.HasNaN(y.reference.values)
+		series.Bridge(y.reference.values)
 		outputs = append(outputs, y)
 	}
-	return outputs
+	if len(outputs) > mostOutputs {
+		slices.SortStableFunc(outputs, func(a, b output) int { return cmp.Compare(b.lastError(), a.lastError()) })
+	}
+	return outputs[:min(len(outputs), mostOutputs)]
+}
+
+// mostOutputs bounds the outputs that are plotted, and that get more than one row in the table of errors.
+const mostOutputs = 4
+
+// lastError returns the error of the last model, relative to the output's spread.
+func (y *output) lastError() float64 {
+	if y.errors == nil {
+		return 0
+	}
+	return floats.Norm(y.errors[len(y.errors)-1].values, 2) / stat.StdDev(y.reference.values, nil)
 }
 
 func (r *Report) unit(output int) string {
@@ -123,6 +143,12 @@ func (r *Report) signals(y output) section {
 	}
 	all := append([]trace{y.reference}, y.models...)
 	s := section{Title: "Output " + y.name, Text: fmt.Sprintf("Errors are %s minus simulated, after the warm-up. Thinning keeps the peaks.", y.reference.name)}
+	if n := len(r.entries[0].Model.Outputs); n > mostOutputs {
+		s.Text += fmt.Sprintf(" Of the %d outputs, the %d that the last model fits worst are plotted.", n, mostOutputs)
+	}
+	if !y.complete {
+		s.Text += " Lines bridge the missing values."
+	}
 	if len(y.runs) > 1 {
 		s.Text += " The experiments stand end to end."
 	}

@@ -150,3 +150,17 @@ func (t *Table) EmptyFrom(row, column int) bool {
 	})
 	return empty
 }
+
+// FirstFault returns the first row from from up to to whose cell in a column is neither a number nor a missing value, or -1.
+func (t *Table) FirstFault(column, from, to int) int {
+	row, fault := -1, -1
+	t.each(func(s *scanner) bool {
+		row++
+		cell := record{cells: s.cells}.cell(column)
+		if _, ok := t.notation.parse(cell); row >= from && (t.ragged(s) || !ok && !isMissing(cell)) {
+			fault = row
+		}
+		return fault < 0 && row+1 < to
+	})
+	return fault
+}

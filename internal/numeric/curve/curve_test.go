@@ -60,7 +60,8 @@ func TestFitsRecoverACubic(t *testing.T) {
 	}
 	for _, c := range []Curve{Powers{}.Zero(3, 0, z), BSplines{}.Zero(3, 5, z)} {
 		c.Fit(z, g)
-		first, offset, tilt := c.Pin(true)
+		offset, tilt := c.Pin(true)
+		first := c.Pins(true)[0]
 		got, _ := c.Eval(0.5)
 		require.InDelta(t, 1.625, got+offset+0.5*tilt, 1e-4)
 		require.Equal(t, []float64{0, 0}, c.Coef[first:first+2])

@@ -1,0 +1,84 @@
+package sim_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
+)
+
+func TestTuneAddsNoTerms(t *testing.T) {
+	for _, outside := range []string{"extend", "linear", "hold"} {
+		m := testplant.Typed("y(k) = 0.7*y(k-1) + u(k) + g(y(k-1))\ng(z) = -0.12*z^3, range [-0.8, 0.8], outside " + outside)
+		data := testplant.Drive(testplant.Typed("y(k) = 0.7*y(k-1) + u(k) - 0.1*y(k-1)^3 + 0.03*y(k-1)^2"), 1000, 1, 1)
+		res, err := sim.Tune(t.Context(), m, data, sim.Tuning{})
+		require.NoError(t, err)
+		b := res.Model.Function.(*model.Decoupled).Branches[0]
+		assert.Equal(t, []float64{0, 0, 0}, b.Coefficients[:3], outside)
+		assert.Greater(t, b.Range.Hi, 1.0)
+		assert.Equal(t, m.Parameters(), res.Model.Parameters())
+		assert.Less(t, res.After, res.Before)
+	}
+}
+
+func TestTuneKeepsAnIntegratorExact(t *testing.T) {
+	plant := func(pole, gain float64) *model.Model {
+		return testplant.Typed(fmt.Sprintf("v(k+1) = 0.8*v(k) + %g*u(k)\nx(k+1) = %g*x(k) + v(k)\ny(k) = x(k)", gain, pole))
+	}
+	res, err := sim.Tune(t.Context(), plant(1, 0.9), testplant.Drive(plant(0.9995, 1), 500, 1, 1), sim.Tuning{})
+	require.NoError(t, err)
+	assert.Equal(t, complex(1, 0), res.Model.Poles()[0])
+	assert.Less(t, res.After, res.Before)
+}
+
+func TestStepperIsRestoredExactly(t *testing.T) {
+	var models []*model.Model
+	for _, form := range testplant.Forms() {
+		models = append(models, form.Model(1))
+	}
+	delayed := models[len(models)-1].Clone()
+	delayed.Delays = []int{70, 2}
+	for _, m := range append(models, delayed) {
+		e := testplant.Drive(m, 200, 1, 1).Experiments[0]
+		u, want := linalg.Transpose(e.U), linalg.Transpose(e.Y)
+		var saved []float64
+		// Each stepper goes on from where the one before was saved, the first time before any step.
+		for from, to := 0, 0; from < len(u); from, to = to, min(to+67, len(u)) {
+			stepper, err := sim.NewStepper(m)
+			require.NoError(t, err)
+			require.NoError(t, stepper.Reset(saved))
+			y := make([]float64, 2)
+			for k := from; k < to; k++ {
+				require.NoError(t, stepper.Step(y, u[k]))
+				require.Equal(t, want[k], y, "%s, sample %d", m.Kind, k)
+			}
+			saved = stepper.State(nil)
+		}
+	}
+}
+
+func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {
+	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
+		m := testplant.Form{Kind: kind}.Model(1)
+		data := testplant.Drive(m, 400, 1, 1)
+		for k := range 400 {
+			if k%4 != 0 {
+				data.Experiments[0].Y[1][k] = math.NaN()
+			}
+		}
+		_, err := sim.Compare(t.Context(), data, sim.Options{}, m)
+		require.ErrorContains(t, err, "y2 is NaN")
+		data.MissingOutputs = true
+		scores, err := sim.Compare(t.Context(), data, sim.Options{}, m)
+		require.NoError(t, err)
+		assert.InDelta(t, 100, float64(scores[0].Data[1].Fit), 1e-3)
+		assert.Contains(t, scores[0].Warnings[0], "y2 lacks a value in 300 of the 400 rows")
+	}
+}
