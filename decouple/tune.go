@@ -25,6 +25,7 @@ import (
 const (
 	raceSteps, raceTolerance     = 4, 2e-3
 	scanSteps, scanTolerance     = 60, 1e-3
+	headSteps                    = 12 // for a winner that comes from a shorter record
 	polishSteps, polishTolerance = 120, 5e-5
 	// A race needs no more than raceRows of the record, or raceValuesEach for each parameter.
 	raceRows, raceValuesEach = 3000, 30
@@ -168,15 +169,22 @@ func (t *tuner) affine(ctx context.Context) tune.Candidate {
 	return t.base
 }
 
-// settle races each field, tunes the winners that can still lead, and returns the one that the judge takes.
+// settle races each field on a short record, tunes the winners that can still lead there and then on the head, and returns the one that the judge takes.
 func (t *tuner) settle(ctx context.Context, fields ...[]tune.Candidate) solution {
 	fields = slices.DeleteFunc(fields, func(field []tune.Candidate) bool { return len(field) == 0 })
 	if len(fields) == 0 {
 		return solution{err: math.Inf(1)}
 	}
-	winners := slices.Concat(parallel.Map(len(fields), func(i int) []tune.Candidate { return t.race(ctx, fields[i]) })...)
-	winners = t.contenders(winners, judge.Contender)
-	winners = parallel.Map(len(winners), func(i int) tune.Candidate { return t.converge(ctx, t.head, winners[i], scanSteps) })
+	r := t.head.Head(max(raceRows, raceValuesEach*fields[0][0].Model.Parameters()))
+	winners := slices.Concat(parallel.Map(len(fields), func(i int) []tune.Candidate { return t.race(ctx, r, rescored(r, fields[i])) })...)
+	converge := func(r *criterion.Record, field []tune.Candidate, steps int) []tune.Candidate {
+		return parallel.Map(len(field), func(i int) tune.Candidate { return t.converge(ctx, r, field[i], steps) })
+	}
+	winners = converge(r, t.contenders(winners, judge.Contender), scanSteps)
+	if r != t.head {
+		winners = t.contenders(winners, judge.Contender)
+		winners = converge(t.head, rescored(t.head, winners[:min(len(winners), 2)]), headSteps)
+	}
 	winners = t.contenders(winners, judge.Contender)
 	verdicts := t.judge.Verdicts(ctx, winners)
 	for i, v := range verdicts {
@@ -202,7 +210,7 @@ func (t *tuner) contenders(field []tune.Candidate, within float64) []tune.Candid
 
 // race returns the best of a field. Behind an integrator every small error adds up, and hides the way to
 // the right model, so there the race is run on errors that a noise filter has taken the wandering out of.
-func (t *tuner) race(ctx context.Context, field []tune.Candidate) []tune.Candidate {
+func (t *tuner) race(ctx context.Context, r *criterion.Record, field []tune.Candidate) []tune.Candidate {
 	const wideField, filterOrder = 6, 2
 	keep, settings := 1, t.job.Settings.Brief(raceSteps, raceTolerance)
 	if len(field) == 1 {
@@ -214,16 +222,15 @@ func (t *tuner) race(ctx context.Context, field []tune.Candidate) []tune.Candida
 	if t.thrifty {
 		settings.Steps = min(settings.Steps, 2)
 	}
-	r := t.head.Head(max(raceRows, raceValuesEach*field[0].Model.Parameters()))
-	winners := tune.Race(ctx, r, rescored(r, field), settings, keep)
+	winners := tune.Race(ctx, r, field, settings, keep)
 	if form.Integrators(field[0].Model) == nil || r.Noise != nil || field[0].Diverged() {
-		return rescored(t.head, winners)
+		return winners
 	}
 	filtered := r.WithNoise(r.FitNoise(tune.Runs(r, field[0]), filterOrder))
 	for _, c := range tune.Race(ctx, filtered, rescored(filtered, field), settings, keep) {
 		winners = append(winners, tune.Run(ctx, r, tune.Score(r, t.converge(ctx, filtered, c, scanSteps)), settings))
 	}
-	return rescored(t.head, winners)
+	return winners
 }
 
 func rescored(r *criterion.Record, field []tune.Candidate) []tune.Candidate {
@@ -254,7 +261,7 @@ func (t *tuner) converge(ctx context.Context, r *criterion.Record, c tune.Candid
 
 // polish takes the chosen model to all rows, down the long, flat valleys that the scan had no time for, and thins it out.
 func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
-	const wholeSteps = 15
+	const wholeSteps, wholeTolerance = 20, 5e-4
 	progress.Stage(ctx, "polishing")
 	settings := t.job.Settings
 	steps := min(polishSteps, tune.StepBudget(t.head, v.Candidate))
@@ -273,8 +280,11 @@ func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 	}
 	c, r := v.Candidate, t.job.Record
 	if t.head != r {
-		c = tune.Widen(r, tune.Recover(r, tune.Score(r, c)))
-		c = tune.Run(ctx, r, c, settings.Brief(min(wholeSteps, tune.StepBudget(r, c)), scanTolerance))
+		c = tune.Recover(r, tune.Score(r, c))
+		if shape := branches.ShapeOf(c.Branches().Branches[0]); shape.Basis == model.BasisSpline {
+			c = tune.Recover(r, tune.Reshape(r, c, shape))
+		}
+		c = tune.Run(ctx, r, tune.Widen(r, c), settings.Brief(min(wholeSteps, tune.StepBudget(r, c)), wholeTolerance))
 	}
 	return t.job.Polish(ctx, c)
 }

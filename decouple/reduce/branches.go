@@ -104,11 +104,11 @@ func (s *search) otherOrders(ctx context.Context) {
 	}
 	first := s.bestOf(withStates)
 	probe := decouple.Options{MinBranches: 1, MaxBranches: min(first.Branches, probeBranches), Basis: model.BasisSpline, Knots: probeKnots}
-	leader := first
-	for n := first.Model.States + 1; n <= min(leader.Model.States+patience, propose.DenseStates) && !s.explained(leader); n++ {
+	leader, last := first, first.Model.States+patience
+	for n := first.Model.States + 1; n <= min(last, propose.DenseStates) && !s.explained(leader); n++ {
 		linear, ok := s.run(ctx, s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: first.source.integrates()}))
-		if ok && s.decouple(ctx, linear, probe) && judge.Prefers(s.verdict(s.last().Result.Result), s.verdict(leader.Result.Result)) {
-			leader = s.last()
+		if ok && s.decouple(ctx, linear, probe) && judge.StateGain*s.merit(s.last().Result.Result) < s.merit(leader.Result.Result) {
+			leader, last = s.last(), n+1
 		}
 	}
 	if leader.Result != first.Result && leader.HeldOutError < sim.Percent(judge.Contender)*best.HeldOutError {

@@ -235,3 +235,9 @@ func Trim(f *model.Decoupled) {
 		}
 	}
 }
+
+// Flexible reports whether a branch is a spline or more than a cubic, whose ends follow the last few samples.
+func Flexible(b model.Branch) bool {
+	const cubic = 3
+	return b.Knots != nil || ShapeOf(b).Degree > cubic
+}

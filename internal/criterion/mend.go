@@ -122,3 +122,19 @@ func (r *Record) InPieces(length, warmup int) *Record {
 	}
 	return c
 }
+
+// WithoutRest returns the record without the rows that AfterRest has put before it, or r if there are none.
+func (r *Record) WithoutRest() *Record {
+	if !slices.ContainsFunc(r.Spans, func(span Span) bool { return span.Rest > 0 }) {
+		return r
+	}
+	c := r.clone()
+	for e, span := range r.Spans {
+		c.Data.Experiments[e] = r.Data.Experiments[e].Slice(span.Rest, r.Data.Experiments[e].Len())
+		c.Spans[e] = Span{Warmup: span.Warmup, End: span.End - span.Rest, Middle: span.Middle - span.Rest}
+		for _, weights := range span.Weights {
+			c.Spans[e].Weights = append(c.Spans[e].Weights, weights[span.Rest:])
+		}
+	}
+	return c
+}

@@ -3,10 +3,13 @@ package judge
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // Premium returns the factor on the error of a model with so many parameters.
@@ -14,6 +17,9 @@ func Premium(parameters int) float64 { return math.Pow(float64(max(1, parameters
 
 func (v Verdict) premium() float64 {
 	premium := Premium(v.Model.Parameters()) * max(1, v.doubt)
+	if f, ok := v.Model.Function.(*model.Decoupled); ok && slices.ContainsFunc(f.Branches, branches.Flexible) {
+		premium *= flexiblePremium
+	}
 	if !v.Robust {
 		premium *= fragilePremium
 	}

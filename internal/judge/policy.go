@@ -26,12 +26,16 @@ var (
 	clearLead = knob.F("LEAD", 1)
 	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
 	curveEvents = knob.F("CURVE", 3)
+	// flexiblePremium is what a spline or a degree above 3 has to gain. No held-out row shows what it costs beyond the record's range.
+	flexiblePremium = knob.F("FLEX", 1.07)
 	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
 	fragilePremium = knob.F("FRAGILE", 1.5)
 	// Progress is the factor by which a search has to improve to go on.
 	Progress = 1.03
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
 	AboutAsGood = 1.05
+	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a branch that the search missed.
+	StateGain = 1.15
 	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
 	DeadTimeGain = 1.1
 	// Contender is the factor within which a model may still overtake the best.

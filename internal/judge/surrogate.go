@@ -22,10 +22,7 @@ func surrogate(r *criterion.Record) *datasets.Experiment {
 		return nil
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
-	measured := make([]datasets.Experiment, len(r.Spans))
-	for e, span := range r.Spans {
-		measured[e] = r.Data.Experiments[e].Slice(span.Rest, r.Data.Experiments[e].Len())
-	}
+	measured := r.WithoutRest().Data.Experiments
 	e := &datasets.Experiment{U: linalg.Zeros(len(r.Inputs), surrogateSamples), Y: r.Data.Experiments[0].Y}
 	at, left := cursor{&measured[0], 0, 1}, r.Spans[0].Warmup
 	for k := range surrogateSamples {

@@ -2,6 +2,7 @@ package propose
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
@@ -47,6 +49,7 @@ const mostSignals = 4
 // gets the branch of a spring: one that reads an output, and acts as an input does.
 func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candidate {
 	const floor = 1e-3 // directions that the record hardly visits are hardly drawn
+	const nudge = 0.3  // of the spread of a z
 	_, covariance := linalg.Moments(g.points)
 	_, whiten := linalg.Root(covariance, floor)
 	inner := func(v []float64) branches.Direction {
@@ -59,6 +62,15 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 		rng := stream(i)
 		return g.unknownEffect(inner(linalg.Apply(whiten.T(), linalg.Gaussian(g.arguments, rng))), rng.NormFloat64())
 	})
+	// A second curve often sits where the last one does: it reads the same signal, or acts on the same states.
+	if last := len(g.set.Branches) - 1; last >= 0 && knob.I("BESIDE", 1) == 1 {
+		for i := range (random + 3) / 4 {
+			v := linalg.Apply(whiten.T(), linalg.Gaussian(g.arguments, stream(random+i)))
+			floats.AddScaledTo(v, linalg.Column(g.set.V, last), nudge/math.Sqrt(float64(g.arguments)), v)
+			field = append(field, g.unknownEffect(inner(slices.Clone(v)), 1),
+				g.with(branches.Direction{Values: linalg.Column(g.set.W, last)}, inner(v), nil))
+		}
+	}
 	if len(g.integrators) == g.base.Model.States {
 		return field
 	}

@@ -39,6 +39,12 @@ func (l *Linear) Order(ctx context.Context, states int) tune.Candidate {
 	for _, d := range l.subspace(ctx, l.horizons(states), states) {
 		starts = append(starts, l.stabilized(d))
 	}
+	// Rows of rest make the steps hard to take, so a fit without them is a start too.
+	if measured := l.Record.WithoutRest(); measured != l.Record {
+		if c := (&Linear{Record: measured, Delays: l.Delays, Settings: l.Settings}).Order(ctx, states); c.Model != nil {
+			starts = append(starts, l.dynamicsOf(c.Model))
+		}
+	}
 	return l.best(ctx, append(starts, l.lags(states)...), nil, func(c tune.Candidate) tune.Candidate { return whiten(l.Record, c) })
 }
 
@@ -148,6 +154,14 @@ func (l *Linear) model(d dynamics) *model.Model {
 	m := r.NewModel(model.StateSpace)
 	m.States, m.Delays, m.Function = n, l.Delays, f
 	return m
+}
+
+// dynamicsOf is the inverse of model.
+func (l *Linear) dynamicsOf(m *model.Model) dynamics {
+	n, rows := m.States, linalg.Dense(m.Function.(*model.Polynomial).Coefficients)
+	d := dynamics{mat.DenseCopyOf(rows.Slice(0, n, 1, 1+n)), mat.DenseCopyOf(rows.Slice(n, n+len(m.Outputs), 1, 1+n))}
+	d.c.Apply(func(j, _ int, v float64) float64 { return v / l.Record.Outputs[j].Std }, d.c)
+	return d
 }
 
 // whiten changes the basis of a linear model so that its states have zero mean

@@ -240,10 +240,7 @@ func (l *Linear) gains(ctx context.Context, d dynamics) tune.Candidate {
 // Its Model is nil if there is no such form.
 func (l *Linear) Modal(ctx context.Context, c tune.Candidate) tune.Candidate {
 	const steps = 5
-	n, rows := c.Model.States, linalg.Dense(c.Model.Function.(*model.Polynomial).Coefficients)
-	d := dynamics{mat.DenseCopyOf(rows.Slice(0, n, 1, 1+n)), mat.DenseCopyOf(rows.Slice(n, n+len(l.Record.Outputs), 1, 1+n))}
-	d.c.Apply(func(j, _ int, v float64) float64 { return v / l.Record.Outputs[j].Std }, d.c)
-	modes := modesOf(d)
+	modes := modesOf(l.dynamicsOf(c.Model))
 	if modes == nil {
 		return tune.Candidate{}
 	}

@@ -1,6 +1,7 @@
 package propose
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 // fewEvents is the number of moves of the inputs below which a record is a step test.
@@ -17,13 +19,30 @@ const fewEvents = 20
 
 // FromRest returns the record with rows of rest before each experiment that starts at rest and has few events.
 // A free initial state could otherwise stand in for the response to the first step, and with it one step is enough.
-func FromRest(r *criterion.Record) *criterion.Record {
+// A plant can look still while its states move, so the rest has to cost a linear model next to nothing.
+func FromRest(ctx context.Context, r *criterion.Record, delays []int) *criterion.Record {
+	const states, steps, cost = 4, 30, 1.1
+	rested := afterRest(r)
+	if rested == r {
+		return r
+	}
+	squares := func(r *criterion.Record) float64 {
+		c := (&Linear{Record: r, Delays: delays, Settings: tune.Settings{Steps: steps}}).Order(ctx, states)
+		return c.Error * c.Error * r.Count(0)
+	}
+	if squares(rested) > cost*cost*squares(r)+tune.Exact {
+		return r
+	}
+	return rested
+}
+
+func afterRest(r *criterion.Record) *criterion.Record {
 	const (
 		leastRows, mostRows = 5, 500
 		// weight lets the rows hold the state, and keeps their level from counting as if it had been measured so often.
 		weight = 0.3
 	)
-	if r.Events() > fewEvents {
+	if r.Events() > fewEvents || knob.I("REST", 1) == 0 {
 		return r
 	}
 	for e, span := range r.Spans {
@@ -35,7 +54,7 @@ func FromRest(r *criterion.Record) *criterion.Record {
 			continue
 		}
 		if levels := restingLevels(r, measured.Slice(0, still)); levels != nil {
-			r = r.AfterRest(e, min(span.End/2, mostRows), levels, knob.F("RESTW", weight))
+			r = r.AfterRest(e, min(span.End/2, mostRows), levels, weight)
 		}
 	}
 	return r

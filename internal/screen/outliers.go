@@ -110,7 +110,7 @@ func (s *Result) dropBadSamples(ctx context.Context, sc *scout) bool {
 		} else if round > 0 {
 			break
 		}
-		suspects = spikes(r, c)
+		suspects = spikes(r, c, mostEvident(sc.head, sc.linear))
 	}
 	if stuck == nil && suspects == nil {
 		return false
@@ -141,26 +141,28 @@ func (s *Result) noteOutliers() {
 }
 
 // spikes returns the samples whose error stands far out of those around it, and of all other errors.
-// A model's own error is smooth, or else large at many samples, or at the largest inputs.
-func spikes(r *criterion.Record, c tune.Candidate) []criterion.Sample {
+// A model's own error is smooth, or else large at many samples, or at the largest inputs,
+// and a linear model does not make the same one.
+func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 	const (
 		// A spike passes so many standard deviations, so many times a high quantile, and a share of the output's spread.
 		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.1
 		// It also passes so many standard deviations of the samples within reach.
 		localDeviations, reach = 5, 15
 		// From blatant times that bound on, not even the largest input excuses it.
-		blatant = 4
+		blatant   = 4
+		confirmed = 0.5
 	)
-	residuals := residualsOf(r, c)
+	residuals, others := residualsOf(r, c), residualsOf(r, linear)
 	return collect(r, func(e, j int, _ []float64) []int {
-		jumps := jumpsOf(residuals[e][j])
+		jumps, confirming := jumpsOf(residuals[e][j]), jumpsOf(others[e][j])
 		tail := series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), tailShare)
 		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
 		inputs := propose.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
 		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {
 			size := math.Abs(jump)
-			if !(size > bound && size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
+			if !(size > bound && confirming[k]/jump > confirmed && size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
 				return false
 			}
 			if excused == nil {

@@ -80,7 +80,7 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 		return
 	}
 	s.fitNoise(ctx, s.Record.Excerpt(loopRows), *cmp.Or(o.Noise, new(0)))
-	s.Record = propose.FromRest(s.Record)
+	s.Record = propose.FromRest(ctx, s.Record, s.Delays)
 }
 
 func (s *Result) note(kind datasets.FindingKind, signal, message string) {

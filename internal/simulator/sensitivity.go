@@ -68,12 +68,12 @@ func NewSensitivity(m *model.Model, l Layout) *Sensitivity {
 	s := &Sensitivity{wiring: newWiring(m), layout: l}
 	s.function = form.Of(m.Function).Differentiator(slices.Concat(l.Shared, slices.Concat(l.Own...)), s.fedBack)
 	s.arguments, s.table, s.nodes = s.function.Arguments(), s.function.Table(), s.function.Nodes()
-	s.features = make([]float64, kernel.Pad(len(l.Shared)+l.Memory))
+	s.features = make([]float64, kernel.PadWide(len(l.Shared)+l.Memory))
 	s.weights, s.entries = linalg.Zeros(len(s.nodes), len(s.features)), s.entriesOf(l.Shared)
 	for j, own := range l.Own {
 		s.ownEntries = append(s.ownEntries, s.entriesOf(own))
 		s.ownWeights = append(s.ownWeights, make([]float64, len(own)))
-		s.stride = max(s.stride, kernel.Pad(l.Width(j)))
+		s.stride = max(s.stride, kernel.PadWide(l.Width(j)))
 	}
 	depth := 0
 	for _, i := range s.fedBack {

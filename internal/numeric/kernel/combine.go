@@ -27,8 +27,15 @@ func combineGo(dst, c, src []float64, at []int) {
 	}
 }
 
+// PadWide is Pad for the rows that Chain is quickest on.
+func PadWide(n int) int { return (n + 2*lanes - 1) / (2 * lanes) * 2 * lanes }
+
 // Chain is Combine, plus the product of a and b element by element. Both are as long as dst.
 func Chain(dst, c, src []float64, at []int, a, b []float64) {
+	if hasWide && len(dst)%(2*lanes) == 0 {
+		wideChain(dst, c, src, at, a, b)
+		return
+	}
 	chain(dst, c, src, at, a, b)
 }
 

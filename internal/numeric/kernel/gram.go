@@ -12,7 +12,7 @@ const (
 	blockRows = 64
 	// wideColumns is the width from which AVX-512 is used. Below it the product is
 	// the lesser part of a tuning step, and some processors lower their clock for the rest.
-	wideColumns = 160
+	wideColumns = 56
 	// tilePanels is the number of panels that one tile of the product spans.
 	tilePanels = 3
 )

@@ -72,7 +72,7 @@ func TestChainAndSparseProducts(t *testing.T) {
 		}
 		return x
 	}
-	for _, n := range []int{4, 12, 16, 44} {
+	for _, n := range []int{4, 8, 12, 16, 24, 44, 88} {
 		c, src, at, a, b := draw(3), draw(3*n), []int{2 * n, 0, n}, draw(n), draw(n)
 		got, want := make([]float64, n), make([]float64, n)
 		Chain(got, c, src, at, a, b)

@@ -33,3 +33,8 @@ func combine(dst, c, src []float64, at []int)
 //
 //go:noescape
 func chain(dst, c, src []float64, at []int, a, b []float64)
+
+// wideChain is chain in AVX-512, for a length that is a result of PadWide.
+//
+//go:noescape
+func wideChain(dst, c, src []float64, at []int, a, b []float64)

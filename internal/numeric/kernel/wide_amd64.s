@@ -55,3 +55,78 @@ row:
 	STORE(Z21, Z22, Z23)
 	VZEROUPPER
 	RET
+
+// func wideChain(dst, c, src []float64, at []int, a, b []float64)
+TEXT ·wideChain(SB), NOSPLIT, $0-144
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ c_base+24(FP), R8
+	MOVQ c_len+32(FP), DX
+	MOVQ src_base+48(FP), SI
+	MOVQ at_base+72(FP), R9
+	MOVQ a_base+96(FP), R11
+	MOVQ b_base+120(FP), R12
+
+#define START(offset, r) VMOVUPD offset(R11), r; VMULPD offset(R12), r, r
+#define SOURCE VBROADCASTSD (R8)(AX*8), Z4; MOVQ (R9)(AX*8), BX; LEAQ (SI)(BX*8), BX; INCQ AX
+#define ADVANCE(bytes) ADDQ $bytes, DI; ADDQ $bytes, SI; ADDQ $bytes, R11; ADDQ $bytes, R12
+
+columns:
+	XORQ AX, AX
+	CMPQ CX, $8
+	JL   done
+	START(0, Z0)
+	JE   eight
+	START(64, Z1)
+	CMPQ CX, $32
+	JL   sixteen
+	START(128, Z2)
+	START(192, Z3)
+
+thirtyTwo:
+	CMPQ        AX, DX
+	JGE         storeThirtyTwo
+	SOURCE
+	VFMADD231PD (BX), Z4, Z0
+	VFMADD231PD 64(BX), Z4, Z1
+	VFMADD231PD 128(BX), Z4, Z2
+	VFMADD231PD 192(BX), Z4, Z3
+	JMP         thirtyTwo
+
+storeThirtyTwo:
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	ADVANCE(256)
+	SUBQ    $32, CX
+	JMP     columns
+
+sixteen:
+	CMPQ        AX, DX
+	JGE         storeSixteen
+	SOURCE
+	VFMADD231PD (BX), Z4, Z0
+	VFMADD231PD 64(BX), Z4, Z1
+	JMP         sixteen
+
+storeSixteen:
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	ADVANCE(128)
+	SUBQ    $16, CX
+	JMP     columns
+
+eight:
+	CMPQ        AX, DX
+	JGE         storeEight
+	SOURCE
+	VFMADD231PD (BX), Z4, Z0
+	JMP         eight
+
+storeEight:
+	VMOVUPD Z0, (DI)
+
+done:
+	VZEROUPPER
+	RET
