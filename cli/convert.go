@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/model/convert"
 )
 
@@ -17,9 +18,9 @@ func (s *invocation) importModel() *cli.Command {
 	var o convert.ImportOptions
 	var out string
 	return s.define(command{
-		name: "import", summary: "read a model from the PNLSS toolbox, SysIdentPy or equations", synopsis: "FILE -o MODEL", least: 1, most: 1,
-		details: `FILE is a MAT-file with a PNLSS struct, a SysIdentPy results table, a JSON file with
-SysIdentPy's final_model and theta, or equations as text. Its contents say which.
+		name: "import", summary: "read an ONNX network, a PNLSS or SysIdentPy model, or equations", synopsis: "FILE -o MODEL", least: 1, most: 1,
+		details: `FILE is an ONNX network, a MAT-file with a PNLSS struct, a SysIdentPy results table, a JSON
+file with SysIdentPy's final_model and theta, or equations as text. Its contents say which.
 
 Example:
   echo 'y(k) = 0.9*y(k-1) - 0.2*y(k-1)^3 + u(k)' | fcpd import - -o typed.json`,
@@ -28,6 +29,10 @@ Example:
 			option("outputs,y", "`NAMES` rename the outputs, in order", &o.Outputs, parseNames),
 			option("sample-time", "`SECONDS` the sample time that the model holds at", &o.SampleTime, parsePositive),
 			option("variable", "`NAME` the struct to take from a MAT-file with several", &o.Variable, parseText),
+			choice("kind", "the wiring of a network (default: narx with lags, statespace for a graph (x, u) → (x⁺, y), else static)",
+				&o.Kind, model.Static, model.NARX, model.StateSpace),
+			option("ylags", "`LAGS` the lags of each output that a NARX network reads first, such as 1-3", &o.OutputLags, lags(1)),
+			option("ulags", "`LAGS` the lags of each input that it reads then, such as 0-2", &o.InputLags, lags(0)),
 		}},
 		run: func(ctx context.Context, args []string) error {
 			s.protect(args...)

@@ -118,7 +118,11 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 		if given != nil {
 			fmt.Fprintf(w, " in place of %d", given.Parameters())
 		}
-		fmt.Fprint(w, ".\n\n")
+		fmt.Fprint(w, ".\n")
+		if data == nil || !data.Measured() {
+			fmt.Fprintf(w, "It follows what it came from to within %v, on points or rows that it was not fitted to.\n", res.HeldOutError)
+		}
+		fmt.Fprintln(w)
 		if writeStages(w, res); len(res.Scan) > 1 {
 			fmt.Fprintln(w)
 			writeScan(w, res, "chosen")

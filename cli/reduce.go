@@ -133,34 +133,54 @@ func (c *reduction) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	entries := []report.Entry{{Name: "linear", Model: res.Linear.Model}, {Name: "coupled", Model: res.Coupled.Model}, {Name: "decoupled", Model: res.Model, Decoupled: res.Decoupled}}
-	files := []string{c.path(linearFile), c.path(coupledFile), c.path(decoupledFile)}
-	for i, e := range entries {
+	return c.finish(ctx, res, training, test)
+}
+
+// finish writes the models and the report, and prints the result.
+func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, test *datasets.Data) error {
+	linear, coupled := report.Entry{Name: "linear", Model: res.Linear.Model}, report.Entry{Name: "coupled", Model: res.Coupled.Model}
+	decoupled := report.Entry{Name: "decoupled", Model: res.Model, Decoupled: res.Decoupled}
+	saved := c.asFiles(linear, coupled, decoupled)
+	for _, e := range saved {
 		// The three belong together, so Ctrl-C does not come between them.
-		if err := c.write(context.WithoutCancel(ctx), files[i], e.Model.Write); err != nil {
+		if err := c.write(context.WithoutCancel(ctx), e.Name, e.Model.Write); err != nil {
 			return err
 		}
 	}
 	c.warn(res.Warnings...)
-	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
 	if res.Stop == sim.StopTimeLimit {
 		c.warn("the time limit ended the search, so this is the best model so far, and the commands to repeat it may find a better one")
 	}
+	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
 	if test == training {
 		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
 	}
-	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training,
-		Options: sim.Options{Warmup: c.o.Warmup}}, entries...)
+	// People read the reduced model against the one that it came from. Programs get the order of the files.
+	shown, o := []report.Entry{coupled, linear, decoupled}, sim.Options{Warmup: c.o.Warmup}
+	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training, Options: o}, shown...)
 	if err == nil {
 		err = c.writeReport(ctx, &c.report, r)
 	}
 	if err != nil {
 		return err
 	}
-	for i := range entries {
-		entries[i].Name = files[i]
+	if !c.json {
+		return c.present(res, c.collect(c.asFiles(shown...), r.Scores), notes, test != training)
 	}
-	return c.present(res, c.collect(entries, r.Scores), notes, test != training)
+	scores, err := sim.Compare(ctx, test, o, linear.Model, coupled.Model, decoupled.Model)
+	if err != nil {
+		return err
+	}
+	return c.present(res, c.collect(saved, scores), notes, test != training)
+}
+
+// asFiles names entries after their files.
+func (c *reduction) asFiles(entries ...report.Entry) []report.Entry {
+	entries = slices.Clone(entries)
+	for i, e := range entries {
+		entries[i].Name = c.path(e.Name + ".json")
+	}
+	return entries
 }
 
 func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) error {

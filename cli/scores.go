@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
 	"strconv"
 
 	"github.com/urfave/cli/v2"
@@ -40,25 +42,35 @@ func (s *invocation) collect(entries []report.Entry, scores []sim.Score) []score
 	return all
 }
 
+// writeScores prints the errors against the data, and against the first model. Without measured outputs those are all there is.
 func writeScores(w io.Writer, outputs []string, all []scored) {
-	rows := [][]string{{"model", "parameters", "output", "rmse", "relative", "fit", "against first"}}
+	measured := slices.ContainsFunc(all, func(m scored) bool { return m.Data != nil })
+	rows := [][]string{{"model", "parameters", "output", "rmse", "relative", "fit"}}
+	withFirst := measured && len(all) > 1
+	if withFirst {
+		rows[0] = append(rows[0], "against "+filepath.Base(all[0].File))
+	} else if len(all) > 1 {
+		fmt.Fprintf(w, "Against the simulation of %s, which has %d parameters:\n", all[0].File, all[0].Parameters)
+		all = all[1:]
+	}
 	for _, m := range all {
+		metrics := m.Data
+		if !measured {
+			metrics = m.First
+		}
 		for j, name := range outputs {
 			row := []string{m.File, strconv.Itoa(m.Parameters), name, "-", "-", "-", "-"}
 			if m.Divergence != nil {
 				row[3] = fmt.Sprintf("diverged at row %d", m.Divergence.Row)
 			}
-			if m.Data != nil {
-				row[3], row[4], row[5] = fmt.Sprintf("%.4g", m.Data[j].RMSE), m.Data[j].Relative.String(), m.Data[j].Fit.String()
+			if metrics != nil {
+				row[3], row[4], row[5] = fmt.Sprintf("%.4g", metrics[j].RMSE), metrics[j].Relative.String(), metrics[j].Fit.String()
 			}
 			if m.First != nil {
 				row[6] = m.First[j].Relative.String()
 			}
-			rows = append(rows, row)
+			rows = append(rows, row[:len(rows[0])])
 		}
-	}
-	for i := 0; i < len(rows) && len(all) == 1; i++ {
-		rows[i] = rows[i][:6]
 	}
 	writeTable(w, rows)
 }

@@ -220,7 +220,7 @@ func (t *tuner) restore(c tune.Candidate, f *model.Decoupled) tune.Candidate {
 
 func (t *tuner) sizeWarning(f *model.Decoupled) []string {
 	given := t.source.Model
-	if f.Parameters() > given.Parameters() && !simulator.IsLinear(given) {
+	if f.Parameters() > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given) {
 		return append(t.warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, %d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
 	}
 	return t.warnings

@@ -108,7 +108,7 @@ func (t *tuner) onRecord(r *criterion.Record, set branches.Set) tune.Candidate {
 	m, f := *t.source.Model, t.space.outward(set.Decoupled)
 	nonlinearState := func(p form.Parameter) bool { return p.Result < m.States && (p.Nonlinear || p.Part == form.Branch) }
 	held := set.Held.Clone()
-	if !slices.ContainsFunc(form.Free(m.Function, t.source.Held), nonlinearState) {
+	if !form.Opaque(m.Function) && !slices.ContainsFunc(form.Free(m.Function, t.source.Held), nonlinearState) {
 		for j, w := range f.W[:m.States] {
 			for i := range w {
 				w[i], held[form.At(form.W, j, i)] = 0, true

@@ -8,7 +8,7 @@
 //	NARX        lags of outputs and inputs  the outputs y(k)
 //	StateSpace  the states x(k), then u(k)  the states x(k+1), then y(k)
 //
-// The function is a multivariate [Polynomial] or a [Decoupled] form. Decoupling
-// swaps the function and keeps the wiring. All numbers are in the user's units,
+// The function is a multivariate [Polynomial], a [Network], a [Custom] one or a [Decoupled] form.
+// Decoupling swaps the function and keeps the wiring. All numbers are in the user's units,
 // and matrices are lists of rows.
 package model

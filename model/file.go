@@ -100,7 +100,8 @@ func (m Model) MarshalJSON() ([]byte, error) {
 
 // version returns the oldest version of the file that can hold the model.
 func (m *Model) version() int {
-	if len(m.Inputs) == 0 || m.Kind == StateSpace && m.MaxLag() > 0 {
+	_, network := m.Function.(*Network)
+	if network || len(m.Inputs) == 0 || m.Kind == StateSpace && m.MaxLag() > 0 {
 		return 2
 	}
 	return 1
@@ -124,9 +125,9 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
-	i := slices.IndexFunc(forms, func(f form) bool { return f.name == functionType })
+	i := slices.IndexFunc(forms, func(f form) bool { return f.name == functionType && f.decode != nil })
 	if i < 0 {
-		return fmt.Errorf("function.type is %q; it must be polynomial or decoupled", functionType)
+		return fmt.Errorf("function.type is %q; it must be polynomial, decoupled or network", functionType)
 	}
 	var read Model
 	if err := forms[i].decode(data, &read); err != nil {

@@ -22,7 +22,7 @@ func locate(data []byte, err error) error {
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		want := map[reflect.Kind]string{reflect.Int: "a whole number", reflect.Float64: "a finite number",
 			reflect.String: "text", reflect.Slice: "a list", reflect.Struct: "an object"}[e.Type.Kind()]
-		field := strings.NewReplacer("Polynomial.", "", "Decoupled.", "").Replace(e.Field)
+		field := strings.NewReplacer("Polynomial.", "", "Decoupled.", "", "Network.", "").Replace(e.Field)
 		return fmt.Errorf("line %d: %s holds a JSON %s where %s belongs", lineAt(data, e.Offset), field, e.Value, want)
 	}
 	return errors.New(strings.TrimPrefix(err.Error(), "json: "))

@@ -47,8 +47,8 @@ type Regressor struct {
 // Range is a closed interval.
 type Range struct{ Lo, Hi float64 }
 
-// Function is a *Polynomial or a *Decoupled. Its methods allocate nothing and
-// are safe for concurrent use.
+// Function is a *Polynomial, a *Decoupled, a *Network or a *Custom. Eval and Jacobian
+// allocate nothing, and are safe for concurrent use.
 type Function interface {
 	// Dims returns the lengths of p and q.
 	Dims() (in, out int)
@@ -84,6 +84,8 @@ type form struct {
 var forms = []form{
 	{reflect.TypeFor[*Polynomial](), typePolynomial, decodePolynomial},
 	{reflect.TypeFor[*Decoupled](), typeDecoupled, decodeDecoupled},
+	{reflect.TypeFor[*Network](), typeNetwork, decodeNetwork},
+	{goType: reflect.TypeFor[*Custom]()},
 }
 
 // Parameters returns the parameter count of the model's function.

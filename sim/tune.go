@@ -8,6 +8,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -49,6 +50,9 @@ type TuneResult struct {
 // An exact integrator stays one. The result is never worse on the data than the model given.
 // A model that diverges is first shrunk until it does not.
 func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*TuneResult, error) {
+	if m != nil && form.Opaque(m.Function) && m.Validate() == nil {
+		return nil, errors.New("a network or a custom function cannot be tuned; `fcpd decouple` with data gives a small model that is")
+	}
 	ctx, job, err := fitting.BeginFor(ctx, m, data, fitting.Options[Progress](o))
 	if err != nil {
 		return nil, err

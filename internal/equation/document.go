@@ -74,6 +74,9 @@ func (d *document) setProperty(key, text string, line int) error {
 	m := &d.model
 	names := map[string]*[]string{"inputs": &m.Inputs, "outputs": &m.Outputs}[key]
 	ranges := map[string]*[]model.Range{"input ranges": &m.InputRange, "output ranges": &m.OutputRange, "state ranges": &m.StateRange}[key]
+	if key == "function" && strings.HasPrefix(strings.TrimSpace(text), "network") {
+		return fmt.Errorf("line %d: this is the outline of a network, without its weights; use its model file", line)
+	}
 	if key == "kind" {
 		m.Kind = model.Kind(strings.TrimSpace(text))
 	}

@@ -3,7 +3,6 @@
 package form
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
@@ -43,7 +42,7 @@ func Of(f model.Function) Form {
 	case *model.Decoupled:
 		return decoupled{f}
 	}
-	panic(fmt.Sprintf("form: %T passed Validate but has no form", f))
+	return opaque{f}
 }
 
 // Evaluator computes values. It has working memory, so it serves one goroutine.

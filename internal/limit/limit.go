@@ -26,6 +26,9 @@ const (
 	States     = 100
 	NoiseOrder = 20
 	Branches   = 100
+	Layers     = 2_000
+	Neurons    = 200_000   // values that all layers of a network read and give
+	Weights    = 4_000_000 // numbers that an imported network holds and computes
 	Knots      = 200
 	Points     = 100_000
 	Starts     = 1_000

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"embed"
+	"errors"
 	"fmt"
 	"go/format"
 	"go/token"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"text/template"
 
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -53,6 +55,9 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 	o.Name = cmp.Or(o.Name, "model")
 	if err := cmp.Or(m.Validate(), o.validate(to)); err != nil {
 		return err
+	}
+	if form.Opaque(m.Function) {
+		return errors.New("a network or a custom function cannot be exported; `fcpd decouple` gives a small model that can")
 	}
 	if to == LaTeX {
 		return writeLaTeX(w, m, cmp.Or(o.Digits, 6))

@@ -1,18 +1,20 @@
 // Package convert imports the models of other tools, and exports models as code.
 //
-// [Import] reads a struct of the PNLSS toolbox, a SysIdentPy table or its codes,
+// [Import] reads an ONNX network, a struct of the PNLSS toolbox, a SysIdentPy table or its codes,
 // and equations typed as text. [Export] writes C, Go, Python, MATLAB and LaTeX.
 package convert
 
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/equation"
 	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
+	"github.com/fcpd-go/fcpd/internal/format/onnx"
 	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/model"
@@ -26,6 +28,10 @@ type ImportOptions struct {
 	SampleTime float64
 	// Variable names the struct to take from a MAT-file. Empty means the only model in it.
 	Variable string
+	// Kind wires a network. Empty means narx if there are lags, statespace for a graph (x, u) → (x⁺, y), and otherwise static.
+	Kind model.Kind
+	// OutputLags and InputLags are those of a NARX network. It reads the lags of each output, then those of each input, each rising.
+	OutputLags, InputLags []int
 }
 
 // Result is an imported model.
@@ -55,7 +61,7 @@ func ImportFrom(r io.Reader, name string, o ImportOptions) (*Result, error) {
 }
 
 func (o *ImportOptions) convert(data []byte, name string) (*Result, error) {
-	res, err := decode(data, o.Variable)
+	res, err := o.decode(data)
 	if err == nil {
 		err = o.apply(res.Model)
 	}
@@ -65,9 +71,15 @@ func (o *ImportOptions) convert(data []byte, name string) (*Result, error) {
 	return res, nil
 }
 
-func decode(data []byte, variable string) (*Result, error) {
+func (o *ImportOptions) decode(data []byte) (*Result, error) {
+	if onnx.Is(data) {
+		return o.readNetwork(data)
+	}
+	if o.Kind != "" || o.OutputLags != nil || o.InputLags != nil {
+		return nil, errors.New("--kind, --ylags and --ulags wire an ONNX network, and this is none")
+	}
 	if arrayfile.Is(data) {
-		m, err := readPNLSS(data, variable)
+		m, err := readPNLSS(data, o.Variable)
 		return &Result{Model: m, Format: "PNLSS struct"}, err
 	}
 	text, _, err := source.Text(data)

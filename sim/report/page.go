@@ -33,17 +33,17 @@ type listing struct {
 }
 
 type page struct {
-	Title, Data     string
-	Errors          table
-	Notes, Warnings []string
-	Findings        []datasets.Finding
-	Sections        []section
-	Equations       []listing
+	Title, Data, Lead string
+	Errors            table
+	Notes, Warnings   []string
+	Findings          []datasets.Finding
+	Sections          []section
+	Equations         []listing
 }
 
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
-	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections, Findings: r.o.Findings}
+	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Lead: r.lead(), Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections, Findings: r.o.Findings}
 	if r.data != nil {
 		p.Warnings = append(p.Warnings, r.data.Warnings...)
 	}
@@ -87,6 +87,18 @@ func (r *Report) describeData() string {
 	return text + "."
 }
 
+// lead sets the last model against the first, which a reduced one came from.
+func (r *Report) lead() string {
+	last := len(r.entries) - 1
+	s := r.Scores[last]
+	if s.First == nil || r.entries[last].Model == r.entries[0].Model {
+		return ""
+	}
+	worst := slices.MinFunc(s.First, func(a, b sim.Metrics) int { return cmp.Compare(a.Fit, b.Fit) })
+	return fmt.Sprintf("%s, with %d parameters, follows %s, with %d, to within %v of the spread of %s.",
+		r.entries[last].Name, s.Parameters, r.entries[0].Name, r.Scores[0].Parameters, 100-worst.Fit, worst.Output)
+}
+
 // errorTable has a column for each model.
 func (r *Report) errorTable() table {
 	t := table{Header: []string{""}}
@@ -122,7 +134,7 @@ func (r *Report) errorTable() table {
 			addMetric("Fit of "+name, func(s sim.Score) string { return s.Data[j].Fit.String() })
 		}
 		if len(r.entries) > 1 && r.Scores[0].Simulation != nil {
-			addMetric(name+" against the first model", func(s sim.Score) string {
+			addMetric(name+" against "+r.entries[0].Name, func(s sim.Score) string {
 				if s.First == nil {
 					return "–"
 				}

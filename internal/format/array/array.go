@@ -3,6 +3,7 @@ package array
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -54,4 +55,20 @@ func (b *Budget) Take(shape []int) (int, error) {
 	}
 	b.used += int(count)
 	return int(count), nil
+}
+
+// Half returns the value of a half-precision number.
+func Half(bits uint16) float64 {
+	const fractionBits, exponentMask, bias = 10, 0x1f, 15
+	exponent, fraction := int(bits>>fractionBits&exponentMask), float64(bits&(1<<fractionBits-1))
+	size := math.Ldexp(1<<fractionBits+fraction, exponent-bias-fractionBits)
+	switch {
+	case exponent == 0:
+		size = math.Ldexp(fraction, 1-bias-fractionBits)
+	case exponent == exponentMask && fraction == 0:
+		size = math.Inf(1)
+	case exponent == exponentMask:
+		size = math.NaN()
+	}
+	return math.Copysign(size, float64(int16(bits)))
 }
