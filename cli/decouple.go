@@ -50,7 +50,7 @@ Examples:
 			option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas", &o.Domain, list(parseInterval)),
 			option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples, parseText),
 			option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches, or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
-			choice("basis", "the family of the branches (default polynomial)", &o.Basis, model.BasisPolynomial, model.BasisSpline),
+			choice("basis", "the family of the branches (default polynomial; for a network, the better)", &o.Basis, model.BasisPolynomial, model.BasisSpline),
 			option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)", &o.Degree, or(auto, 0, whole(1))),
 			option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
 			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto, model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
@@ -174,12 +174,12 @@ func writeStages(w io.Writer, res *decouple.Result) {
 }
 
 func writeScan(w io.Writer, res *decouple.Result, mark string) {
-	rows := [][]string{{"branches", "degree", "parameters", "held-out error", ""}}
-	if res.Basis == model.BasisSpline {
-		rows[0][1] = "knots"
-	}
+	rows := [][]string{{"branches", "each", "parameters", "held-out error", ""}}
 	for _, t := range res.Scan {
-		row := []string{strconv.Itoa(t.Branches), strconv.Itoa(cmp.Or(t.Knots, t.Degree)), strconv.Itoa(t.Parameters), t.HeldOutError.String(), ""}
+		row := []string{strconv.Itoa(t.Branches), fmt.Sprint("degree ", t.Degree), strconv.Itoa(t.Parameters), t.HeldOutError.String(), ""}
+		if t.Knots > 0 {
+			row[1] = counted(t.Knots, "knot", "knots")
+		}
 		if t.Chosen {
 			row[4] = mark
 		}

@@ -42,7 +42,7 @@ func Function(ctx context.Context, f Func, o Options) (*Result, error) {
 	if err := o.complete(f.Inputs, f.Outputs, false); err != nil {
 		return nil, err
 	}
-	return onDomain(ctx, f, static(f.Inputs, f.Outputs), anyDegree, o)
+	return onDomain(ctx, f, static(f.Inputs, f.Outputs), o)
 }
 
 // Samples is Function for points, values and Jacobians that were computed
@@ -64,7 +64,7 @@ func Samples(ctx context.Context, s *datasets.Samples, o Options) (*Result, erro
 	for _, x := range linalg.Transpose(s.Points) {
 		wiring.InputRange = append(wiring.InputRange, simulator.Measure(x).Range)
 	}
-	return onSamples(ctx, &shuffled, wiring, anyDegree, o, samplesContradict(&shuffled))
+	return onSamples(ctx, &shuffled, wiring, o, samplesContradict(&shuffled))
 }
 
 func static(m, n int) *model.Model {
@@ -78,7 +78,7 @@ func static(m, n int) *model.Model {
 	return &model.Model{Kind: model.Static, Inputs: names("p", m), Outputs: names("q", n)}
 }
 
-func onDomain(ctx context.Context, f Func, wiring *model.Model, degree int, o Options) (*Result, error) {
+func onDomain(ctx context.Context, f Func, wiring *model.Model, o Options) (*Result, error) {
 	domain, err := o.domain(f.Inputs)
 	if err := cmp.Or(ctx.Err(), err, o.checkSize(f.Inputs, f.Outputs)); err != nil {
 		return nil, err
@@ -102,7 +102,7 @@ func onDomain(ctx context.Context, f Func, wiring *model.Model, degree int, o Op
 	if err != nil {
 		return nil, err
 	}
-	return onSamples(ctx, s, wiring, degree, o, warnings)
+	return onSamples(ctx, s, wiring, o, warnings)
 }
 
 // differences returns the Jacobian by central differences, with a step that is
@@ -138,7 +138,7 @@ func sample(ctx context.Context, f Func, points [][]float64, jacobians int) (*da
 	return s, s.Validate()
 }
 
-func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, degree int, o Options, warnings []string) (*Result, error) {
+func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, o Options, warnings []string) (*Result, error) {
 	if o.Refine == sim.RefineSimulation {
 		return nil, errors.New("refining on the simulation error needs data; give --data, or --refine function")
 	}
@@ -147,7 +147,7 @@ func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Mod
 		return nil, err
 	}
 	ctx = fitting.Watch(ctx, o.shared())
-	s := newSearch(sp, o, degree)
+	s := newSearch(sp, o, wiring)
 	c := s.run(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err

@@ -34,7 +34,7 @@ func Model(ctx context.Context, m *model.Model, data *datasets.Data, o Options) 
 		return nil, err
 	}
 	if data == nil {
-		return onDomain(ctx, f, m.Clone(), degreeOf(m), o)
+		return onDomain(ctx, f, m.Clone(), o)
 	}
 	if o.Domain != nil {
 		return nil, errors.New("both data and a domain are given; the points come from one of them")
@@ -67,6 +67,9 @@ func degreeOf(m *model.Model) int {
 		if f.Branches[0].Basis == model.BasisPolynomial {
 			degree = len(f.Branches[0].Coefficients) - 1
 		}
+	}
+	if m.Kind != model.Static && form.Opaque(m.Function) {
+		return cubic // which extends, and a scan goes up from it
 	}
 	if m.Kind != model.Static {
 		return max(degree, cubic)
@@ -105,7 +108,7 @@ func newTuner(ctx context.Context, m *model.Model, f Func, job *fitting.Job, o O
 		visited = t.source
 	}
 	if simulator.IsLinear(m) && o.simulates() && o.Linear == LinearKeep {
-		t.search, t.base = newSearch(nil, o, degreeOf(m)), visited
+		t.search, t.base = newSearch(nil, o, m), visited
 		t.arguments, t.results, t.last = 0, f.Outputs, t // its linear part is no denser than it came
 		return t, tune.CheckSize(m.Parameters() + max(o.MinBranches, o.MaxBranches)*(f.Inputs+f.Outputs))
 	}
@@ -125,7 +128,7 @@ func newTuner(ctx context.Context, m *model.Model, f Func, job *fitting.Job, o O
 	if err != nil {
 		return nil, err
 	}
-	t.search, t.basis, t.states = newSearch(sp, o, degreeOf(m)), b, moveStates(b.out, visited.States)
+	t.search, t.basis, t.states = newSearch(sp, o, m), b, moveStates(b.out, visited.States)
 	if o.simulates() {
 		t.last = t
 	}

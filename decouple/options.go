@@ -22,11 +22,13 @@ type Options struct {
 	// long as the error falls, up to 24.
 	MinBranches, MaxBranches int
 	// MaxError and MaxParameters are a budget: the smallest model within it is
-	// returned, or else a [*BudgetError]. Zero means no bound.
+	// returned, or else a [*BudgetError]. Zero means no bound; the scan of a static
+	// network then ends at 0.4%, or at a twelfth of its size.
 	MaxError      sim.Percent
 	MaxParameters int
 
-	// Basis is the family of the branches. Empty means polynomials.
+	// Basis is the family of the branches. Empty means polynomials, and for a network
+	// or a custom function the better of both, unless a degree is given.
 	Basis model.Basis
 	// Degree is that of a polynomial branch, or of a spline's pieces, where zero means 3.
 	Degree int

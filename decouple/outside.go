@@ -15,10 +15,10 @@ import (
 // cubic is the highest degree that is trusted beyond the data. A higher one follows the last few samples.
 const cubic = 3
 
-// extends reports whether a shape may go on as it is beyond its range. That takes a low degree,
+// extends reports whether a shape may go on as it is beyond its range. That takes a low degree with few knots,
 // many rows, and few states, since among many there is always a lightly damped one for it to throw off.
 func (t *tuner) extends(shape branches.Shape) bool {
-	low := shape.Basis == model.BasisPolynomial && shape.Degree <= cubic
+	low := shape.Degree <= cubic && shape.Knots <= knotLadder[0]
 	return low && t.job.Record.Rows() >= judge.ShortRows && t.source.Model.States <= propose.DenseStates
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
@@ -25,6 +26,12 @@ type search struct {
 	// last is the last stage, whose error decides.
 	last  stage
 	shape branches.Shape // of new branches
+
+	// anyBasis lets a scan of splines follow that of polynomials.
+	anyBasis bool
+	// enough is an error that counts as none, and largest a size at which the scan ends, or zero.
+	enough  float64
+	largest int
 
 	levels map[int]level // by number of branches
 	pool   []solution    // the best of each size, after the last stage
@@ -50,18 +57,25 @@ type stage interface {
 	choose(pool []solution) int
 }
 
-// newSearch starts from polynomial branches of the given degree, unless the options say otherwise.
-func newSearch(sp *space, o Options, degree int) *search {
-	s := &search{o: o, space: sp, levels: map[int]level{}}
+// newSearch starts from polynomial branches of a degree that suits the source, unless the options say otherwise.
+func newSearch(sp *space, o Options, source *model.Model) *search {
+	s := &search{anyBasis: source.Function != nil && form.Opaque(source.Function) && o.Basis == "" && o.Degree == 0,
+		o: o, space: sp, levels: map[int]level{}}
+	s.enough = tune.Exact
+	if network, ok := source.Function.(*model.Network); ok && source.Kind == model.Static && o.MaxError == 0 && o.MaxBranches == 0 {
+		// No number of branches is exact for a network, and each gains a little. It is an approximation itself.
+		const closeEnough, reduction, leastSize = 0.004, 12, 100
+		s.enough, s.largest = closeEnough, cmp.Or(o.MaxParameters, max(leastSize, network.Parameters()/reduction))
+	}
 	if sp != nil {
 		s.arguments, s.results = sp.arguments, sp.results
 	}
-	s.shape = branches.Shape{Basis: model.BasisPolynomial, Degree: cmp.Or(o.Degree, degree)}
+	s.shape = branches.Shape{Basis: model.BasisPolynomial, Degree: cmp.Or(o.Degree, degreeOf(source))}
 	if o.Basis == model.BasisSpline {
 		if sp != nil {
 			s.arguments, s.results = sp.arguments, sp.results
 		}
-		s.shape = branches.Shape{Basis: model.BasisSpline, Degree: cmp.Or(o.Degree, cubic), Knots: cmp.Or(o.Knots, knotLadder[1])}
+		s.shape = firstSpline(o)
 	}
 	s.shape, s.last = withTail(s.shape), functionStage{s}
 	return s
@@ -104,6 +118,26 @@ func (s *search) neighbour(shape branches.Shape, larger bool) (branches.Shape, b
 
 // run returns the chosen solution.
 func (s *search) run(ctx context.Context) solution {
+	c := s.scan(ctx)
+	if !s.anyBasis || progress.Over(ctx) || c.err <= s.enough || s.meetsError(c) && !branches.Flexible(c.f.Branches[0]) {
+		return c
+	}
+	polynomials, levels := s.pool, s.levels
+	s.pool, s.levels, s.shape = nil, map[int]level{}, withTail(firstSpline(s.o))
+	s.scan(ctx)
+	s.pool = append(s.pool, polynomials...)
+	if c = s.choose(); c.f.Branches[0].Basis == model.BasisPolynomial {
+		s.levels = levels
+	}
+	return c
+}
+
+func firstSpline(o Options) branches.Shape {
+	return branches.Shape{Basis: model.BasisSpline, Degree: cmp.Or(o.Degree, cubic), Knots: cmp.Or(o.Knots, knotLadder[1])}
+}
+
+// scan returns the best solution in one basis.
+func (s *search) scan(ctx context.Context) solution {
 	top := s.grow(ctx)
 	for r := top - 1; r >= s.o.MinBranches && !progress.Over(ctx); r-- {
 		// Pruning pays near the size that will be chosen.
@@ -162,7 +196,7 @@ func (s *search) start(ctx context.Context, r, starts int) []solution {
 // enlarge tries larger shapes for as long as they pay, and keeps the last for the branches to come.
 func (s *search) enlarge(ctx context.Context, c solution) solution {
 	s.add(c)
-	for c.err > tune.Exact && !s.meetsError(c) && !progress.Over(ctx) && s.last.worthEnlarging(c) {
+	for c.err > s.enough && !s.meetsError(c) && !progress.Over(ctx) && s.last.worthEnlarging(c) {
 		shape, ok := s.neighbour(branches.ShapeOf(c.f.Branches[0]), true)
 		if !ok {
 			break
@@ -181,7 +215,7 @@ func (s *search) finished(r int, last solution) bool {
 	switch {
 	case s.o.MaxBranches > 0:
 		return r >= s.o.MaxBranches
-	case last.err <= tune.Exact, s.meetsError(last), !s.affordable(last):
+	case last.err <= s.enough, s.largest > 0 && last.f.Parameters() >= s.largest, s.meetsError(last), !s.affordable(last):
 		return true
 	case r >= max(scanLimit, s.o.MinBranches), s.o.unknowns(s.arguments, s.results, r+1) > limit.Tuned:
 		return true

@@ -3,10 +3,10 @@ package decouple
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/judge"
-	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -48,8 +48,10 @@ func (s functionStage) exhausted(r int, pool []solution) bool {
 func (functionStage) worthEnlarging(solution) bool { return true }
 
 // choose takes the smallest that is about as good as the best. Values without noise leave no doubt about a lead.
-func (functionStage) choose(pool []solution) int {
-	bound, chosen := max(judge.AboutAsGood*best(pool, 1)[0].err, tune.Exact), -1
+func (s functionStage) choose(pool []solution) int {
+	tooLarge := func(c solution) bool { return s.largest > 0 && c.f.Parameters() > s.largest }
+	small := append(slices.DeleteFunc(slices.Clone(pool), tooLarge), slices.MinFunc(pool, bySize))
+	bound, chosen := max(judge.AboutAsGood*best(small, 1)[0].err, s.enough), -1
 	for i, c := range pool {
 		if c.err <= bound && (chosen < 0 || bySize(c, pool[chosen]) < 0) {
 			chosen = i
@@ -58,4 +60,10 @@ func (functionStage) choose(pool []solution) int {
 	return max(chosen, 0)
 }
 
-func (s functionStage) starts(int) int { return s.o.Starts }
+// starts are few where there is no exact solution to find among many branches: the smaller one, grown, is then as good.
+func (s functionStage) starts(r int) int {
+	if s.largest > 0 && r > fewBranches {
+		return min(s.o.Starts, leastStarts)
+	}
+	return s.o.Starts
+}

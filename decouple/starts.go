@@ -63,8 +63,10 @@ const (
 	rungSteps, rungGain = 30, 0.98
 	// tunedRungs are enough for a start that tuning on data goes on from.
 	tunedRungs = 2
-	cpdSweeps  = 1000
-	leastRuns  = 3
+	// Beyond fewBranches, a scan may do with leastStarts: a random one, and one that grows from the last solution.
+	fewBranches, leastStarts = 3, 2
+	cpdSweeps                = 1000
+	leastRuns                = 3
 	// All starts are refined for briefSteps, and the best for fullSteps.
 	briefSteps, fullSteps = 12, 100
 )
@@ -155,6 +157,9 @@ func (s *search) refineAll(ctx context.Context, solutions []solution, shape bran
 func (s *search) refineOne(ctx context.Context, given solution, shape branches.Shape, steps int) solution {
 	if progress.Over(ctx) && linalg.Finite(given.err) {
 		return given
+	}
+	if s.largest > 0 {
+		steps = min(steps, 2*briefSteps) // the last digits of a close fit are of no use
 	}
 	if steps > 0 && s.o.Steps > 0 {
 		steps = min(steps, s.o.Steps)

@@ -48,7 +48,7 @@ func (s *search) result(ctx context.Context, common sim.Result, chosen solution,
 		}
 		res.Scan = append(res.Scan, t)
 	}
-	slices.SortFunc(res.Scan, func(a, b Trial) int { return cmp.Or(a.Branches-b.Branches, a.Degree-b.Degree, a.Knots-b.Knots) })
+	slices.SortFunc(res.Scan, func(a, b Trial) int { return cmp.Or(a.Branches-b.Branches, a.Knots-b.Knots, a.Degree-b.Degree) })
 	if chosen.f, chosen.err = f, float64(res.HeldOutError)/100; !s.withinBudget(chosen) {
 		return nil, &BudgetError{s.o.MaxError, s.o.MaxParameters, res}
 	}

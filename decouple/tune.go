@@ -83,7 +83,7 @@ func (t *tuner) tail(shape branches.Shape) branches.Shape {
 	switch {
 	case t.o.Outside != "":
 		shape.Tail = curve.Tail(t.o.Outside)
-	case t.extends(shape):
+	case t.extends(shape) && shape.Knots == 0:
 		shape.Tail = curve.Extend
 	default:
 		shape.Tail = curve.Tangent
@@ -281,10 +281,15 @@ func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 	c, r := v.Candidate, t.job.Record
 	if t.head != r {
 		c = tune.Recover(r, tune.Score(r, c))
+		// Branches that are laid over the whole range have more room, unless that alone spoils the fit.
+		wide := tune.Widen(r, c)
 		if shape := branches.ShapeOf(c.Branches().Branches[0]); shape.Basis == model.BasisSpline {
-			c = tune.Recover(r, tune.Reshape(r, c, shape))
+			wide = tune.Reshape(r, c, shape)
 		}
-		c = tune.Run(ctx, r, tune.Widen(r, c), settings.Brief(min(wholeSteps, tune.StepBudget(r, c)), wholeTolerance))
+		if wide.Error < judge.Contender*c.Error {
+			c = wide
+		}
+		c = tune.Run(ctx, r, c, settings.Brief(min(wholeSteps, tune.StepBudget(r, c)), wholeTolerance))
 	}
 	return t.job.Polish(ctx, c)
 }
@@ -316,12 +321,11 @@ func (t *tuner) prune(ctx context.Context, from solution) solution {
 
 // starts are fewer in a scan than for a given size, since branches that are grown on the simulation compete with them.
 func (t *tuner) starts(r int) int {
-	const fewBranches, least = 3, 2
 	switch {
 	case r == t.o.MinBranches && r == t.o.MaxBranches:
 		return t.o.Starts
 	case r < t.o.MinBranches || r > fewBranches:
-		return min(t.o.Starts, least)
+		return min(t.o.Starts, leastStarts)
 	}
 	return (t.o.Starts + 1) / 2
 }

@@ -3,13 +3,10 @@ package judge
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/tune"
-	"github.com/fcpd-go/fcpd/model"
 )
 
 // Premium returns the factor on the error of a model with so many parameters.
@@ -17,7 +14,7 @@ func Premium(parameters int) float64 { return math.Pow(float64(max(1, parameters
 
 func (v Verdict) premium() float64 {
 	premium := Premium(v.Model.Parameters()) * max(1, v.doubt)
-	if f, ok := v.Model.Function.(*model.Decoupled); ok && slices.ContainsFunc(f.Branches, branches.Flexible) {
+	if v.flexible {
 		premium *= flexiblePremium
 	}
 	if !v.Robust {
@@ -76,17 +73,18 @@ func scatter(a, b [][]float64) float64 {
 	if len(a) != len(b) || len(a) == 0 || len(a[0]) != len(b[0]) {
 		return 0
 	}
-	n := len(a[0])
-	sums, own, gap := make([]float64, draws), make([]float64, n), make([]float64, n)
+	sums := make([]float64, draws)
+	var own, gap []float64
 	var count float64
 	for j := range a {
+		own, gap = own[:0], gap[:0]
 		for k, v := range a[j] {
-			own[k], gap[k] = 0, 0
 			if d := b[j][k] - v; !math.IsNaN(d) {
-				own[k], gap[k] = v, d
-				count++
+				own, gap = append(own, v), append(gap, d)
 			}
 		}
+		n := len(own)
+		count += float64(n)
 		for i := range sums {
 			shift := (i + 1) * n / (draws + 1)
 			sums[i] += floats.Dot(gap[:n-shift], own[shift:]) + floats.Dot(gap[n-shift:], own[:shift])

@@ -12,8 +12,8 @@ var (
 	fewEvents, blocksEach = knob.F("FEW", 8), knob.I("EACH", 6)
 	// largestMove bounds how far the outputs on a stretch move when the fit forgets it, in fitted errors.
 	largestMove = knob.F("MOVE", 20)
-	// startsEach is the number of fresh starts in a stretch of up to longStretch samples. A longer one has one.
-	startsEach, longStretch = knob.I("STARTS", 3), 2000
+	// startsEach is the number of fresh starts in a stretch of up to longRun samples, and each runs for that long.
+	startsEach, longRun = knob.I("STARTS", 3), 2000
 	// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
 	worstError = 5.0
 )
@@ -23,13 +23,14 @@ var (
 	// sizeExponent makes twice the parameters gain 7%.
 	sizeExponent = knob.F("SIZE", 0.1)
 	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
-	clearLead = knob.F("LEAD", 1)
+	clearLead = knob.F("LEAD", 1.5)
 	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
 	curveEvents = knob.F("CURVE", 3)
-	// flexiblePremium is what a spline or a degree above 3 has to gain. No held-out row shows what it costs beyond the record's range.
-	flexiblePremium = knob.F("FLEX", 1.07)
+	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive the larger input.
+	// No held-out row shows what they cost beyond the record's range.
+	flexiblePremium = knob.F("FLEX", 1.1)
 	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
-	fragilePremium = knob.F("FRAGILE", 1.5)
+	fragilePremium = knob.F("FRAGILE", 2)
 	// Progress is the factor by which a search has to improve to go on.
 	Progress = 1.03
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.

@@ -1,0 +1,95 @@
+package judge
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// startsIn returns runs that start evenly within some stretches, and go on as a user's would: for up to longRun samples.
+func startsIn(r *criterion.Record, stretches []criterion.Stretch) []criterion.Stretch {
+	var starts []criterion.Stretch
+	for _, s := range stretches {
+		length, count := s.To-s.From, startsEach
+		if length > longRun || len(stretches) > folds*startsEach {
+			count = 1
+		}
+		for i := range count {
+			from := s.From + i*length/count
+			to := min(max(s.To, from+longRun), r.Data.Experiments[s.Experiment].Len())
+			starts = append(starts, criterion.Stretch{Experiment: s.Experiment, From: from, To: to})
+		}
+	}
+	return starts
+}
+
+// freshRun is the errors of one run, by output, from sample from on.
+type freshRun struct {
+	experiment, from int
+	errs             [][]float64
+}
+
+// freshRun simulates a stretch after a warm-up that ends where it starts, if the rows before allow.
+func (j *Judge) freshRun(m *model.Model, s criterion.Stretch, shift [][]float64) freshRun {
+	r, e := j.Record, s.Experiment
+	warmup := max(r.Spans[e].Warmup, m.MaxLag())
+	if m.States > 0 {
+		warmup = max(r.Spans[e].Warmup, m.States) + m.MaxLag()
+	}
+	first := max(0, s.From-warmup)
+	warmup = min(warmup, s.To-first)
+	t, _ := simulator.Compile(m).Run(new(r.Measured(e, first, s.To)), warmup)
+	run, from := criterion.Run{Trajectory: t, Experiment: e, First: first}, min(first+max(warmup, t.Start+r.Order()), s.To)
+	errs := linalg.Zeros(len(r.Outputs), s.To-from)
+	for output, own := range errs {
+		for k := from; k < s.To; k++ {
+			d := worstError
+			if k-first < t.Len {
+				d = r.Error(run, output, k)
+			}
+			if shift != nil {
+				d -= shift[output][k] * r.Weight(e, output, k)
+			}
+			own[k-from] = max(-worstError, min(d, worstError))
+		}
+	}
+	return freshRun{e, from, errs}
+}
+
+// merge returns the rms error at each sample of the record over the runs that reach it, with
+// the sign of the first. It is NaN where none does, or where the sample has no weight.
+func (j *Judge) merge(runs []freshRun) [][]float64 {
+	r, firsts := j.Record, []int{0}
+	for e := range r.Spans {
+		firsts = append(firsts, firsts[e]+r.Data.Experiments[e].Len())
+	}
+	merged, counts := linalg.Zeros(len(r.Outputs), r.Data.Len()), make([]float64, r.Data.Len())
+	for _, run := range runs {
+		at := firsts[run.experiment] + run.from
+		floats.AddConst(1, counts[at:][:len(run.errs[0])])
+		for output, errs := range run.errs {
+			for k, d := range errs {
+				sum := &merged[output][at+k]
+				*sum += math.Copysign(d*d, cmp.Or(*sum, d))
+			}
+		}
+	}
+	for output, sums := range merged {
+		for e, span := range r.Spans {
+			for k := range firsts[e+1] - firsts[e] {
+				at := firsts[e] + k
+				sums[at] = math.Copysign(math.Sqrt(math.Abs(sums[at])/counts[at]), sums[at])
+				if span.Weights[output][k] == 0 {
+					sums[at] = math.NaN()
+				}
+			}
+		}
+	}
+	return merged
+}
