@@ -149,7 +149,7 @@ func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 			}
 			break
 		}
-		if v := s.nonlinear(ctx, linear); judge.Progress*v.Merit() < best.Merit() {
+		if v := s.nonlinear(ctx, linear); judge.StateGain*v.Promise() < best.Promise() {
 			best, s.start = v, linear
 		} else if linear.Model.States >= max(needed.Model.States, 3) {
 			break

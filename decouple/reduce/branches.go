@@ -69,24 +69,21 @@ func (s *search) inReach(f, leader Fit) bool {
 	if s.job.Record.Rows() < judge.ShortRows {
 		reach *= judge.Contender
 	}
-	return float64(f.HeldOutError) <= reach*float64(leader.HeldOutError)
+	return s.verdict(f.Result).Promise() <= reach*s.verdict(leader.Result).Promise()
 }
 
-// sources returns the best coupled model of each kind, or its linear one if that is better, the best first.
+// sources returns the most promising model of each kind, the best first.
 func (s *search) sources() []Fit {
-	byMerit := func(a, b Fit) int { return cmp.Compare(s.merit(a.Result), s.merit(b.Result)) }
-	byError := func(a, b Fit) int { return cmp.Compare(a.HeldOutError, b.HeldOutError) }
+	byPromise := func(a, b Fit) int { return cmp.Compare(s.verdict(a.Result).Promise(), s.verdict(b.Result).Promise()) }
 	var sources []Fit
 	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
 		fits := slices.DeleteFunc(ofKind(s.linear, kind), Fit.integrates)
-		if coupled := ofKind(s.coupled, kind); len(coupled) > 0 {
-			fits = append(fits, slices.MinFunc(coupled, byMerit))
-		}
+		fits = append(fits, ofKind(s.coupled, kind)...)
 		if len(fits) > 0 {
-			sources = append(sources, slices.MinFunc(fits, byError))
+			sources = append(sources, slices.MinFunc(fits, byPromise))
 		}
 	}
-	slices.SortStableFunc(sources, byError)
+	slices.SortStableFunc(sources, byPromise)
 	return sources
 }
 

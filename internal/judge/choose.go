@@ -29,6 +29,12 @@ func (v Verdict) Merit() float64 { return max(v.HeldOut, tune.Exact) * v.premium
 // ByMerit orders verdicts, the best first.
 func ByMerit(a, b Verdict) int { return cmp.Compare(a.Merit(), b.Merit()) }
 
+// Promise estimates what a model may become once it is decoupled. That takes away its fragility and
+// much of what it fits by chance, so it lies between the fitted and the held-out error.
+func (v Verdict) Promise() float64 {
+	return max(math.Sqrt(v.Error*v.HeldOut), tune.Exact) * Premium(v.Model.Parameters())
+}
+
 // Forecast estimates the merit of a candidate from its fit alone, to rank starts that are too many to judge.
 func Forecast(c tune.Candidate) float64 {
 	return max(c.Error, tune.Exact) * Premium(c.Model.Parameters())

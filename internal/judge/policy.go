@@ -23,7 +23,7 @@ var (
 	// sizeExponent makes twice the parameters gain 7%.
 	sizeExponent = knob.F("SIZE", 0.1)
 	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
-	clearLead = knob.F("LEAD", 1.5)
+	clearLead = knob.F("LEAD", 1)
 	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
 	curveEvents = knob.F("CURVE", 3)
 	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive the larger input.
@@ -36,7 +36,7 @@ var (
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
 	AboutAsGood = 1.05
 	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a branch that the search missed.
-	StateGain = 1.15
+	StateGain = 1.1
 	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
 	DeadTimeGain = 1.1
 	// Contender is the factor within which a model may still overtake the best.

@@ -38,7 +38,7 @@ func (s Settings) Brief(steps int, tolerance float64) Settings {
 
 var (
 	// priorPower is the share of the outputs' power that the nonlinear terms are expected to carry, all together.
-	priorPower = knob.F("PRIOR", 3)
+	priorPower = knob.F("PRIOR", 1)
 	// leastGain is the share of one independent error's square that a step has to gain to be more than chance.
 	leastGain = knob.F("GAIN", 0)
 )
