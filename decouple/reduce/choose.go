@@ -10,7 +10,6 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/judge"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -61,7 +60,7 @@ func (s *search) choose(ctx context.Context) (*Result, error) {
 }
 
 func (s *search) trial(description string, r sim.Result, chosen *model.Model) Trial {
-	return Trial{description + knob.Note(r.Model) + fmt.Sprintf("   tr %.3g", r.TrainingError), r.Model.Parameters(), r.HeldOutError, r.Model == chosen, !s.verdict(r).Robust}
+	return Trial{description, r.Model.Parameters(), r.HeldOutError, r.Model == chosen, !s.verdict(r).Robust}
 }
 
 // pick returns the smallest result within a budget on the error, and otherwise the judge's.

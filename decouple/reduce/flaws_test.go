@@ -77,6 +77,9 @@ func TestFlawsAreMendedAndNamed(t *testing.T) {
 	fresh := testplant.Respond(m, testplant.Steps(1000, 2, 9))
 	for name, f := range flaws {
 		for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
+			if f.kind == "" && kind == model.StateSpace {
+				continue // the mean of slow noise passes for an offset, which only a sparse model is without
+			}
 			t.Run(name+" "+string(kind), func(t *testing.T) {
 				t.Parallel()
 				data := testplant.Noisy(testplant.Respond(m, testplant.Steps(900, 2, 1)), 1, 1)

@@ -113,19 +113,22 @@ func TestNoDeadTimeForASineOrASlowStart(t *testing.T) {
 }
 
 func TestOneStepIsEnough(t *testing.T) {
-	heater := func(x *[3]float64, u float64) float64 {
-		x[1] += 0.1 * (x[0] - x[1])
-		x[0] += 0.025 * (0.4*u - x[0])
-		return 18 + x[1]
-	}
 	fresh := testplant.Steps(1500, 80, 1)
 	floats.AddConst(1, fresh)
 	floats.Scale(20, fresh)
-	for _, at := range []int{6, 30, 400} {
-		t.Run(fmt.Sprint("at row ", at), func(t *testing.T) {
+	for _, c := range []struct {
+		at          int
+		rate, noise float64
+	}{{6, 0.025, 1}, {30, 0.01, 2}, {400, 0.025, 1}, {100, 0.15, 0.3}} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
-			u := append(make([]float64, at), slices.Repeat([]float64{40}, 500-at)...)
-			res := reduced(t, testplant.Noisy(simulated(u, heater), 1, 1), reduce.Options{})
+			heater := func(x *[3]float64, u float64) float64 {
+				x[1] += 4 * c.rate * (x[0] - x[1])
+				x[0] += c.rate * (0.4*u - x[0])
+				return 18 + x[1]
+			}
+			u := append(make([]float64, c.at), slices.Repeat([]float64{40}, 500-c.at)...)
+			res := reduced(t, testplant.Noisy(simulated(u, heater), c.noise, 1), reduce.Options{})
 			assert.Nil(t, res.Decoupled)
 			assert.Less(t, testplant.Error(res.Model, simulated(fresh, heater)), 2.0)
 		})

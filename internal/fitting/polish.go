@@ -6,7 +6,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/judge"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -60,7 +59,7 @@ func (j *Job) tryFilter(ctx context.Context, c tune.Candidate, settings tune.Set
 	const order, slower = 3, 4
 	r := j.Record
 	outputs := r.Excerpt(judge.RankingRows).Y
-	if knob.I("FILTER", 1) == 0 || criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
+	if criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
 		return c
 	}
 	if other := j.filtered(ctx, c, order, settings); other.Error < judge.Contender*c.Error {

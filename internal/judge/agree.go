@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 )
 
@@ -49,7 +48,7 @@ func Agree(verdicts []Verdict) Agreement {
 	}
 	a.Spread = spread(a.Chosen)
 	a.Undetermined = a.Spread > max(discord*chosen.HeldOut, leastDiscord)
-	if a.Undetermined && len(good) >= quorum && knob.I("AGREE", 1) == 1 {
+	if a.Undetermined && len(good) >= quorum {
 		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].premium() }
 		a.Chosen = slices.MinFunc(good, func(i, j int) int { return cmp.Compare(risk(i), risk(j)) })
 	}

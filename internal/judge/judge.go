@@ -11,8 +11,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/criterion"
@@ -108,26 +106,13 @@ func (j *Judge) Verdicts(ctx context.Context, candidates []tune.Candidate) []Ver
 }
 
 // forget returns, for each experiment, how the outputs on a fold move when the fit does not see it.
-// A linearised move has no bound where the other rows say nothing, as when a fold holds the only step, so it gets one.
 func (j *Judge) forget(ctx context.Context, c tune.Candidate) [][][]float64 {
-	r := j.Record
-	var shifts [][][]float64
 	if j.seen {
-		shifts = tune.Forget(ctx, r, c, j.ridge, j.folds)
-	}
-	if shifts == nil {
-		return make([][][]float64, len(r.Spans))
-	}
-	for _, s := range slices.Concat(j.folds...) {
-		for output, shift := range shifts[s.Experiment] {
-			own := shift[s.From:s.To]
-			size := floats.Norm(own, 2) / math.Sqrt(float64(len(own))) / r.Outputs[output].Std
-			if bound := largestMove * c.Error; size > bound {
-				floats.Scale(bound/size, own)
-			}
+		if shifts := tune.Forget(ctx, j.Record, c, j.ridge, j.folds); shifts != nil {
+			return shifts
 		}
 	}
-	return shifts
+	return make([][][]float64, len(j.Record.Spans))
 }
 
 // rms skips NaN.

@@ -1,36 +1,32 @@
 package judge
 
-import "github.com/fcpd-go/fcpd/internal/knob"
-
 // The constants of every choice between models. docs/method.md gives the evidence for each rule.
 
 // How a model is scored.
-var (
+const (
 	// folds is the number of parts of a record that are held out in turn.
-	folds = knob.I("FOLDS", 5)
+	folds = 5
 	// With fewer than fewEvents moves of the input, each fold is blocksEach short blocks, so that none hides a whole step.
-	fewEvents, blocksEach = knob.F("FEW", 8), knob.I("EACH", 6)
-	// largestMove bounds how far the outputs on a stretch move when the fit forgets it, in fitted errors.
-	largestMove = knob.F("MOVE", 20)
+	fewEvents, blocksEach = 8.0, 6
 	// startsEach is the number of fresh starts in a stretch of up to longRun samples, and each runs for that long.
-	startsEach, longRun = knob.I("STARTS", 3), 2000
+	startsEach, longRun = 3, 2000
 	// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
 	worstError = 5.0
 )
 
 // How two scores are weighed.
-var (
+const (
 	// sizeExponent makes twice the parameters gain 7%.
-	sizeExponent = knob.F("SIZE", 0.1)
+	sizeExponent = 0.1
 	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
-	clearLead = knob.F("LEAD", 1)
+	clearLead = 1.0
 	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
-	curveEvents = knob.F("CURVE", 3)
+	curveEvents = 3.0
 	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive the larger input.
 	// No held-out row shows what they cost beyond the record's range.
-	flexiblePremium = knob.F("FLEX", 1.1)
+	flexiblePremium = 1.1
 	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
-	fragilePremium = knob.F("FRAGILE", 2)
+	fragilePremium = 2.0
 	// Progress is the factor by which a search has to improve to go on.
 	Progress = 1.03
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
@@ -40,17 +36,17 @@ var (
 	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
 	DeadTimeGain = 1.1
 	// Contender is the factor within which a model may still overtake the best.
-	Contender = knob.F("CONTEND", 1.5)
+	Contender = 1.5
 )
 
 // How models are tried on a new input.
-var (
+const (
 	// robustGain and sturdyGain are the sizes of the input, relative to the record's, that a model should survive.
 	robustGain, sturdyGain = 1.2, 2.0
 	// goodWithin is the factor of the chosen model's error within which another has a say in the agreement.
-	goodWithin = knob.F("GOOD", 1.3)
+	goodWithin = 1.3
 	// discord is the disagreement, in held-out errors, from which the record counts as undetermined.
-	discord = knob.F("DISCORD", 2)
+	discord = 2.0
 	// leastDiscord is a disagreement, relative to the outputs' spread, that is too small to speak of.
 	leastDiscord = 0.02
 )

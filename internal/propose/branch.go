@@ -11,7 +11,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
@@ -63,7 +62,7 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 		return g.unknownEffect(inner(linalg.Apply(whiten.T(), linalg.Gaussian(g.arguments, rng))), rng.NormFloat64())
 	})
 	// A second curve often sits where the last one does: it reads the same signal, or acts on the same states.
-	if last := len(g.set.Branches) - 1; last >= 0 && knob.I("BESIDE", 1) == 1 {
+	if last := len(g.set.Branches) - 1; last >= 0 {
 		for i := range (random + 3) / 4 {
 			v := linalg.Apply(whiten.T(), linalg.Gaussian(g.arguments, stream(random+i)))
 			floats.AddScaledTo(v, linalg.Column(g.set.V, last), nudge/math.Sqrt(float64(g.arguments)), v)

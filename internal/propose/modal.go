@@ -11,7 +11,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -132,7 +131,7 @@ func (l *Linear) modal(ctx context.Context, states int) tune.Candidate {
 		return tune.Candidate{}
 	}
 	c := slices.MinFunc(field, tune.ByError)
-	settings := l.Settings.Brief(min(tune.StepBudget(l.Record, c), knob.I("MSTEPS", steps)), tolerance)
+	settings := l.Settings.Brief(min(tune.StepBudget(l.Record, c), steps), tolerance)
 	return tune.WithRanges(l.Record, Stable(ctx, l.Record, tune.Run(ctx, l.Record, c, settings), settings))
 }
 

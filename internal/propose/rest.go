@@ -9,7 +9,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -42,7 +41,7 @@ func afterRest(r *criterion.Record) *criterion.Record {
 		// weight lets the rows hold the state, and keeps their level from counting as if it had been measured so often.
 		weight = 0.3
 	)
-	if r.Events() > fewEvents || knob.I("REST", 1) == 0 {
+	if r.Events() > fewEvents {
 		return r
 	}
 	for e, span := range r.Spans {

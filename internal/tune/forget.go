@@ -6,13 +6,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 )
 
 // undetermined is the share of its own curvature below which a direction counts as fixed by neither part of the record.
-var undetermined = knob.F("MU", 1e-10)
+const undetermined = 1e-10
 
 // Forget returns how a candidate's outputs on each fold change when it is refitted without that fold:
 // shifts[e][j][k] is for output j at sample k of experiment e, after the record's noise filter. It is nil if there is nothing to refit.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
-	"github.com/fcpd-go/fcpd/internal/knob"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/progress"
@@ -35,13 +34,6 @@ func (s Settings) Brief(steps int, tolerance float64) Settings {
 	s.Steps, s.Tolerance = min(s.Steps, steps), tolerance
 	return s
 }
-
-var (
-	// priorPower is the share of the outputs' power that the nonlinear terms are expected to carry, all together.
-	priorPower = knob.F("PRIOR", 1)
-	// leastGain is the share of one independent error's square that a step has to gain to be more than chance.
-	leastGain = knob.F("GAIN", 0)
-)
 
 const (
 	usualTolerance = 5e-4
@@ -74,22 +66,22 @@ func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Cand
 	return p.candidate()
 }
 
-// setPrior sets the penalties that the present errors call for, and returns how many independent values those are worth.
-func (p *problem) setPrior(ridge *float64) (independent float64) {
+// setPrior sets the penalties that the present errors call for. The nonlinear terms together are
+// expected to carry about the outputs' power, and the errors weigh against that for what they are worth.
+func (p *problem) setPrior(ridge *float64) {
 	count := p.record.Count(p.work.Model.MaxLag())
 	noise, shrunk := math.Sqrt(p.current.data/count), float64(p.shrunk())
-	independent = count / criterion.Redundancy(p.record.Errors(p.current.runs))
-	p.work.Ridge = *cmp.Or(ridge, new(shrunk*noise*noise/(independent*priorPower)))
+	independent := count / criterion.Redundancy(p.record.Errors(p.current.runs))
+	p.work.Ridge = *cmp.Or(ridge, new(shrunk*noise*noise/independent))
 	p.penalize(min(shrunk, 1)*p.work.Ridge, min(noise, mostNoise))
-	return independent
 }
 
 // round tunes with one set of penalties.
 func (p *problem) round(s Settings) {
 	count, before := p.record.Count(p.work.Model.MaxLag()), p.current.data
-	independent := p.setPrior(s.Ridge)
+	p.setPrior(s.Ridge)
 	settings := lm.Settings{MaxSteps: s.Steps, Floor: roundingCost * count, Damping: p.work.damping}
-	settings.Tolerance = max(cmp.Or(s.Tolerance, usualTolerance), leastGain/independent)
+	settings.Tolerance = cmp.Or(s.Tolerance, usualTolerance)
 	settings.Monitor = func(lm.Result) bool {
 		progress.Step(p.ctx, math.Sqrt(p.current.data/count))
 		return renewal*p.current.data > before && !progress.OutOfTime(p.ctx)
