@@ -23,7 +23,7 @@ const (
 )
 
 // release is the version of a build that carries none of its own.
-const release = "v0.1.0"
+const release = "v0.2.0"
 
 // usageError is a fault in the command line itself.
 type usageError struct{ error }
@@ -71,7 +71,7 @@ func (s *invocation) app() *cli.App {
 		Commands: []*cli.Command{
 			s.demo(), s.reduce(),
 			{Name: "fit", Usage: "identify a polynomial model from data", HideHelp: true, Subcommands: []*cli.Command{s.fitNARX(), s.fitStateSpace()}},
-			s.decouple(), s.tune(), s.simulate(), s.compare(), s.show(), s.importModel(), s.export(), s.generate(), s.completion(),
+			s.decouple(), s.tune(), s.simulate(), s.compare(), s.linearize(), s.show(), s.importModel(), s.export(), s.generate(), s.completion(),
 		},
 	}
 }

@@ -21,6 +21,7 @@ type comparison struct {
 	data   dataFlags
 	report reportFlags
 	o      sim.Options
+	csv    string
 }
 
 func (s *invocation) compare() *cli.Command {
@@ -32,7 +33,7 @@ is marked; the command fails only if all do.
 
 Example:
   fcpd compare full.json small.json --data rig.csv --rows 1001- --report report.html`,
-		flags: [][]cli.Flag{c.data.flags(), simulationFlags(&c.o), c.report.flags(), c.data.layoutFlags()},
+		flags: [][]cli.Flag{c.data.flags(), simulationFlags(&c.o), c.report.flags(), csvFlag(&c.csv, "scores"), c.data.layoutFlags()},
 		run:   c.run,
 	})
 }
@@ -57,7 +58,7 @@ func (c *comparison) nameColumns(entries []report.Entry) error {
 
 func (c *comparison) run(ctx context.Context, args []string) error {
 	c.protect(slices.Concat(args, c.data.paths)...)
-	if err := c.claim(c.report.page); err != nil {
+	if err := c.claim(c.report.page, c.csv); err != nil {
 		return err
 	}
 	var entries []report.Entry
@@ -76,6 +77,9 @@ func (c *comparison) run(ctx context.Context, args []string) error {
 		return err
 	}
 	all := c.collect(entries, scores)
+	if err := writeCSV(ctx, c.invocation, c.csv, scoreRows(entries[0].Model.Outputs, all)); err != nil {
+		return err
+	}
 	err = present(c.invocation, struct {
 		Models   []scored `json:"models"`
 		Warnings []string `json:"warnings,omitempty"`

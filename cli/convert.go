@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 
@@ -71,13 +73,14 @@ type export struct {
 func (s *invocation) export() *cli.Command {
 	c := &export{invocation: s}
 	return s.define(command{
-		name: "export", summary: "write a model as C, Go, Python, MATLAB or LaTeX", synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
+		name: "export", summary: "write a model as C, Go, Python, MATLAB, LaTeX or an FMU", synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
 		details: `A comment at the top of the result says how to call it and how its state starts.
+An FMU also gets a binary, from the C compiler that CC names or else from cc, gcc or clang.
 
 Examples:
   fcpd export small.json --to c --float --name plant -o plant.c
   fcpd export small.json --to latex`,
-		flags: [][]cli.Flag{{choice("to", "the language (default: by the ending of -o)", &c.to, convert.C, convert.Go, convert.Python, convert.MATLAB, convert.LaTeX)},
+		flags: [][]cli.Flag{{choice("to", "the language (default: by the ending of -o)", &c.to, convert.C, convert.Go, convert.Python, convert.MATLAB, convert.LaTeX, convert.FMU)},
 			outFlag(&c.out, "the file to write (default -)"), {
 				option("name", "`NAME` the prefix in C, the package in Go, the function in MATLAB (default: model; in MATLAB the name of -o)", &c.o.Name, parseText),
 				toggle("float", "compute in single precision, in C", &c.o.Float),
@@ -89,12 +92,15 @@ Examples:
 
 func (c *export) run(ctx context.Context, args []string) error {
 	ending := filepath.Ext(c.out)
-	byEnding := map[string]convert.Language{".c": convert.C, ".h": convert.C, ".go": convert.Go, ".py": convert.Python, ".m": convert.MATLAB, ".tex": convert.LaTeX}
+	byEnding := map[string]convert.Language{".c": convert.C, ".h": convert.C, ".go": convert.Go, ".py": convert.Python, ".m": convert.MATLAB, ".tex": convert.LaTeX, ".fmu": convert.FMU}
 	if c.to = cmp.Or(c.to, byEnding[ending]); c.to == "" {
-		return usage("--to is missing: it is c, go, python, matlab or latex")
+		return usage("--to is missing: it is c, go, python, matlab, latex or fmu")
 	}
 	if c.to == convert.MATLAB && ending == ".m" {
 		c.o.Name = cmp.Or(c.o.Name, strings.TrimSuffix(filepath.Base(c.out), ending)) // MATLAB calls a function by its file
+	}
+	if c.to == convert.FMU && c.out == "" {
+		return usage("-o is missing: an FMU is an archive, so it needs a file")
 	}
 	if err := c.claimText(&c.out, args...); err != nil {
 		return err
@@ -102,6 +108,9 @@ func (c *export) run(ctx context.Context, args []string) error {
 	m, err := c.loadModel(ctx, args[0])
 	if err != nil {
 		return err
+	}
+	if c.to == convert.FMU {
+		c.prepareUnit(m)
 	}
 	var code strings.Builder
 	if err := convert.Export(&code, m, c.to, c.o); err != nil {
@@ -118,4 +127,18 @@ func (c *export) run(ctx context.Context, args []string) error {
 		return err
 	}
 	return present(c.invocation, result, func(w io.Writer) { fmt.Fprintf(w, "Wrote %s.\n", c.out) })
+}
+
+// prepareUnit looks for a compiler, and says what the unit will lack.
+func (c *export) prepareUnit(m *model.Model) {
+	if m.SampleTime == 0 {
+		c.warn("the model has no sample time, so the unit takes a sample a second")
+	}
+	for _, name := range []string{os.Getenv("CC"), "cc", "gcc", "clang"} {
+		if path, err := exec.LookPath(name); err == nil {
+			c.o.Compiler = path
+			return
+		}
+	}
+	c.warn("found no C compiler, so the unit has its source only, for the importer to compile; CC names one")
 }

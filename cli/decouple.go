@@ -27,11 +27,11 @@ func budgetFlags(maxError *sim.Percent, maxParameters *int) []cli.Flag {
 // decoupling is the decouple command.
 type decoupling struct {
 	*invocation
-	data         dataFlags
-	report       reportFlags
-	o            decouple.Options
-	branches     [2]int
-	out, samples string
+	data              dataFlags
+	report            reportFlags
+	o                 decouple.Options
+	branches          [2]int
+	out, samples, csv string
 }
 
 func (s *invocation) decouple() *cli.Command {
@@ -62,7 +62,7 @@ Examples:
 			option("points", "`N` Jacobians in the tensor (default 400)", &o.Points, whole(1)),
 			option("starts", "`N` random starts for each number of branches (default 8)", &o.Starts, whole(1)),
 			refineFlag(&o.Refine, "F-CPD and a basis fit"),
-		}, tuningFlags(&o.Tuning), c.report.flags(), c.data.layoutFlags()},
+		}, tuningFlags(&o.Tuning), c.report.flags(), csvFlag(&c.csv, "the scan"), c.data.layoutFlags()},
 		run: c.run,
 	})
 }
@@ -81,7 +81,7 @@ func (c *decoupling) check(args []string) error {
 		return err
 	}
 	c.protect(args...)
-	return c.claim(c.report.page)
+	return c.claim(c.report.page, c.csv)
 }
 
 func (c *decoupling) run(ctx context.Context, args []string) error {
@@ -95,6 +95,9 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	}
 	if err == nil {
 		err = c.save(ctx, c.out, &res.Result)
+	}
+	if err == nil {
+		err = writeCSV(ctx, c.invocation, c.csv, scanRows(res.Scan))
 	}
 	if err == nil && c.report.wanted() {
 		entries := []report.Entry{{Name: c.out, Model: res.Model, Decoupled: res}}

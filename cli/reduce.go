@@ -34,11 +34,11 @@ const (
 // reduction is the reduce command.
 type reduction struct {
 	*invocation
-	data, test dataFlags
-	report     reportFlags
-	o          reduce.Options
-	tuning     sim.Tuning
-	dir, title string
+	data, test      dataFlags
+	report          reportFlags
+	o               reduce.Options
+	tuning          sim.Tuning
+	dir, title, csv string
 }
 
 func (s *invocation) reduce() *cli.Command {
@@ -59,7 +59,7 @@ Examples:
 			option("test-inputs", "`COLS` the inputs of the test, if they are other columns", &c.test.Inputs, parseNames),
 			option("test-outputs", "`COLS` the outputs of the test, likewise", &c.test.Outputs, parseNames),
 			choice("kind", "the kind of model (default auto)", &c.o.Kind, auto, model.NARX, model.StateSpace),
-		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), criterionFlags(&c.tuning), c.report.plotFlags(), c.data.layoutFlags()},
+		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), criterionFlags(&c.tuning), c.report.plotFlags(), csvFlag(&c.csv, "scores"), c.data.layoutFlags()},
 		run: func(ctx context.Context, _ []string) error { return c.run(ctx) },
 	})
 }
@@ -112,7 +112,7 @@ func (c *reduction) prepare(ctx context.Context) (training, test *datasets.Data,
 		err = os.MkdirAll(c.dir, 0o777)
 	}
 	if c.report.page = c.path(reportFile); err == nil {
-		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile), c.report.page)
+		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile), c.report.page, c.csv)
 	}
 	return training, test, err
 }
@@ -160,6 +160,9 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training, Options: o}, shown...)
 	if err == nil {
 		err = c.writeReport(ctx, &c.report, r)
+	}
+	if err == nil {
+		err = writeCSV(ctx, c.invocation, c.csv, scoreRows(res.Model.Outputs, c.collect(c.asFiles(shown...), r.Scores)))
 	}
 	if err != nil {
 		return err

@@ -19,6 +19,7 @@ func simulationFlags(o *sim.Options) []cli.Flag {
 		warmupFlag(&o.Warmup),
 		option("initial-state", "`X1,X2,...` start a state-space model here (default: estimated in the warm-up)", &o.InitialState, list(parseNumber)),
 		toggle("one-step", "predict each output of a NARX model from measured lags", &o.OneStep),
+		option("horizon", "`K` predict each output from the measured ones up to K samples before it (default: a free run)", &o.Horizon, whole(1)),
 	}
 }
 

@@ -13,24 +13,31 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
 )
 
 func (s *invocation) show() *cli.Command {
 	var d dataFlags
+	var tuning sim.Tuning
 	digits := 6
 	return s.define(command{
 		name: "show", summary: "print a model's equations, or a data file's columns", synopsis: "FILE", least: 1, most: 1,
 		details: `With --digits 0, what is printed for a model reads back through fcpd import.
+With --data, the record that the model was fitted to, its parameters get standard errors.
 
 Examples:
   fcpd show small.json
   fcpd show rig.csv`,
-		flags: [][]cli.Flag{{option("digits", "`N` significant digits; 0 or full prints all (default 6)", &digits, or("full", 0, whole(0)))}, d.layoutFlags()},
+		flags: [][]cli.Flag{{option("digits", "`N` significant digits; 0 or full prints all (default 6)", &digits, or("full", 0, whole(0)))},
+			d.flags(), {warmupFlag(&tuning.Warmup)}, d.layoutFlags()},
 		run: func(ctx context.Context, args []string) error {
 			path := args[0]
 			isModel, err := open(ctx, s, path, func() (bool, error) { return isModelFile(path), nil }, func(r io.Reader) (bool, error) { return startsAsJSON(r), nil })
 			if err != nil {
 				return err
+			}
+			if !isModel && d.paths != nil {
+				return usage("--data goes with a model, and " + path + " is none")
 			}
 			if !isModel {
 				return s.showData(ctx, path, d.Options)
@@ -39,7 +46,11 @@ Examples:
 			if err != nil {
 				return err
 			}
-			return s.showModel(path, m, digits)
+			u, err := s.uncertainty(ctx, m, &d, tuning)
+			if err != nil {
+				return err
+			}
+			return s.showModel(path, m, u, digits)
 		},
 	})
 }
@@ -63,11 +74,24 @@ func startsAsJSON(r io.Reader) bool {
 	return bytes.HasPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("{"))
 }
 
-func (s *invocation) showModel(path string, m *model.Model, digits int) error {
-	poles := [][2]float64{}
-	for _, p := range m.Poles() {
-		poles = append(poles, [2]float64{real(p), imag(p)})
+// uncertainty is nil without data.
+func (s *invocation) uncertainty(ctx context.Context, m *model.Model, d *dataFlags, o sim.Tuning) (*sim.Uncertainty, error) {
+	if d.paths == nil {
+		return nil, nil
 	}
+	d.nameAfter(m, false)
+	data, err := s.readData(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	u, err := sim.EstimateUncertainty(ctx, m, data, o)
+	if err == nil {
+		s.warn(u.Warnings...)
+	}
+	return u, err
+}
+
+func (s *invocation) showModel(path string, m *model.Model, u *sim.Uncertainty, digits int) error {
 	return present(s, struct {
 		saved
 		Bounded   bool         `json:"bounded"`
@@ -75,7 +99,23 @@ func (s *invocation) showModel(path string, m *model.Model, digits int) error {
 		Modes     []model.Mode `json:"modes"`
 		Equations []string     `json:"equations"`
 		Model     *model.Model `json:"model"`
-	}{savedAs(path, m), m.Bounded(), poles, m.Modes(), m.Equations(digits), m}, func(w io.Writer) { fmt.Fprint(w, m.Text(digits)) })
+		*sim.Uncertainty
+	}{savedAs(path, m), m.Bounded(), pairs(m.Poles()), m.Modes(), m.Equations(digits), m, u}, func(w io.Writer) {
+		fmt.Fprint(w, m.Text(digits))
+		if u != nil {
+			writeEstimates(w, u.Estimates)
+		}
+	})
+}
+
+func writeEstimates(w io.Writer, estimates []sim.Estimate) {
+	rows := [][]string{{"parameter", "value", "standard error"}}
+	for _, e := range estimates {
+		rows = append(rows, []string{e.Name, fmt.Sprintf("%.6g", e.Value), fmt.Sprintf("%.2g", e.StandardError)})
+	}
+	fmt.Fprintln(w)
+	writeTable(w, rows)
+	fmt.Fprintln(w, "These cover the noise in the record, and not a wrong structure.")
 }
 
 func (s *invocation) showData(ctx context.Context, path string, o datasets.Options) error {

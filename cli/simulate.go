@@ -50,7 +50,7 @@ func (c *simulation) run(ctx context.Context, args []string) error {
 		return fmt.Errorf("--states needs a state-space model, and %s is a %s model", args[0], m.Kind)
 	}
 	c.data.nameAfter(m, true)
-	c.data.ShortOutputs = !c.o.OneStep
+	c.data.ShortOutputs = !c.o.OneStep && c.o.Horizon == 0
 	data, err := c.readData(ctx, &c.data)
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 )
 
 // Basis names the family of a branch.
@@ -66,7 +67,7 @@ func (p printer) branch(b Branch, z string) string {
 	} else {
 		powers := make([]string, len(b.Coefficients))
 		for i := range powers {
-			powers[i] = product([]string{z}, i)
+			powers[i] = monomial.Text([]string{z}, i)
 		}
 		text = p.sum(b.Coefficients, powers)
 	}

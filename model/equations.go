@@ -133,15 +133,3 @@ func (p printer) centered(names []string, center []float64) []string {
 	}
 	return names
 }
-
-func product(names []string, exponents ...int) string {
-	var factors []string
-	for k, e := range exponents {
-		if e == 1 {
-			factors = append(factors, names[k])
-		} else if e > 1 {
-			factors = append(factors, names[k]+"^"+strconv.Itoa(e))
-		}
-	}
-	return strings.Join(factors, "*")
-}

@@ -98,7 +98,7 @@ func (f *Polynomial) equations(p printer, m *Model) []string {
 	arguments = p.centered(arguments, f.Center)
 	terms := make([]string, len(f.Exponents))
 	for t, e := range f.Exponents {
-		terms[t] = product(arguments, e...)
+		terms[t] = monomial.Text(arguments, e...)
 	}
 	var lines []string
 	for j, row := range f.Coefficients {

@@ -24,9 +24,12 @@ type Options struct {
 	Warmup *int
 	// InitialState starts a state-space model. Nil means estimated in the warm-up.
 	InitialState []float64
-	// OneStep predicts each output from measured lags, where a free run uses
-	// its own. A state-space model has no such lags.
+	// OneStep is a Horizon of 1 for a model without states.
 	OneStep bool
+	// Horizon predicts each output from the measured ones up to so many samples before it. Zero is a free run.
+	// A NARX model reads them as lags. A state-space model gets the filter of [NewFilter], with the noise
+	// that [EstimateNoise] finds in the same data.
+	Horizon int
 	// ByName gives each model the inputs of the data that have its names, so that
 	// models with different inputs can be compared. Otherwise they go in order.
 	ByName bool
@@ -76,12 +79,22 @@ func (o *Options) check(m *model.Model, data *datasets.Data) error {
 	switch {
 	case o.InitialState != nil && (len(o.InitialState) != m.States || !linalg.Finite(o.InitialState...)):
 		return fmt.Errorf("the initial state is %g, but the model needs %d finite numbers, one for each state", o.InitialState, m.States)
+	case o.Horizon < 0 || o.OneStep && o.Horizon > 1:
+		return fmt.Errorf("the horizon is %d; it cannot be negative, nor above 1 for one-step prediction", o.Horizon)
 	case o.OneStep && m.States > 0:
-		return errors.New("one-step prediction needs a NARX model: a state-space model does not read past outputs")
-	case o.OneStep && !data.Measured():
-		return errors.New("one-step prediction needs the measured outputs")
+		return errors.New("one-step prediction needs a NARX model: a state-space model does not read past outputs; " +
+			"--horizon 1 gives it a Kalman filter that does")
+	case o.horizon() > 0 && !data.Measured():
+		return errors.New("one-step prediction needs the measured outputs, and so does any horizon")
 	}
 	return nil
+}
+
+func (o *Options) horizon() int {
+	if o.OneStep {
+		return 1
+	}
+	return o.Horizon
 }
 
 // warmups returns one warm-up for each experiment, the same for all models.
@@ -119,6 +132,14 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 
 func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Options, warmups []int) (*Simulation, error) {
 	s, program := &Simulation{Warnings: o.warnings(m, data)}, simulator.Compile(m)
+	var noise Noise
+	if o.horizon() > 0 && m.States > 0 {
+		var err error
+		noise, err = EstimateNoise(ctx, m, data)
+		if err != nil {
+			return nil, err
+		}
+	}
 	for i := range data.Experiments {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -127,8 +148,8 @@ func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Option
 		var t *simulator.Trajectory
 		var d *simulator.Divergence
 		switch {
-		case o.OneStep:
-			t, d = program.Predict(e, warmups[i])
+		case o.horizon() > 0:
+			t, d = program.Predict(ctx, e, warmups[i], o.horizon(), o.InitialState, simulator.Noise(noise))
 		case len(o.InitialState) > 0:
 			t, d = program.From(e, 0, o.InitialState)
 		default:
@@ -139,7 +160,7 @@ func simulate(ctx context.Context, m *model.Model, data *datasets.Data, o Option
 		}
 		s.Runs = append(s.Runs, newRun(m, t, warmups[i]))
 	}
-	return s, nil
+	return s, ctx.Err()
 }
 
 func newRun(m *model.Model, t *simulator.Trajectory, warmup int) Run {

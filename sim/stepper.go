@@ -12,10 +12,10 @@ import (
 // Stepper simulates a model one sample at a time, without allocating. It starts
 // from the zero state or from zero lags, and serves one goroutine.
 type Stepper struct {
-	model    *model.Model
-	stepper  *simulator.Stepper
-	steps    int
-	restored bool
+	model      *model.Model
+	stepper    *simulator.Stepper
+	steps      int
+	observable bool
 }
 
 // NewStepper returns a stepper for a copy of the model.
@@ -35,25 +35,29 @@ func (s *Stepper) Step(y, u []float64) error {
 		return fmt.Errorf("y and u have %d and %d values; the model has %d outputs and %d inputs", len(y), len(u), len(m.Outputs), len(m.Inputs))
 	}
 	s.steps++
+	s.observable = true
 	if j := s.stepper.Step(y, u); j >= 0 {
 		return &DivergenceError{Row: s.steps, Signal: slices.Concat(m.StateNames(), m.Outputs)[j]}
 	}
 	return nil
 }
 
-// Observe replaces the outputs of the last step by measured ones, for a NARX
-// model's later lags. A few calls are a warm-up; a call after every step gives
+// Observe takes in the measured outputs of the last step: as a NARX model's later lags, or through the
+// filter of [NewFilter]. NaN is a missing one. A few calls are a warm-up; a call after every step gives
 // one-step prediction.
 func (s *Stepper) Observe(y []float64) error {
-	if s.model.Kind != model.NARX || s.steps == 0 && !s.restored || len(y) != len(s.model.Outputs) {
-		return errors.New("observing needs a NARX model, a step before it, and a value for each output")
+	able := s.model.Kind == model.NARX || s.stepper.Filters()
+	if !able || !s.observable || len(y) != len(s.model.Outputs) {
+		return errors.New("observing needs a NARX model or a filter, a step before it, and a value for each output")
 	}
-	copy(s.stepper.Outputs(), y)
+	s.stepper.Observe(y)
+	s.observable = !s.stepper.Filters()
 	return nil
 }
 
 // State appends to dst all that the next steps depend on: the states of a state-space model or the
 // lags of a NARX model's outputs, and then the lags of the inputs. Each signal's newest lag comes first.
+// A filter's covariance comes last, row after row.
 func (s *Stepper) State(dst []float64) []float64 { return s.stepper.Save(dst) }
 
 // Reset goes on exactly from what [Stepper.State] gave, or with nil from the zero state or zero lags.
@@ -63,6 +67,6 @@ func (s *Stepper) Reset(state []float64) error {
 		return fmt.Errorf("the state has %d values; the model has %d states and lags", n, s.stepper.Size())
 	}
 	s.stepper.Restore(state)
-	s.steps, s.restored = 0, len(state) > 0
+	s.steps, s.observable = 0, len(state) > 0 && !s.stepper.Filters()
 	return nil
 }

@@ -45,3 +45,6 @@ func Check(what string, value, most int) error {
 	}
 	return nil
 }
+
+// LinearStates bounds the states of a linearisation, dead times included.
+const LinearStates = 3000

@@ -51,7 +51,10 @@ func (p *Program) From(e *datasets.Experiment, start int, state []float64) (*Tra
 	t := newTrajectory(p.wiring, e, start)
 	copy(t.State(0), state)
 	if p.states == 0 && slices.ContainsFunc(e.Y, func(y []float64) bool { return floats.HasNaN(y[:t.Start]) }) {
-		p.predict(t, e, 0, t.Start)
+		measured := make([]float64, len(e.Y))
+		for k := range t.Start { // the missing outputs follow from those before them
+			p.follow(t, k, nil, row(measured, e.Y, k))
+		}
 	}
 	if d, ok := p.advance(t, t.Start, t.Len); !ok {
 		t.Len = d.Sample
@@ -60,38 +63,21 @@ func (p *Program) From(e *datasets.Experiment, start int, state []float64) (*Tra
 	return t, nil
 }
 
-// predict fills in the outputs that are missing, each from those before it.
-func (p *Program) predict(t *Trajectory, e *datasets.Experiment, from, to int) {
-	for k := from; k < to; k++ {
-		p.advance(t, k, k+1)
-		t.observe(e, k)
-	}
-}
-
 // Run runs the model as a user does: the outputs of the warm-up set its start, and no later one is read.
 func (p *Program) Run(e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
 	if p.states == 0 {
 		return p.From(e, warmup, nil)
 	}
-	// The inputs that act during a dead time are unknown, so the state is estimated after it if the warm-up allows.
-	start := p.model.MaxLag()
-	if warmup < start+p.states {
-		start = 0
-	}
+	start := p.firstSample(warmup)
 	return p.From(e, start, p.InitialState(e, start, warmup))
 }
 
-// Predict computes each output after the warm-up from measured lags. The model has no states.
-func (p *Program) Predict(e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
-	t, measured := newTrajectory(p.wiring, e, warmup), newTrajectory(p.wiring, e, warmup)
-	for k := t.Start; k < t.Len; k++ {
-		if d, ok := p.advance(measured, k, k+1); !ok {
-			return t, &d
-		}
-		copy(t.outputs(k), measured.outputs(k))
-		measured.observe(e, k)
+// firstSample is after the dead time if the warm-up allows, since the inputs that act during it are unknown.
+func (p *Program) firstSample(warmup int) int {
+	if start := p.model.MaxLag(); warmup >= start+p.states {
+		return start
 	}
-	return t, nil
+	return 0
 }
 
 // usualWarmup is long enough to estimate a few states through noise.

@@ -17,6 +17,9 @@ type Stepper struct {
 	memory  []tap
 	// hold is set until a model with dead times has seen the input that it takes to have stood before.
 	hold bool
+	// filter is nil without one. prior is its covariance before the last step.
+	filter *filter
+	prior  []float64
 }
 
 // NewStepper starts from the zero state or zero lags.
@@ -29,18 +32,31 @@ func NewStepper(m *model.Model) *Stepper {
 	return s
 }
 
+// AddFilter lets Observe correct the states of a state-space model.
+func (s *Stepper) AddFilter(noise Noise) {
+	s.filter = newFilter(s.program, noise)
+	s.prior = make([]float64, len(s.filter.covariance))
+}
+
+// Filters reports whether there is a filter.
+func (s *Stepper) Filters() bool { return s.filter != nil }
+
 // Size returns the number of values that Save appends.
-func (s *Stepper) Size() int { return len(s.memory) }
+func (s *Stepper) Size() int { return len(s.memory) + len(s.prior) }
 
 func (s *Stepper) cell(t tap) *float64 { return &s.t.frames[s.t.at(s.k-t.lag)+t.column] }
 
-// Save appends all that the future depends on: the states or the outputs' lags, then the inputs' lags.
+// Save appends all that the future depends on: the states or the outputs' lags, then the inputs' lags,
+// then a filter's covariance.
 func (s *Stepper) Save(dst []float64) []float64 {
 	for _, t := range s.memory {
 		if s.hold && t.column < s.t.inputs {
-			break
+			return dst
 		}
 		dst = append(dst, *s.cell(t))
+	}
+	if s.filter != nil {
+		dst = append(dst, s.filter.covariance...)
 	}
 	return dst
 }
@@ -49,8 +65,13 @@ func (s *Stepper) Save(dst []float64) []float64 {
 func (s *Stepper) Restore(saved []float64) {
 	clear(s.t.frames)
 	s.k, s.hold = 0, s.t.states > 0 && len(saved) < len(s.memory)
-	for i, v := range saved {
+	memory := min(len(saved), len(s.memory))
+	for i, v := range saved[:memory] {
 		*s.cell(s.memory[i]) = v
+	}
+	if s.filter != nil {
+		s.filter.restart()
+		copy(s.filter.covariance, saved[memory:])
 	}
 }
 
@@ -67,13 +88,25 @@ func (s *Stepper) Step(y, u []float64) int {
 		s.hold = false
 	}
 	d, ok := s.program.advance(t, s.k, s.k+1)
+	if s.filter != nil {
+		copy(s.prior, s.filter.covariance)
+		s.filter.propagate(t, s.k)
+	}
+	copy(y, t.outputs(s.k))
 	s.k++
-	copy(y, s.Outputs())
 	if !ok {
 		return d.Result
 	}
 	return -1
 }
 
-// Outputs returns the outputs of the last step, as a view.
-func (s *Stepper) Outputs() []float64 { return s.t.outputs(s.k - 1) }
+// Observe takes in the measured outputs of the last step. A filter takes them once.
+func (s *Stepper) Observe(measured []float64) {
+	if s.filter == nil {
+		s.t.observe(s.k-1, measured)
+		return
+	}
+	copy(s.filter.covariance, s.prior)
+	s.filter.correct(&s.t, s.k-1, measured)
+	s.filter.propagate(&s.t, s.k-1)
+}

@@ -64,12 +64,16 @@ func (t *Trajectory) at(k int) int { return (k + t.depth) * t.width }
 
 func (t *Trajectory) outputs(k int) []float64 { return t.frames[t.at(k):][t.inputs+t.states : t.width] }
 
-func (t *Trajectory) observe(e *datasets.Experiment, k int) {
-	for j, y := range e.Y {
-		if isMeasured(y[k]) {
-			t.outputs(k)[j] = y[k]
+func (t *Trajectory) observe(k int, measured []float64) {
+	for j, y := range measured {
+		if isMeasured(y) {
+			t.outputs(k)[j] = y
 		}
 	}
+}
+
+func (t *Trajectory) clone() *Trajectory {
+	return &Trajectory{t.wiring, slices.Clone(t.frames), t.Start, t.Len}
 }
 
 // State returns the states at sample k, as a view. Before the start they are those of the start.

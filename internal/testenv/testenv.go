@@ -9,6 +9,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -122,4 +124,15 @@ func Seconds(runs int, job func()) float64 {
 func WithThreads(n int, job func()) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(n))
 	job()
+}
+
+// Numbers parses what a program has printed.
+func Numbers(tb testing.TB, printed string) (numbers []float64) {
+	tb.Helper()
+	for field := range strings.FieldsSeq(printed) {
+		v, err := strconv.ParseFloat(field, 64)
+		require.NoError(tb, err)
+		numbers = append(numbers, v)
+	}
+	return numbers
 }

@@ -28,6 +28,7 @@ const (
 	Python Language = "python" // with NumPy
 	MATLAB Language = "matlab" // one function, which also runs in Octave
 	LaTeX  Language = "latex"  // an align* environment of amsmath
+	FMU    Language = "fmu"    // a zip archive: an FMI 2.0 co-simulation unit with its C source
 )
 
 // ExportOptions adjusts exported code.
@@ -38,6 +39,8 @@ type ExportOptions struct {
 	Float bool
 	// Digits is the number of significant digits in LaTeX. Zero means 6. Code always has all.
 	Digits int
+	// Compiler is the path of a C compiler with the flags of GCC, which adds a binary to an FMU. Empty means none.
+	Compiler string
 }
 
 //go:embed templates
@@ -51,6 +54,7 @@ var (
 )
 
 // Export writes a model as source text. A comment at its top says how to call it and how its state starts.
+// Code also has the pure functions x⁺ = f(x, u) and y = h(x, u), and their exact Jacobians.
 func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 	o.Name = cmp.Or(o.Name, "model")
 	if err := cmp.Or(m.Validate(), o.validate(to)); err != nil {
@@ -59,6 +63,9 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 	if form.Opaque(m.Function) {
 		return errors.New("a network or a custom function cannot be exported; `fcpd decouple` gives a small model that can")
 	}
+	if to == FMU {
+		return writeFMU(w, m, o)
+	}
 	if to == LaTeX {
 		return writeLaTeX(w, m, cmp.Or(o.Digits, 6))
 	}
@@ -66,12 +73,7 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 	if err != nil {
 		return err
 	}
-	t := template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper}).ParseFS(templates, "templates/*"))
-	var b bytes.Buffer
-	if err := t.ExecuteTemplate(&b, string(to)+".tmpl", p); err != nil {
-		return err
-	}
-	text := b.Bytes()
+	text := render(string(to)+".tmpl", p)
 	if to == Go {
 		if text, err = format.Source(text); err != nil {
 			return err
@@ -83,8 +85,8 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 
 func (o *ExportOptions) validate(to Language) error {
 	switch {
-	case !slices.Contains([]Language{C, Go, Python, MATLAB, LaTeX}, to):
-		return fmt.Errorf("the language is %q; it must be c, go, python, matlab or latex", to)
+	case !slices.Contains([]Language{C, Go, Python, MATLAB, LaTeX, FMU}, to):
+		return fmt.Errorf("the language is %q; it must be c, go, python, matlab, latex or fmu", to)
 	case o.Float && to != C:
 		return fmt.Errorf("single precision is for C, not for %s", to)
 	case o.Digits < 0:
@@ -93,4 +95,12 @@ func (o *ExportOptions) validate(to Language) error {
 		return fmt.Errorf("%q cannot name the model in %s; give --name a letter and then up to 39 letters, digits and _, and no reserved word", o.Name, to)
 	}
 	return nil
+}
+
+// render fills in a template. They are part of the program, so a fault in one is a bug.
+func render[T *program | *unit](name string, data T) []byte {
+	t := template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper}).ParseFS(templates, "templates/*"))
+	var b bytes.Buffer
+	template.Must(t, t.ExecuteTemplate(&b, name, data))
+	return b.Bytes()
 }

@@ -83,12 +83,7 @@ func (e *exports) inputs(row string) string {
 
 func (e *exports) check(t *testing.T, printed string, tolerance float64) {
 	t.Helper()
-	var got []float64
-	for field := range strings.FieldsSeq(printed) {
-		v, err := strconv.ParseFloat(field, 64)
-		require.NoError(t, err)
-		got = append(got, v)
-	}
+	got := testenv.Numbers(t, printed)
 	require.Len(t, got, len(e.want))
 	assert.InDeltaSlice(t, e.want, got, tolerance)
 }

@@ -19,14 +19,31 @@ type program struct {
 	Memory          int
 	About           []string // comment lines, in plain ASCII
 	Step, Warm      []statement
+	Routines        []routine
 	Branches        []branch
-	// ReadsU and ReadsX say whether Step does, for compilers that warn.
-	ReadsU, ReadsX bool
 
-	to        Language
-	arguments []string // where each argument of the function is read
-	err       error
+	to Language
+	// arguments says where each argument of the function is read, and next what each place of the memory gets.
+	arguments, next []place
+	// locals computes the function's results, and the names in jacobian, where an empty one is zero.
+	locals   []statement
+	jacobian [][]string
+	err      error
 }
+
+// place is an element of an array.
+type place struct {
+	array string
+	index int
+}
+
+// The arrays. The elements of the last are all 1.
+const (
+	memoryArray = "x"
+	inputArray  = "u"
+	resultArray = "q"
+	onesArray   = "1"
+)
 
 // statement is Left = Right. It declares Left if New is set.
 type statement struct {
@@ -37,27 +54,40 @@ type statement struct {
 func newProgram(m *model.Model, to Language, o ExportOptions) (*program, error) {
 	p := &program{ExportOptions: o, Kind: m.Kind, Inputs: len(m.Inputs), Outputs: len(m.Outputs), Memory: m.States, to: to}
 	p.describe(m)
+	var outputs []place
+	for j := range m.Outputs {
+		outputs = append(outputs, place{resultArray, m.States + j})
+	}
+	for i := range m.States {
+		p.arguments, p.next = append(p.arguments, place{memoryArray, i}), append(p.next, place{resultArray, i})
+	}
 	if m.Kind == model.NARX {
 		p.wireLags(m)
 	} else {
-		for i := range m.States {
-			p.arguments = append(p.arguments, p.element("x", i))
-		}
 		p.wireInputs(m)
 	}
-	p.function(m.Function)
-	for j := range m.States + len(m.Outputs) {
-		if j < m.States {
-			p.Step = append(p.Step, statement{Left: p.element("x", j), Right: local("q", j)})
-		} else {
-			p.Step = append(p.Step, statement{Left: p.element("y", j-m.States), Right: local("q", j)})
-		}
+	p.function(m)
+	p.Step = slices.Concat(p.holdInputs(m), p.locals, p.assign("y", outputs))
+	if m.Kind == model.NARX {
+		p.Warm = p.shift(func(j int) string { return p.element("y", j) })
+	} else {
+		p.Step = append(p.Step, p.shift(func(j int) string { return local(resultArray, j) })...)
 	}
-	if m.Kind == model.StateSpace {
-		p.Step = append(p.Step, p.Warm...)
-	}
-	p.dropUnused()
+	p.Step = needed(p.Step)
+	p.addRoutines(outputs)
 	return p, p.err
+}
+
+// shift updates the memory in place, from its end, so that no lag is overwritten before it is read.
+func (p *program) shift(result func(j int) string) (statements []statement) {
+	for i, source := range slices.Backward(p.next) {
+		value := p.read(source)
+		if source.array == resultArray {
+			value = result(source.index)
+		}
+		statements = append(statements, statement{Left: p.element(memoryArray, i), Right: value})
+	}
+	return statements
 }
 
 func (p *program) describe(m *model.Model) {
@@ -82,11 +112,11 @@ func (p *program) describe(m *model.Model) {
 
 // wireLags gives each signal as many places in the memory as its longest lag.
 func (p *program) wireLags(m *model.Model) {
-	p.arguments = make([]string, len(m.Regressors))
+	p.arguments = make([]place, len(m.Regressors))
 	for s, name := range slices.Concat(m.Outputs, m.Inputs) {
-		now, depth := p.element("y", s), 0
+		now, depth := place{resultArray, s}, 0
 		if s >= len(m.Outputs) {
-			now = p.element("u", s-len(m.Outputs))
+			now = place{inputArray, s - len(m.Outputs)}
 		}
 		for _, r := range m.Regressors {
 			if r.Signal == name {
@@ -102,52 +132,62 @@ func (p *program) wireLags(m *model.Model) {
 	}
 }
 
-// wireInputs reads each input after its dead time. The last place in the memory is
-// zero before the first step, which fills the lags with the inputs that it gets.
+// wireInputs reads each input after its dead time. A last place in the memory then says that the model has started.
 func (p *program) wireInputs(m *model.Model) {
-	var histories [][]string
 	for i, name := range m.Inputs {
-		places := p.remember(name, p.element("u", i), m.Delay(i))
-		p.arguments, histories = append(p.arguments, places[m.Delay(i)]), append(histories, places)
+		p.arguments = append(p.arguments, p.remember(name, place{inputArray, i}, m.Delay(i))[m.Delay(i)])
 	}
 	if m.MaxLag() == 0 {
 		return
 	}
-	started := p.element("x", p.Memory)
+	p.About = append(p.About, fmt.Sprintf("  %s is 0 before the first step, which takes its inputs to have stood before",
+		p.element(memoryArray, p.Memory)))
+	p.next = append(p.next, place{array: onesArray})
 	p.Memory++
-	p.About = append(p.About, fmt.Sprintf("  %s is 0 at the start, when the first inputs are taken to have stood before", started))
-	for _, places := range histories {
-		for _, place := range places[1:] {
-			p.Step = append(p.Step, statement{Left: place, Right: fmt.Sprintf("%s + (%s - %s)*%s", place, p.number(1), started, places[0])})
+}
+
+// holdInputs fills the lags of the inputs in the first step.
+func (p *program) holdInputs(m *model.Model) (statements []statement) {
+	started, at := p.element(memoryArray, p.Memory-1), m.States
+	for i := range m.Inputs {
+		for range m.Delay(i) {
+			lag := p.element(memoryArray, at)
+			filled := fmt.Sprintf("%s + (%s - %s)*%s", lag, p.number(1), started, p.element(inputArray, i))
+			statements = append(statements, statement{Left: lag, Right: filled})
+			at++
 		}
 	}
-	p.Warm = append(p.Warm, statement{Left: started, Right: p.number(1)})
+	return statements
 }
 
 // remember adds places in the memory for the last few values of a signal. It returns where each lag is read, from 0 on.
-func (p *program) remember(name, now string, depth int) []string {
-	places := []string{now}
-	for range depth {
-		places = append(places, p.element("x", p.Memory))
+func (p *program) remember(name string, now place, depth int) []place {
+	places := []place{now}
+	for lag := range depth {
+		places, p.next = append(places, place{memoryArray, p.Memory}), append(p.next, places[lag])
 		p.Memory++
 	}
-	for lag := depth; lag > 0; lag-- {
-		p.Warm = append(p.Warm, statement{Left: places[lag], Right: places[lag-1]})
-	}
 	if depth == 1 {
-		p.About = append(p.About, fmt.Sprintf("  %s is %+q 1 sample ago", places[1], name))
+		p.About = append(p.About, fmt.Sprintf("  %s is %+q 1 sample ago", p.read(places[1]), name))
 	} else if depth > 1 {
-		p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", places[1], places[depth], name, depth))
+		p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", p.read(places[1]), p.read(places[depth]), name, depth))
 	}
 	return places
 }
 
+func (p *program) read(at place) string {
+	switch at.array {
+	case resultArray:
+		return local(resultArray, at.index)
+	case onesArray:
+		return p.number(1)
+	}
+	return p.element(at.array, at.index)
+}
+
 func (p *program) element(array string, i int) string {
-	switch {
-	case p.to == MATLAB:
+	if p.to == MATLAB {
 		return fmt.Sprintf("%s(%d)", array, i+1)
-	case p.to == C && array == "x":
-		array = "s->x"
 	}
 	return fmt.Sprintf("%s[%d]", array, i)
 }
@@ -170,19 +210,19 @@ func (p *program) number(v float64) string {
 	return text + suffix
 }
 
-// dropUnused removes the locals that nothing reads, which Go refuses and C warns of.
-func (p *program) dropUnused() {
+// needed removes the locals that nothing reads, which Go refuses and C warns of.
+func needed(statements []statement) (kept []statement) {
 	read := map[string]bool{}
-	var kept []statement
-	for _, s := range slices.Backward(p.Step) {
-		if s.New && !read[s.Left] {
+	for _, s := range slices.Backward(statements) {
+		isLocal := !strings.ContainsAny(s.Left, "[(")
+		if isLocal && !read[s.Left] {
 			continue
 		}
 		kept = append(kept, s)
-		for _, name := range strings.FieldsFunc(s.Right, func(r rune) bool { return strings.ContainsRune(" -*()[]>", r) }) {
+		for _, name := range strings.FieldsFunc(s.Right, func(r rune) bool { return strings.ContainsRune(" -*()[]", r) }) {
 			read[name] = true
 		}
 	}
 	slices.Reverse(kept)
-	p.Step, p.ReadsU, p.ReadsX = kept, read["u"], read["x"]
+	return kept
 }

@@ -25,6 +25,10 @@ func (r *Report) branches(i int) section {
 	arguments, results := e.Model.Names()
 	s := section{Title: "Branches of " + e.Name, Text: "Each z is the sum of the signals, less their centres, weighted by a column of V. W carries each g(z) into the equations.",
 		Tables: []table{matrix("V", "z", arguments, f.V), matrix("W", "g", results, f.W)}}
+	banded := r.uncertainty != nil && i == len(r.entries)-1
+	if banded {
+		s.Text += " " + bandText
+	}
 	for b, z := range r.projections(i, f) {
 		var found plotter.XYs
 		if d := e.Decoupled; d != nil && len(d.Factors.Z) == len(f.Branches) {
@@ -33,7 +37,11 @@ func (r *Report) branches(i int) section {
 			}
 		}
 		figure := &figure{file: fmt.Sprintf("model%d-branch%d", i+1, b+1), title: fmt.Sprintf("Branch %d", b+1), x: fmt.Sprintf("z%d", b+1), y: fmt.Sprintf("g%d(z%[1]d)", b+1)}
-		figure.addBranch(f.Branches[b], z, found)
+		var errs func(plotter.XYs) []float64
+		if banded {
+			errs = func(at plotter.XYs) []float64 { return r.branchErrors(b, at) }
+		}
+		figure.addBranch(f.Branches[b], z, found, errs)
 		s.Figures = append(s.Figures, figure)
 	}
 	return s
@@ -45,13 +53,11 @@ func (r *Report) projections(i int, f *model.Decoupled) [][]float64 {
 	m, data := r.entries[i].Model, r.data
 	var points [][]float64
 	if s := r.Scores[i].Simulation; s != nil {
-		if r.o.ByName {
-			data = simulator.InputsOf(m, data)
-		}
+		data = r.seenBy(m, data)
 		for e, run := range s.Runs {
 			experiment := data.Experiments[e]
 			experiment.Y = run.Y
-			if r.o.OneStep {
+			if r.o.OneStep || r.o.Horizon == 1 {
 				experiment.Y = data.Experiments[e].Y
 			}
 			t := simulator.Replay(m, &experiment, run.X)
@@ -63,7 +69,7 @@ func (r *Report) projections(i int, f *model.Decoupled) [][]float64 {
 	return branches.Project(f, points)
 }
 
-func (f *figure) addBranch(b model.Branch, z []float64, found plotter.XYs) {
+func (f *figure) addBranch(b model.Branch, z []float64, found plotter.XYs, standardErrors func(plotter.XYs) []float64) {
 	c := form.Curve(b)
 	lo, hi := c.Lo, c.Hi
 	if len(z) > 0 && lo == hi {
@@ -87,6 +93,10 @@ func (f *figure) addBranch(b model.Branch, z []float64, found plotter.XYs) {
 	_, _, bottom, top := plotter.XYRange(slices.Concat(sample(lo, hi), found))
 	if len(z) > 0 {
 		f.add("where the data lies", lightGrey, area, histogram(z, lo, hi, bottom, 0.3*cmp.Or(top-bottom, 1)))
+	}
+	if standardErrors != nil {
+		errs := standardErrors(sample(c.Lo, c.Hi))
+		f.addBand(sample(c.Lo, c.Hi), func(k int) float64 { return errs[k] })
 	}
 	f.add("points from the tensor", orange, dots, found)
 	f.add("branch", blue, solid, sample(c.Lo, c.Hi))

@@ -30,5 +30,5 @@ func Example() {
 		log.Fatal(err)
 	}
 	fmt.Println(r.Scores[0].Parameters, "parameters,", strings.Count(page.String(), "<svg"), "plots")
-	// Output: 8 parameters, 7 plots
+	// Output: 8 parameters, 10 plots
 }

@@ -45,6 +45,7 @@ const (
 	linkedDots
 	ring
 	area
+	band
 )
 
 type line struct {
@@ -55,9 +56,9 @@ type line struct {
 }
 
 type figure struct {
-	file, title, x, y string
-	logY, wholeX      bool
-	series            []line
+	file, title, x, y  string
+	logX, logY, wholeX bool
+	series             []line
 }
 
 // add drops the points that cannot be drawn, and a series that has none left.
@@ -99,6 +100,8 @@ func (s line) plotters() []plot.Plotter {
 		stroke.Dashes = []vg.Length{4, 3}
 	case area:
 		stroke.Width, stroke.FillColor = 0, s.color
+	case band:
+		return []plot.Plotter{&plotter.Polygon{XYs: []plotter.XYs{s.points}, Color: s.color, LineStyle: stroke.LineStyle}}
 	case ring:
 		points.Color, points.Radius, points.Shape = color.Black, 7, draw.RingGlyph{}
 		fallthrough
@@ -125,7 +128,13 @@ func (f *figure) plot() *plot.Plot {
 	if f.series == nil {
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 1, 10
 	}
-	linearAxis(&p.X, f.wholeX)
+	if f.logX && f.series != nil {
+		lo, hi := p.X.Min, p.X.Max
+		logAxis(&p.X)
+		p.X.Min, p.X.Max = lo, hi
+	} else {
+		linearAxis(&p.X, f.wholeX)
+	}
 	if f.logY {
 		logAxis(&p.Y)
 	} else {

@@ -79,6 +79,8 @@ func (r *Report) describeData() string {
 	what, e := "Free-run simulation", r.data.Experiments[0]
 	if r.o.OneStep {
 		what = "One-step prediction"
+	} else if r.o.Horizon > 0 {
+		what = fmt.Sprintf("%d-step prediction", r.o.Horizon)
 	}
 	text := fmt.Sprintf("%s of %s, rows %d to %d", what, cmp.Or(e.Name, "the data"), e.Row(0), e.Row(e.Len()-1))
 	if n := len(r.data.Experiments); n > 1 {

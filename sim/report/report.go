@@ -1,7 +1,7 @@
 // Package report shows a comparison of models as one HTML page that needs no network.
 //
 // The page starts with the models' sizes and errors. Plots of the outputs, the
-// branches and the residuals follow, and then the equations. The plots can be
+// branches, the frequency response and the residuals follow, and then the equations. The plots can be
 // saved as SVG or PNG files too.
 package report
 
@@ -53,6 +53,8 @@ type Report struct {
 	entries  []Entry
 	o        Options
 	sections []section
+	// uncertainty is that of the last model, or nil.
+	uncertainty *sim.Uncertainty
 }
 
 // section is a part of the page.
@@ -82,7 +84,7 @@ func New(ctx context.Context, data *datasets.Data, o Options, entries ...Entry) 
 		if r.Scores, err = sim.Compare(ctx, data, o.Options, models...); err != nil {
 			return nil, err
 		}
-		outputs = r.outputs()
+		outputs, r.uncertainty = r.outputs(), r.estimateUncertainty(ctx)
 	}
 	r.sections = append(r.sections, r.flaws())
 	for _, y := range outputs {
@@ -91,7 +93,7 @@ func New(ctx context.Context, data *datasets.Data, o Options, entries ...Entry) 
 	for i := range entries {
 		r.sections = append(r.sections, r.branches(i))
 	}
-	r.sections = append(r.sections, r.modes(), r.scan())
+	r.sections = append(r.sections, r.response(), r.modes(), r.scan())
 	for _, y := range outputs {
 		r.sections = append(r.sections, r.residuals(y))
 	}

@@ -156,6 +156,9 @@ func (r *Report) signals(y output) section {
 	if y.errors != nil {
 		s.Figures = append(s.Figures, over("error", "Errors", "error in ", 0, n, y.errors...))
 	}
+	if good := goodErrors(y.errors); len(good) < len(y.errors) {
+		s.Figures = append(s.Figures, over("error-best", "Errors of the better models, enlarged", "error in ", 0, n, good...))
+	}
 	if y.errors != nil && n > detail {
 		last := y.errors[len(y.errors)-1].values
 		worst := floats.MaxIdx(last)
@@ -169,4 +172,15 @@ func (r *Report) signals(y output) section {
 		s.Figures = append(s.Figures, r.spectra(y))
 	}
 	return s
+}
+
+// goodErrors leaves out the errors that would flatten the smallest in a plot.
+func goodErrors(errs []trace) []trace {
+	const flattening = 3
+	peak := func(t trace) float64 { return floats.Norm(t.values, math.Inf(1)) }
+	least := math.Inf(1)
+	for _, t := range errs {
+		least = min(least, peak(t))
+	}
+	return slices.DeleteFunc(slices.Clone(errs), func(t trace) bool { return peak(t) > flattening*least })
 }

@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // Count returns the number of monomials in n variables up to the given degree,
@@ -54,4 +56,17 @@ func Key(exponents []int) string {
 		}
 	}
 	return string(key)
+}
+
+// Text writes a monomial in the given names. It is empty for a constant.
+func Text(names []string, exponents ...int) string {
+	var factors []string
+	for k, e := range exponents {
+		if e == 1 {
+			factors = append(factors, names[k])
+		} else if e > 1 {
+			factors = append(factors, names[k]+"^"+strconv.Itoa(e))
+		}
+	}
+	return strings.Join(factors, "*")
 }
