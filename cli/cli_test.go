@@ -203,7 +203,8 @@ func TestHelpExamplesAreWellFormed(t *testing.T) {
 }
 
 func TestCompletion(t *testing.T) {
-	for words, want := range map[string]string{"de": "demo\ndecouple\n", "fit s": "statespace\n", "decouple m.json --bas": "--basis\n", "export --to m": "matlab\n", "show ri": ""} {
+	for words, want := range map[string]string{"de": "demo\ndecouple\n", "fit s": "statespace\n", "decouple m.json --bas": "--basis\n", "export --to m": "matlab\n", "show ri": "",
+		"export --to=ma": "--to=matlab\n", "export --to = ma": "matlab\n"} {
 		assert.Equal(t, want, piped(t, "", "completion words -- "+words).stdout)
 	}
 }

@@ -21,6 +21,7 @@ complete -o default -F _fcpd fcpd
   found=(${(f)"$("${words[1]}" completion words -- "${(@)words[2,CURRENT]}" 2>/dev/null)"})
   if (( ${#found} )); then compadd -a found; else _files; fi
 }
+(( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i; }
 compdef _fcpd fcpd
 `,
 	"fish": `function __fcpd_words
@@ -56,6 +57,16 @@ func (s *invocation) completion() *cli.Command {
 
 // complete prints the words that go on from before and start with prefix. It fails if there is none.
 func (s *invocation) complete(before []string, prefix string) error {
+	// Bash passes --to=ma as three words, and completes the last. The others pass one.
+	var flag string
+	switch name, value, joined := strings.Cut(prefix, "="); {
+	case prefix == "=":
+		prefix = ""
+	case len(before) > 0 && before[len(before)-1] == "=":
+		before = before[:len(before)-1]
+	case joined && strings.HasPrefix(name, "-"):
+		before, flag, prefix = append(before, name), name+"=", value
+	}
 	app, l := (&invocation{terminal: s.terminal}).app(), new(commandLine)
 	rest, err := l.descend(app, before)
 	if err != nil {
@@ -79,7 +90,7 @@ func (s *invocation) complete(before []string, prefix string) error {
 	err = fmt.Errorf("no word starts with %q", prefix)
 	for _, word := range words {
 		if strings.HasPrefix(word, prefix) {
-			_, err = fmt.Fprintln(s.stdout, word)
+			_, err = fmt.Fprintln(s.stdout, flag+word)
 		}
 	}
 	return err

@@ -19,7 +19,7 @@ type dataFlags struct {
 // flags choose the files, columns and rows.
 func (d *dataFlags) flags() []cli.Flag {
 	return []cli.Flag{
-		repeated("data", "`FILE` a text, MAT or NumPy file; repeat it for each experiment; a+b joins files side by side; - is standard input", &d.paths, parseText),
+		repeated("data", "`FILE` a text, Excel, MAT or NumPy file; repeat it for each experiment; a+b joins files side by side; - is standard input", &d.paths, parseText),
 		option("inputs,u", "`COLS` input columns, by name or by number from 1, between commas; none for a free response", &d.Inputs, parseNames),
 		option("outputs,y", "`COLS` output columns; with a model, both default to its names", &d.Outputs, parseNames),
 		option("rows", "`A-B` the data rows to use, counted from 1, both ends included", &d.Rows, parseRows),
@@ -32,6 +32,7 @@ func (d *dataFlags) flags() []cli.Flag {
 // layoutFlags overrule what the reader works out.
 func (d *dataFlags) layoutFlags() []cli.Flag {
 	return []cli.Flag{
+		option("sheet", "`NAME` the sheet of a workbook (default: the only one with a table)", &d.Sheet, parseText),
 		option("time", "`COL` the time column, or none (default: detected)", &d.Time, parseText),
 		option("sample-time", "`SECONDS` the sample time (default: from the file)", &d.SampleTime, parsePositive),
 		option("delimiter", "`MARK` comma, semicolon, tab, space or one character (default: detected)", &d.Delimiter, parseMark),

@@ -24,6 +24,10 @@ const (
 	streamName = "standard input"
 )
 
+func isStdout(path string) bool {
+	return slices.Contains([]string{stream, "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"}, path)
+}
+
 func outFlag(path *string, help string) []cli.Flag {
 	return []cli.Flag{option("out,o", "`FILE` "+help+"; - is standard output", path, parseText)}
 }
@@ -95,7 +99,8 @@ func (s *invocation) claim(paths ...string) error {
 		if slices.Contains(s.claimed, whole) {
 			return usage(path + " is named for two outputs")
 		}
-		if s.claimed = append(s.claimed, whole); path == stream {
+		s.claimed = append(s.claimed, whole)
+		if isStdout(path) {
 			s.stdoutTaken = true
 			continue
 		}
@@ -140,7 +145,8 @@ func (g guarded) Write(p []byte) (int, error) {
 
 // write replaces a claimed file, whole or not at all.
 func (s *invocation) write(ctx context.Context, path string, write func(io.Writer) error) error {
-	if s.terminal.endProgress(); path == stream {
+	s.terminal.endProgress()
+	if isStdout(path) {
 		return write(guarded{s.stdout, ctx.Err})
 	}
 	return atomicfile.Write(path, func(w io.Writer) error { return write(guarded{w, ctx.Err}) })

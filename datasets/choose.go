@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/fcpd-go/fcpd/internal/format/array"
 	"github.com/fcpd-go/fcpd/internal/suggest"
 )
 
@@ -44,8 +45,12 @@ func (s *sheet) match(name string) []choice {
 	}{
 		{func(_ int, c *column) bool { return c.name == name }, false},
 		{func(i int, _ *column) bool { return strconv.Itoa(i+1) == name }, true},
-		{func(_ int, c *column) bool { return leaf(c.name) == name || withoutUnit(c.name) == name }, false},
-		{func(_ int, c *column) bool { return c.matrix != "" && (c.matrix == name || leaf(c.matrix) == name) }, true},
+		{func(_ int, c *column) bool {
+			return leaf(c.name) == name || withoutUnit(c.name) == name || c.matrix == "" && c.alsoCalled(name)
+		}, false},
+		{func(_ int, c *column) bool {
+			return c.matrix != "" && (c.matrix == name || leaf(c.matrix) == name || c.alsoCalled(name))
+		}, true},
 		{func(_ int, c *column) bool { return loose(c.name) }, false},
 		{func(_ int, c *column) bool { return loose(leaf(c.name)) || loose(withoutUnit(c.name)) }, false},
 		{func(_ int, c *column) bool { return loose(c.matrix) || loose(leaf(c.matrix)) }, true},
@@ -67,6 +72,11 @@ func (s *sheet) match(name string) []choice {
 	return found
 }
 
+// alsoCalled reports whether a name is a variable's own, or the end of its name after a struct's.
+func (c *column) alsoCalled(name string) bool {
+	return c.path != "" && (c.path == name || leaf(c.path) == name || strings.HasSuffix(cmp.Or(c.matrix, c.name), "."+name))
+}
+
 // leaf returns the name of a struct's field without the struct's.
 func leaf(name string) string { return name[strings.LastIndexByte(name, '.')+1:] }
 
@@ -78,7 +88,11 @@ func (s *sheet) notFound(name string) error {
 			return fmt.Errorf("%s: %q is %s, not a signal; save the signals as plain real vectors", s.name, name, cmp.Or(a.Unusable, "empty or a single number"))
 		}
 	}
-	return fmt.Errorf("no column %q in %s; it has %s%s", name, s.name, s.listNames(), suggest.Hint(name, s.names()))
+	hint := suggest.Hint(name, s.names())
+	if i := slices.IndexFunc(s.others, func(a array.Array) bool { return a.Unusable != "" && a.Unusable != "text" }); i >= 0 {
+		hint += fmt.Sprintf("; %s is %s", s.others[i].Name, s.others[i].Unusable)
+	}
+	return fmt.Errorf("no column %q in %s; it has %s%s", name, s.name, s.listNames(), hint)
 }
 
 func (s *sheet) names() []string {

@@ -19,6 +19,34 @@ const (
 	FillLinear Fill = "linear" // a line between the neighbours
 )
 
+// addSegments makes an experiment, or more if it has gaps, of each segment or realisation in some rows.
+func (d *Data) addSegments(name string, used []*column, from, to int, jumps []int, o Options) error {
+	breaks := used[0].breaks
+	for _, c := range used {
+		if !slices.Equal(c.breaks, breaks) {
+			return fmt.Errorf("%s: %q and %q are cut into different experiments", name, used[0].name, c.name)
+		}
+	}
+	if breaks != nil {
+		kind := "segments, each after its own header"
+		if used[0].file.table == nil {
+			kind = "realisations, from samples × periods × realisations"
+		}
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: read as an experiment for each of its %d %s", name, len(breaks)+1, kind))
+	}
+	for _, end := range slices.Concat(breaks, []int{to}) {
+		end = min(end, to)
+		if end <= from {
+			continue
+		}
+		if err := d.addExperiments(name, used, from, end, jumps, o); err != nil {
+			return err
+		}
+		from = end
+	}
+	return nil
+}
+
 // addExperiments takes some rows of the inputs' and outputs' columns, and deals with their gaps as the options say.
 func (d *Data) addExperiments(name string, used []*column, from, to int, jumps []int, o Options) error {
 	whole, inputs := Experiment{Name: name}, len(d.Inputs)
@@ -41,7 +69,7 @@ func (d *Data) addExperiments(name string, used []*column, from, to int, jumps [
 		whole = whole.Slice(0, to)
 		whole.zeroUnmeasured(from)
 	}
-	d.Experiments = []Experiment{whole.Slice(from, to)}
+	d.Experiments = append(d.Experiments, whole.Slice(from, to))
 	if !o.MissingOutputs {
 		return firstGap(used, inputs, from, to)
 	}
@@ -132,7 +160,7 @@ func (e *Experiment) zeroUnmeasured(first int) {
 
 // addPieces adds the runs of whole rows as experiments. A new one also starts at each of breaks.
 func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
-	signals, missing := slices.Concat(whole.U, whole.Y), 0
+	signals, missing, before := slices.Concat(whole.U, whole.Y), 0, len(d.Experiments)
 	for k := from; k <= to; k++ {
 		gap := k == to || slices.ContainsFunc(signals, func(x []float64) bool { return isGap(x[k]) })
 		if _, jump := slices.BinarySearch(breaks, k); !gap && !jump {
@@ -145,11 +173,13 @@ func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
 			from, missing = k+1, missing+1
 		}
 	}
-	if len(d.Experiments) == 0 {
+	pieces := len(d.Experiments) - before
+	if pieces == 0 {
 		return errors.New(whole.Name + ": every row has a missing value in a chosen column")
 	}
-	if missing--; missing > 0 || len(d.Experiments) > 1 {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name, len(d.Experiments), missing))
+	missing-- // the end counted as one
+	if missing > 0 || pieces > 1 {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name, pieces, missing))
 	}
 	return nil
 }

@@ -49,7 +49,12 @@ func InspectFrom(r io.Reader, name string, o Options) (*Summary, error) {
 }
 
 func (s *sheet) summary(o Options) (*Summary, error) {
-	clock, err := s.findClock(o.Time, nil)
+	// The last plain variable of a binary file stands for the signals, which the clock has to fit.
+	var signals []*column
+	if n := len(s.columns); n > 0 && s.columns[n-1].file.table == nil && owner(s.columns[n-1].name) == "" {
+		signals = []*column{new(*s.columns[n-1])}
+	}
+	clock, err := s.findClock(o.Time, signals)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +73,9 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 	for _, a := range s.others {
 		if len(a.Data) == 1 {
 			sum.Others = append(sum.Others, fmt.Sprintf("%s = %g", a.Name, a.Data[0]))
-		} else {
+		} else if a.Text != "" {
+			sum.Others = append(sum.Others, fmt.Sprintf("%s is text: %.60q", a.Name, a.Text))
+		} else if a.Unusable != "text" {
 			sum.Others = append(sum.Others, fmt.Sprintf("%s is %s", cmp.Or(a.Name, "the array"), cmp.Or(a.Unusable, "empty")))
 		}
 	}
@@ -76,8 +83,8 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 	if clock != nil {
 		rows = len(clock.values)
 	}
-	timing := s.timing(clock, 0, rows)
-	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings, timing.warnings(Options{})...)
+	timing := s.timing(clock, signals, 0, rows)
+	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings, timing.warnings(Options{SampleTime: o.SampleTime})...)
 	return sum, nil
 }
 

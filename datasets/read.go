@@ -36,6 +36,8 @@ type Options struct {
 	Time string
 	// SampleTime, in seconds, overrules the file's. Zero does not.
 	SampleTime float64
+	// Sheet names the sheet of a workbook. Empty means the only one with a table.
+	Sheet string
 	// Delimiter separates cells; a space stands for any run of spaces and tabs. Zero means detected.
 	Delimiter byte
 	// Decimal is '.' or ','. Zero means detected.
@@ -121,9 +123,9 @@ func (s *sheet) data(o Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	timing := s.timing(clock, from, to)
+	timing := s.timing(clock, used, from, to)
 	d.SampleTime, d.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(d.Warnings, timing.warnings(o)...)
-	if err := d.addExperiments(s.name, used, from, to, timing.gaps, o); err != nil {
+	if err := d.addSegments(s.name, used, from, to, timing.gaps, o); err != nil {
 		return nil, err
 	}
 	if o.Resample > 0 {

@@ -67,9 +67,10 @@ func decodeSamples(data []byte) (*Samples, error) {
 	}
 	var found [3]array.Array
 	for i, names := range [][]string{{"points", "p"}, {"values", "q"}, {"jacobians", "jacobian", "j"}} {
-		at := slices.IndexFunc(arrays, func(a array.Array) bool {
-			return len(a.Data) > 0 && slices.Contains(names, strings.ToLower(leaf(a.Name)))
-		})
+		at := -1
+		for n := 0; n < len(names) && at < 0; n++ { // the full name first, since j is as often a counter
+			at = slices.IndexFunc(arrays, func(a array.Array) bool { return len(a.Data) > 0 && strings.EqualFold(leaf(a.Name), names[n]) })
+		}
 		if at < 0 {
 			return nil, fmt.Errorf("it has no array of real numbers named %q; %s", names[0], needs)
 		}

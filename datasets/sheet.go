@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
 	"github.com/fcpd-go/fcpd/internal/format/source"
 	"github.com/fcpd-go/fcpd/internal/format/texttable"
+	"github.com/fcpd-go/fcpd/internal/format/workbook"
 	"github.com/fcpd-go/fcpd/internal/limit"
 )
 
@@ -28,6 +28,7 @@ type sheet struct {
 type file struct {
 	name, format string
 	table        *texttable.Table // nil in a binary file
+	stampColumn  *int             // nil until it is looked for
 }
 
 type column struct {
@@ -36,6 +37,8 @@ type column struct {
 	file       *file
 	index      int       // in the file's table
 	values     []float64 // nil until a text column is loaded
+	path       string    // of the variable, if it has a label for its name
+	breaks     []int     // the rows, from 0, at which later experiments begin
 }
 
 // Files returns the files that a path given to [Read] stands for: the path
@@ -91,6 +94,9 @@ func (s *sheet) add(name string, data []byte, o Options) error {
 	}
 	f := &file{name: name}
 	s.files = append(s.files, f)
+	if workbook.Is(data) {
+		return s.addWorkbook(f, data, o)
+	}
 	if !arrayfile.Is(data) {
 		return s.addText(f, data, o)
 	}
@@ -110,59 +116,49 @@ func (s *sheet) addColumn(c *column) {
 	s.columns = append(s.columns, c)
 }
 
-var nameWithUnit = regexp.MustCompile(`^(.+?)\s*(?:\[([^\]]*)\]|\(([^)]*)\))$`)
-
-func (s *sheet) addText(f *file, data []byte, o Options) error {
-	text, encoding, err := source.Text(data)
-	if err != nil {
-		return err
-	}
-	t, err := texttable.Open(text, texttable.Options{Delimiter: o.Delimiter, Decimal: o.Decimal,
-		HeaderLine: o.HeaderLine, Wanted: slices.Concat(o.Inputs, o.Outputs)})
-	if err != nil {
-		return err
-	}
-	f.table, f.format = t, encoding+" text, "+t.Describe()
-	for j, name := range t.Names {
-		unit := strings.Trim(t.Units[j], "[]()- ")
-		if m := nameWithUnit.FindStringSubmatch(name); m != nil && unit == "" {
-			unit = m[2] + m[3]
-		}
-		s.addColumn(&column{name: name, unit: unit, file: f, index: j})
-	}
-	return nil
-}
-
-// addArray takes time to run along the longer side of a matrix.
+// addArray takes time to run along the longer side of a matrix, and an array of
+// three dimensions for samples × periods × realisations.
 func (s *sheet) addArray(f *file, a array.Array) {
 	sides := slices.DeleteFunc(slices.Clone(a.Shape), func(n int) bool { return n == 1 })
+	whole := &column{name: cmp.Or(a.Label, a.Name), path: a.Name, unit: a.Unit, file: f, values: a.Data}
+	periodic := len(a.Shape) == 3 && a.Shape[2] > 1 && a.Shape[0] > max(a.Shape[1], a.Shape[2])
 	switch {
 	case a.Unusable != "" || len(a.Data) < 2:
+	case periodic:
+		for k := 1; k < a.Shape[2]; k++ {
+			whole.breaks = append(whole.breaks, k*a.Shape[0]*a.Shape[1])
+		}
+		s.addColumn(whole)
+		return
 	case len(sides) > 2:
-		a.Unusable = "an array of more than two dimensions"
+		a.Unusable = "an array of " + a.Size() + ", where only samples × periods × realisations is read"
 	case len(sides) == 1:
-		s.addColumn(&column{name: a.Name, file: f, values: a.Data})
+		s.addColumn(whole)
 		return
 	case len(s.columns)+slices.Min(sides) > limit.Columns:
 		a.Unusable = fmt.Sprintf("past the limit of %d columns", limit.Columns)
 	default:
-		rows := slices.Max(sides)
-		for j := range slices.Min(sides) {
-			c := &column{matrix: a.Name, file: f, values: a.Data[j*rows:][:rows]}
-			if a.Name != "" {
-				c.name = a.Name + "_" + strconv.Itoa(j+1)
-			}
-			if sides[0] < sides[1] {
-				c.values = make([]float64, rows)
-				for k := range rows {
-					c.values[k] = a.Data[j+k*sides[0]]
-				}
-			}
-			s.addColumn(c)
-		}
+		s.addMatrix(whole, sides[0], sides[1])
 		return
 	}
 	s.others = append(s.others, a)
+}
+
+func (s *sheet) addMatrix(whole *column, height, width int) {
+	rows := max(height, width)
+	for j := range min(height, width) {
+		c := &column{matrix: whole.name, path: whole.path, unit: whole.unit, file: whole.file, values: whole.values[j*rows:][:rows]}
+		if whole.name != "" {
+			c.name = whole.name + "_" + strconv.Itoa(j+1)
+		}
+		if height < width {
+			c.values = make([]float64, rows)
+			for k := range rows {
+				c.values[k] = whole.values[j+k*height]
+			}
+		}
+		s.addColumn(c)
+	}
 }
 
 // load parses the listed text columns and the clock, which may be nil, in one pass over each file.
@@ -187,6 +183,9 @@ func (s *sheet) load(columns []*column, clock *column) (warnings []string, err e
 		}
 		for i, c := range wanted {
 			c.values = values[i]
+		}
+		for _, warning := range f.table.Warnings {
+			warnings = append(warnings, f.name+": "+warning)
 		}
 		if skipped > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s: rows with nothing but separators were skipped (%d); if they are lost samples, write NaN in them and use --split-at-gaps", f.name, skipped))

@@ -7,6 +7,7 @@ import "fmt"
 // Limits on files.
 const (
 	FileBytes      = 2 << 30 // a data file, also after decompression
+	WorkbookBytes  = 1 << 30 // after decompression
 	ModelBytes     = 64 << 20
 	LineBytes      = 1 << 20
 	Columns        = 10_000
@@ -17,22 +18,23 @@ const (
 
 // Limits on models and fits.
 const (
-	Terms      = 20_000 // monomials of a polynomial
-	Candidates = 3_000  // monomials that a fit chooses from
-	Tuned      = 3_000  // parameters tuned at once
-	Degree     = 20
-	Lag        = 1_000
-	Arguments  = 500 // inputs, and outputs, of the function
-	States     = 100
-	NoiseOrder = 20
-	Branches   = 100
-	Layers     = 2_000
-	Neurons    = 200_000   // values that all layers of a network read and give
-	Weights    = 4_000_000 // numbers that an imported network holds and computes
-	Knots      = 200
-	Points     = 100_000
-	Starts     = 1_000
-	Tensor     = 20_000_000 // elements of the Jacobians at all points
+	Terms        = 20_000 // monomials of a polynomial
+	Candidates   = 3_000  // monomials that a fit chooses from
+	Tuned        = 3_000  // parameters tuned at once
+	Degree       = 20
+	Lag          = 1_000
+	Arguments    = 500 // inputs, and outputs, of the function
+	States       = 100
+	LinearStates = 3_000 // of a linearisation, dead times included
+	NoiseOrder   = 20
+	Branches     = 100
+	Layers       = 2_000
+	Neurons      = 200_000   // values that all layers of a network read and give
+	Weights      = 4_000_000 // numbers that an imported network holds and computes
+	Knots        = 200
+	Points       = 100_000
+	Starts       = 1_000
+	Tensor       = 20_000_000 // elements of the Jacobians at all points
 )
 
 // Check returns an error unless 0 ≤ value ≤ most.
@@ -45,6 +47,3 @@ func Check(what string, value, most int) error {
 	}
 	return nil
 }
-
-// LinearStates bounds the states of a linearisation, dead times included.
-const LinearStates = 3000

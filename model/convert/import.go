@@ -79,8 +79,7 @@ func (o *ImportOptions) decode(data []byte) (*Result, error) {
 		return nil, errors.New("--kind, --ylags and --ulags wire an ONNX network, and this is none")
 	}
 	if arrayfile.Is(data) {
-		m, err := readPNLSS(data, o.Variable)
-		return &Result{Model: m, Format: "PNLSS struct"}, err
+		return readPNLSS(data, o.Variable)
 	}
 	text, _, err := source.Text(data)
 	if err = cmp.Or(err, limit.Check("its size in bytes", len(text), limit.ModelBytes)); err != nil {

@@ -181,3 +181,26 @@ func TestPeersSimulateAsTheirTools(t *testing.T) {
 		assert.InDeltaSlice(t, data.Experiments[0].Y[0], s.Runs[0].Y[0], 1e-10, file)
 	}
 }
+
+func TestOtherBasesOfSysIdentPyAreRefused(t *testing.T) {
+	for text, want := range map[string]string{
+		"Regressors,Parameters\ny(k-1),0.5\ny(k-1),0.1\n":                "stands twice",
+		`{"final_model": [[1001], [1001]], "theta": [0.5, 0.1]}`:         "stands twice",
+		`{"final_model": [[1001]], "theta": [0.5], "basis": "Legendre"}`: `the basis is "Legendre"`,
+	} {
+		_, err := convert.ImportFrom(strings.NewReader(text), "model", convert.ImportOptions{})
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestPNLSSModelInAWorkspaceWithItsStart(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	testenv.Run(t, dir, testenv.Python(t, "scipy"), "-c", `from scipy.io import savemat
+linear = dict(A=.5, B=1., C=1., D=0.)
+savemat('all.mat', dict(linear, model=dict(linear, E=.25, xpowers=[[2., 0.]], x0=2., u0=1.)))`)
+	res, err := convert.Import(dir+"/all.mat", convert.ImportOptions{})
+	require.NoError(t, err)
+	assert.Equal(t, 4, res.Model.Parameters())
+	assert.True(t, strings.HasSuffix(res.Warnings[0], "--initial-state 3"), res.Warnings)
+}

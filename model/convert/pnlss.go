@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fcpd-go/fcpd/internal/format/array"
 	"github.com/fcpd-go/fcpd/internal/format/arrayfile"
 	"github.com/fcpd-go/fcpd/internal/limit"
@@ -28,7 +30,7 @@ type pnlss struct {
 	err    error
 }
 
-func readPNLSS(data []byte, variable string) (*model.Model, error) {
+func readPNLSS(data []byte, variable string) (*Result, error) {
 	arrays, _, err := arrayfile.Read(data)
 	if err != nil {
 		return nil, err
@@ -58,7 +60,23 @@ func readPNLSS(data []byte, variable string) (*model.Model, error) {
 	}
 	f := new(model.Polynomial)
 	f.Exponents, f.Coefficients = table.Sorted(n + inputs)
-	return &model.Model{Kind: model.StateSpace, Inputs: numbered("u", inputs), Outputs: numbered("y", outputs), States: n, Function: f}, nil
+	m := &model.Model{Kind: model.StateSpace, Inputs: numbered("u", inputs), Outputs: numbered("y", outputs), States: n, Function: f}
+	return &Result{Model: m, Format: "PNLSS struct", Warnings: s.startNote(m)}, nil
+}
+
+// startNote gives the state that the toolbox starts from: one step on from x0 and u0. A model file holds none.
+func (s *pnlss) startNote(m *model.Model) []string {
+	before := make([]float64, m.States+len(m.Inputs))
+	copy(before[:m.States], s.field("x0").Data)
+	copy(before[m.States:], s.field("u0").Data)
+	if floats.Norm(before, 1) == 0 || m.Validate() != nil {
+		return nil
+	}
+	next := make([]float64, m.States+len(m.Outputs))
+	m.Function.Eval(next, before)
+	state := strings.ReplaceAll(strings.Trim(fmt.Sprint(next[:m.States]), "[]"), " ", ",")
+	return []string{"the struct has a start of its own in x0 and u0, which a model file does not keep; " +
+		"to simulate as the toolbox does, pass --initial-state " + state}
 }
 
 // findStruct returns the prefix of the model's fields. The toolbox keeps the
@@ -76,9 +94,16 @@ func findStruct(arrays []array.Array, variable string) (string, error) {
 	found = slices.DeleteFunc(slices.Clone(found), func(prefix string) bool {
 		return slices.ContainsFunc(found, func(outer string) bool { return outer != "" && outer != prefix && strings.HasPrefix(prefix, outer) })
 	})
+	// A workspace often has the linear matrices beside the model.
+	linear := func(prefix string) bool {
+		return !slices.ContainsFunc(arrays, func(a array.Array) bool { return a.Name == prefix+"E" || a.Name == prefix+"F" })
+	}
+	if nonlinear := slices.DeleteFunc(slices.Clone(found), linear); len(nonlinear) > 0 {
+		found = nonlinear
+	}
 	switch {
 	case len(found) == 0:
-		return "", errors.New("it holds no PNLSS model, which is one struct with the fields A, B, C, D, E, F, xpowers and ypowers; from a struct array or a cell, save one element")
+		return "", errors.New("it holds no PNLSS model, which is one struct with the fields A, B, C, D, E, F, xpowers and ypowers; from a cell, save one element")
 	case len(found) > 1 || variable != "":
 		names := strings.TrimSuffix(strings.ReplaceAll(strings.Join(found, ", "), ".,", ","), ".")
 		return "", fmt.Errorf("the models in it are %s; choose one with --variable", names)

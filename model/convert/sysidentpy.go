@@ -122,9 +122,13 @@ func readCodes(text []byte) (*Result, error) {
 		Codes  [][]*int `json:"final_model"`
 		Theta  []theta  `json:"theta"`
 		Inputs int      `json:"n_inputs"`
+		Basis  string   `json:"basis"`
 	}
 	if err := json.Unmarshal(text, &file); err != nil {
 		return nil, fmt.Errorf("as SysIdentPy codes: %w", err)
+	}
+	if !strings.EqualFold(cmp.Or(file.Basis, "polynomial"), "polynomial") {
+		return nil, fmt.Errorf("the basis is %.40q; only the polynomial one can be imported", file.Basis)
 	}
 	if len(file.Codes) == 0 || len(file.Codes) != len(file.Theta) {
 		return nil, fmt.Errorf("final_model has %d rows and theta %d; SysIdentPy codes need both, of one length", len(file.Codes), len(file.Theta))
@@ -152,7 +156,12 @@ func fromTerms(format string, terms []sysidentTerm, inputs int) (*Result, error)
 	var text strings.Builder
 	text.WriteString("y(k) = 0")
 	line, digits := 1, 0
+	seen := map[string]bool{}
 	for _, t := range terms {
+		if seen[t.regressor] {
+			return nil, fmt.Errorf("the regressor %s stands twice, so the model's basis is not the polynomial one; no other can be imported", t.regressor)
+		}
+		seen[t.regressor] = true
 		fmt.Fprintf(&text, "%s + %v*%s", strings.Repeat("\n", t.line-line), t.coefficient, t.regressor)
 		for _, m := range inputNumber.FindAllStringSubmatch(t.regressor, -1) {
 			n, _ := strconv.Atoi(m[1]) // too large a number reads as the largest

@@ -2,6 +2,7 @@
 package array
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"strconv"
@@ -13,7 +14,11 @@ import (
 // Array is one variable of a file.
 type Array struct {
 	// Name has dots between a struct and its fields. It is empty for a lone NumPy array.
-	Name  string
+	Name string
+	// Label, if not empty, is the name that the file gives the signal beside that of the variable.
+	Label, Unit string
+	// Text is the value of a row of characters.
+	Text  string
 	Shape []int
 	// Data runs through the first index fastest, as in MATLAB.
 	Data []float64
@@ -71,4 +76,34 @@ func Half(bits uint16) float64 {
 		size = math.NaN()
 	}
 	return math.Copysign(size, float64(int16(bits)))
+}
+
+// Decoder returns the function that reads a number of so many bytes, or nil. The kinds are NumPy's:
+// f for floating point, i for signed, u for unsigned and b for a truth value.
+func Decoder(kind byte, size int, o binary.ByteOrder) func([]byte) float64 {
+	switch fmt.Sprintf("%c%d", kind, size) {
+	case "i1":
+		return func(b []byte) float64 { return float64(int8(b[0])) }
+	case "u1", "b1":
+		return func(b []byte) float64 { return float64(b[0]) }
+	case "i2":
+		return func(b []byte) float64 { return float64(int16(o.Uint16(b))) }
+	case "u2":
+		return func(b []byte) float64 { return float64(o.Uint16(b)) }
+	case "i4":
+		return func(b []byte) float64 { return float64(int32(o.Uint32(b))) }
+	case "u4":
+		return func(b []byte) float64 { return float64(o.Uint32(b)) }
+	case "i8":
+		return func(b []byte) float64 { return float64(int64(o.Uint64(b))) }
+	case "u8":
+		return func(b []byte) float64 { return float64(o.Uint64(b)) }
+	case "f2":
+		return func(b []byte) float64 { return Half(o.Uint16(b)) }
+	case "f4":
+		return func(b []byte) float64 { return float64(math.Float32frombits(o.Uint32(b))) }
+	case "f8":
+		return func(b []byte) float64 { return math.Float64frombits(o.Uint64(b)) }
+	}
+	return nil
 }

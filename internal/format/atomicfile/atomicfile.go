@@ -10,11 +10,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // Write replaces the file at path by what write produces. If anything fails,
 // the file stays as it was. A link is followed, an existing file keeps its
-// permissions, and a device or a pipe is written directly.
+// permissions, a device or a pipe is written directly, and an open descriptor is appended to.
 func Write(path string, write func(io.Writer) error) error {
 	if err := replace(path, write); err != nil {
 		return describe(path, err)
@@ -46,8 +47,38 @@ func describe(path string, err error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
+// descriptor matches the names of files that the process has open already.
+var descriptor = regexp.MustCompile(`^/(dev/(stdout|stderr|fd/\d+)|proc/[^/]+/fd/\d+)$`)
+
+// follow returns where a chain of links ends, even if nothing is there yet.
+func follow(path string) string {
+	const mostLinks = 40
+	for range mostLinks {
+		target, err := os.Readlink(path)
+		if err != nil || descriptor.MatchString(path) {
+			break
+		}
+		if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil && !filepath.IsAbs(target) {
+			target = filepath.Join(folder, target)
+		}
+		path = target
+	}
+	return path
+}
+
 func replace(path string, write func(io.Writer) error) error {
+	path = follow(path)
+	if descriptor.MatchString(path) {
+		f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+		if err != nil {
+			return err
+		}
+		return closeAfter(f, fill(f, write))
+	}
 	old, statErr := os.Stat(path)
+	if statErr != nil && !errors.Is(statErr, fs.ErrNotExist) {
+		return statErr
+	}
 	if statErr == nil {
 		// Renaming would replace a read-only file, so first ask to write to it.
 		f, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -58,9 +89,6 @@ func replace(path string, write func(io.Writer) error) error {
 			return closeAfter(f, fill(f, write))
 		}
 		if err := f.Close(); err != nil {
-			return err
-		}
-		if path, err = filepath.EvalSymlinks(path); err != nil {
 			return err
 		}
 	}

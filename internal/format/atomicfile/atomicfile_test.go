@@ -1,13 +1,18 @@
 package atomicfile
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"syscall"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/testenv"
 )
 
 func text(s string) func(io.Writer) error {
@@ -49,4 +54,23 @@ func TestALinkIsFollowed(t *testing.T) {
 	require.NoError(t, err)
 	require.EqualValues(t, 3, info.Size())
 	require.EqualValues(t, 0o600, info.Mode().Perm())
+}
+
+func TestDanglingLinkIsWrittenThrough(t *testing.T) {
+	link := filepath.Join(t.TempDir(), "link")
+	require.NoError(t, os.Symlink("target", link))
+	require.NoError(t, Write(link, func(w io.Writer) error { _, err := io.WriteString(w, "new"); return err }))
+	assert.Equal(t, "new", testenv.Read(t, filepath.Join(filepath.Dir(link), "target")))
+}
+
+func TestOpenDescriptorIsAppendedTo(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("descriptors have these names on Linux")
+	}
+	path := testenv.Write(t, t.TempDir(), "log", "old ")
+	log, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	require.NoError(t, err)
+	defer log.Close()
+	require.NoError(t, Write(fmt.Sprint("/dev/fd/", log.Fd()), func(w io.Writer) error { _, err := io.WriteString(w, "new"); return err }))
+	assert.Equal(t, "old new", testenv.Read(t, path))
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/format/array"
 	"github.com/fcpd-go/fcpd/internal/format/source"
@@ -16,6 +17,7 @@ import (
 const (
 	classCell    = 1
 	classStruct  = 2
+	classObject  = 3
 	classChar    = 4
 	classSparse  = 5
 	classDouble  = 6
@@ -23,6 +25,8 @@ const (
 	classOpaque  = 17
 	flagComplex  = 0x800
 	maxVariables = 100_000
+	// mostElements bounds a struct array of signals. A longer one holds a sample in each element.
+	mostElements = 500
 )
 
 // order5 returns the byte order of a level 5 file, and nil for any other data.
@@ -134,8 +138,17 @@ func (d *decoder5) matrix(data []byte, name string, depth int) error {
 		return e.err
 	case a.Name == "": // MATLAB's own store for objects
 		return nil
-	case class == classStruct && len(a.Shape) == 2 && a.Shape[0] == 1 && a.Shape[1] == 1:
-		return d.fields(&e, a.Name, depth)
+	case class == classStruct && elementsOf(a.Shape) > 0:
+		return d.structs(&e, a.Name, elementsOf(a.Shape), depth)
+	case class == classObject || class == classOpaque:
+		if class == classOpaque {
+			e.next() // the system of types
+		}
+		_, className := e.next()
+		a.Unusable = describeObject(a.Name, string(className))
+	case class == classChar && a.Dim(0) == 1:
+		kind, body := e.next()
+		a.Unusable, a.Text = "text", text(kind, body, d.order)
 	case class < classDouble || class > classUint64:
 		a.Unusable = describeClass(class)
 	case flags&flagComplex != 0:
@@ -157,32 +170,49 @@ func (d *decoder5) matrix(data []byte, name string, depth int) error {
 func describeClass(class int) string {
 	switch class {
 	case classCell:
-		return "a cell array"
+		return "a cell array (in MATLAB: copy each cell into a variable of its own)"
 	case classStruct:
-		return "a struct array"
+		return "an empty or a long struct array (in MATLAB: y = [s.y] makes a vector of a field)"
 	case classChar:
 		return "text"
 	case classSparse:
 		return "a sparse matrix"
 	}
-	return "an object, such as a table or iddata"
+	return "a function or another object"
 }
 
-func (d *decoder5) fields(e *elements, parent string, depth int) error {
+// elementsOf returns the size of a struct array, or 0 if it is too large.
+func elementsOf(shape []int) int {
+	count, err := new(array.Budget).Take(shape)
+	if err != nil || count > mostElements {
+		return 0
+	}
+	return count
+}
+
+// structs reads each element of a struct array, named s(1), s(2) and so on if there are several.
+func (d *decoder5) structs(e *elements, name string, count, depth int) error {
 	width := e.integers()[0]
 	_, names := e.next()
-	if len(names) > 0 && (width < 1 || len(names)%width != 0) || len(parent) > 4096 {
+	if len(names) > 0 && (width < 1 || len(names)%width != 0) || len(name) > 4096 {
 		return errDamaged
 	}
-	for ; len(names) > 0; names = names[width:] {
-		name, _, _ := bytes.Cut(names[:width], []byte{0})
-		kind, body := e.next()
-		if kind != miMatrix {
-			return errDamaged
+	for i := range count {
+		path, first := name, len(d.arrays)
+		if count > 1 {
+			path = fmt.Sprintf("%s(%d)", name, i+1)
 		}
-		if err := d.matrix(body, parent+"."+string(name), depth+1); err != nil {
-			return err
+		for padded := range slices.Chunk(names, max(width, 1)) {
+			field, _, _ := bytes.Cut(padded, []byte{0})
+			kind, body := e.next()
+			if kind != miMatrix {
+				return errDamaged
+			}
+			if err := d.matrix(body, path+"."+string(field), depth+1); err != nil {
+				return err
+			}
 		}
+		nameSignals(d.arrays[first:], path)
 	}
 	return e.err
 }

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"math"
 
 	"github.com/fcpd-go/fcpd/internal/format/array"
 )
@@ -55,32 +54,19 @@ const (
 	miCompressed storage = 15
 )
 
+var numberTypes = map[storage]struct {
+	kind byte
+	size int
+}{
+	miInt8: {'i', 1}, miInt16: {'i', 2}, miInt32: {'i', 4}, miInt64: {'i', 8},
+	miUint8: {'u', 1}, miUint16: {'u', 2}, miUint32: {'u', 4}, miUint64: {'u', 8},
+	miSingle: {'f', 4}, miDouble: {'f', 8},
+}
+
 // decoder returns the size of one number, or 0, and the function that reads it.
 func (s storage) decoder(o binary.ByteOrder) (int, func([]byte) float64) {
-	switch s {
-	case miInt8:
-		return 1, func(b []byte) float64 { return float64(int8(b[0])) }
-	case miUint8:
-		return 1, func(b []byte) float64 { return float64(b[0]) }
-	case miInt16:
-		return 2, func(b []byte) float64 { return float64(int16(o.Uint16(b))) }
-	case miUint16:
-		return 2, func(b []byte) float64 { return float64(o.Uint16(b)) }
-	case miInt32:
-		return 4, func(b []byte) float64 { return float64(int32(o.Uint32(b))) }
-	case miUint32:
-		return 4, func(b []byte) float64 { return float64(o.Uint32(b)) }
-	case miSingle:
-		return 4, func(b []byte) float64 { return float64(math.Float32frombits(o.Uint32(b))) }
-	case miDouble:
-		return 8, func(b []byte) float64 { return math.Float64frombits(o.Uint64(b)) }
-	case miInt64:
-		return 8, func(b []byte) float64 { return float64(int64(o.Uint64(b))) }
-	case miUint64:
-		return 8, func(b []byte) float64 { return float64(o.Uint64(b)) }
-	default:
-		return 0, nil
-	}
+	t := numberTypes[s]
+	return t.size, array.Decoder(t.kind, t.size, o)
 }
 
 // numbers decodes data, which must hold exactly count numbers.

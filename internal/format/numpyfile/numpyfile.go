@@ -4,15 +4,15 @@ package numpyfile
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
-	"codeberg.org/sbinet/npyio/npy"
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/fcpd-go/fcpd/internal/format/array"
 	"github.com/fcpd-go/fcpd/internal/format/source"
@@ -38,8 +38,8 @@ func Is(data []byte) bool {
 func Read(data []byte) ([]array.Array, string, error) {
 	var budget array.Budget
 	if bytes.HasPrefix(data, magic) {
-		a, err := readArray(data, &budget)
-		return []array.Array{a}, "NumPy array", err
+		arrays, err := readArrays(data, "", &budget)
+		return arrays, "NumPy array", err
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -53,111 +53,96 @@ func Read(data []byte) ([]array.Array, string, error) {
 			return nil, "", err
 		}
 		room -= int64(len(member))
-		a, err := readArray(member, &budget)
+		own, err := readArrays(member, strings.TrimSuffix(f.Name, ".npy"), &budget)
 		if err != nil {
 			return nil, "", fmt.Errorf("%s: %w", f.Name, err)
 		}
-		a.Name = strings.TrimSuffix(f.Name, ".npy")
-		arrays = append(arrays, a)
+		arrays = append(arrays, own...)
 	}
 	return arrays, "NumPy archive", nil
 }
 
-// split returns the header and the body. npyio would allocate whatever length the file claims.
-func split(data []byte) (header, body []byte, ok bool) {
+// split returns the header, in UTF-8, and the body.
+func split(data []byte) (header string, body []byte, err error) {
+	const longHeaders, unicodeHeaders = 2, 3 // the versions that brought them
 	if len(data) < 12 || !bytes.HasPrefix(data, magic) {
-		return nil, nil, false
+		return "", nil, errDamaged
 	}
-	end := 10 + uint64(binary.LittleEndian.Uint16(data[8:]))
-	if data[6] > 1 {
-		end = 12 + uint64(binary.LittleEndian.Uint32(data[8:]))
+	version := data[len(magic)]
+	start, size := uint64(10), uint64(binary.LittleEndian.Uint16(data[8:]))
+	if version >= longHeaders {
+		start, size = 12, uint64(binary.LittleEndian.Uint32(data[8:]))
 	}
-	if end > uint64(len(data)) {
-		return nil, nil, false
+	if version > unicodeHeaders || size > limit.LineBytes || start+size > uint64(len(data)) {
+		return "", nil, errDamaged
 	}
-	return data[:end], data[end:], true
+	text := data[start : start+size]
+	if version < unicodeHeaders {
+		text, err = charmap.ISO8859_1.NewDecoder().Bytes(text)
+	}
+	return string(text), data[start+size:], err
 }
 
-func readArray(data []byte, budget *array.Budget) (a array.Array, err error) {
-	header, body, ok := split(data)
-	if !ok {
-		return a, errDamaged
-	}
-	if bytes.Contains(header, []byte("'descr': [")) {
-		return array.Array{Unusable: "a structured array"}, nil
-	}
-	defer func() {
-		if recover() != nil { // npyio indexes a broken header without checks
-			err = errDamaged
-		}
-	}()
-	r, err := npy.NewReader(bytes.NewReader(data))
+// readArrays returns the array of a file, or one for each field of a structured one.
+func readArrays(data []byte, name string, budget *array.Budget) (arrays []array.Array, err error) {
+	text, body, err := split(data)
 	if err != nil {
-		return a, errDamaged
+		return nil, err
 	}
-	a.Shape = r.Header.Descr.Shape
-	dtype := strings.Trim(r.Header.Descr.Type, "'<>|=")
-	read := readers[dtype]
-	if read == nil { // object arrays among them, which are pickles and stay closed
-		a.Unusable = "of the type " + dtype
-		return a, nil
-	}
-	count, err := budget.Take(a.Shape)
+	header, err := parseHeader(text)
 	if err != nil {
-		return a, err
+		return nil, err
 	}
-	if size, _ := strconv.Atoi(dtype[1:]); len(body)/size < count {
-		return a, errDamaged
+	var e element
+	order := header.get("fortran_order").word
+	shape, err := header.get("shape").shape()
+	if err = cmp.Or(err, e.add(name, header.get("descr"), nil)); err != nil {
+		return nil, err
 	}
-	if a.Data, err = read(r); err != nil || len(a.Data) != count {
-		return a, errDamaged
+	if e.pickled {
+		const what = "a pickle of Python objects, which fcpd never opens (save it with .astype(float))"
+		return []array.Array{{Name: name, Unusable: what}}, nil
 	}
-	if !r.Header.Descr.Fortran {
-		a.Data = firstIndexFastest(a.Data, a.Shape)
+	count, err := new(array.Budget).Take(shape)
+	if err != nil {
+		return nil, err
 	}
-	return a, nil
+	if order != "True" && order != "False" || e.size > 0 && len(body)/e.size < count {
+		return nil, errDamaged
+	}
+	for _, f := range e.fields {
+		a := array.Array{Name: f.name, Unit: f.unit, Shape: slices.Concat(shape, f.shape), Unusable: f.unusable}
+		if f.read != nil {
+			total, err := budget.Take(a.Shape)
+			if err != nil {
+				return nil, err
+			}
+			a.Data, a.Unusable = f.numbers(body, e.size, count, total, shape, order == "True"), ""
+		}
+		arrays = append(arrays, a)
+	}
+	return arrays, nil
 }
 
-var readers = map[string]func(*npy.Reader) ([]float64, error){
-	"f8": readAs[float64], "f4": readAs[float32], "b1": readBools,
-	"i8": readAs[int64], "i4": readAs[int32], "i2": readAs[int16], "i1": readAs[int8],
-	"u8": readAs[uint64], "u4": readAs[uint32], "u2": readAs[uint16], "u1": readAs[uint8],
-}
-
-func readAs[T float64 | float32 | int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](r *npy.Reader) ([]float64, error) {
-	var stored []T
-	err := r.Read(&stored)
-	x := make([]float64, len(stored))
-	for i, v := range stored {
-		x[i] = float64(v)
-	}
-	return x, err
-}
-
-func readBools(r *npy.Reader) ([]float64, error) {
-	var stored []bool
-	err := r.Read(&stored)
-	x := make([]float64, len(stored))
-	for i, v := range stored {
-		if v {
-			x[i] = 1
+// numbers returns the field's total numbers from count elements, with the first index running fastest.
+func (f *field) numbers(body []byte, stride, count, total int, shape []int, fortran bool) []float64 {
+	x := make([]float64, total)
+	for i := 0; i < count && total > 0; i++ {
+		at := i
+		if !fortran {
+			at = firstIndexFastest(i, shape)
+		}
+		for j := range total / count {
+			x[at+count*firstIndexFastest(j, f.shape)] = f.read(body[i*stride+f.offset+j*f.size:])
 		}
 	}
-	return x, err
+	return x
 }
 
-// firstIndexFastest reorders an array from C's order to Fortran's.
-func firstIndexFastest(x []float64, shape []int) []float64 {
-	if len(shape) < 2 {
-		return x
+// firstIndexFastest turns a place in C's order into that in Fortran's.
+func firstIndexFastest(i int, shape []int) (at int) {
+	for _, n := range slices.Backward(shape) {
+		at, i = at*n+i%n, i/n
 	}
-	out := make([]float64, len(x))
-	for i, v := range x {
-		at := 0
-		for _, n := range slices.Backward(shape) {
-			at, i = at*n+i%n, i/n
-		}
-		out[at] = v
-	}
-	return out
+	return at
 }

@@ -39,8 +39,14 @@ func Text(data []byte) (text []byte, name string, err error) {
 func refuseBinary(data []byte) error {
 	has := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	switch {
-	case has("PK\x03\x04"), has("\xd0\xcf\x11\xe0"):
-		return errors.New("it is a workbook or a zip archive; save the sheet as CSV (File > Save As > CSV), or unpack the archive")
+	case has("PK\x03\x04"):
+		return errors.New("it is a zip archive, or a spreadsheet that fcpd does not read here; unpack the archive, or save the sheet as CSV")
+	case has("\xd0\xcf\x11\xe0"):
+		return errors.New("it is a workbook in the old .xls format, or one with a password; save it as .xlsx without one, or save the sheet as CSV")
+	case has("TDSm"):
+		return errors.New("it is a TDMS file; save it as CSV, in Python with nptdms.TdmsFile.read(path).as_dataframe().to_csv('data.csv')")
+	case has("MDF     "):
+		return errors.New("it is an ASAM MDF file; save it as CSV, in Python with asammdf.MDF(path).to_dataframe().to_csv('data.csv')")
 	case has("\x89HDF"):
 		return errors.New("it is an HDF5 file; save the signals as CSV, or in MATLAB or Octave with save('data.mat', '-v7')")
 	case has("PAR1"):

@@ -15,6 +15,9 @@ type layout struct {
 	records []record
 	width   int   // usual number of cells in a row
 	numeric []int // columns that usually hold numbers
+	// wordsFirst says that some rows begin with a word, and stamps is the column of their times or -1.
+	wordsFirst bool
+	stamps     int
 }
 
 func newLayout(records []record) (*layout, error) {
@@ -36,6 +39,8 @@ func newLayout(records []record) (*layout, error) {
 	if l.numeric == nil {
 		return nil, errors.New("it has no rows of numbers")
 	}
+	l.wordsFirst = slices.ContainsFunc(rows[len(rows)-min(len(rows), 5):], func(r record) bool { return label.Match(r.cell(0)) })
+	l.stamps = slices.IndexFunc(rows[len(rows)-1].cells, isStamp)
 	return l, nil
 }
 
@@ -66,10 +71,13 @@ func (l *layout) isData(i int) bool {
 // isWords reports whether record i can be a row of names or of units.
 func (l *layout) isWords(i int) bool {
 	numbers, words := l.count(i)
+	if words > 0 && l.stamps >= 0 && isStamp(l.records[i].cell(l.stamps)) {
+		return false // a status in place of each value
+	}
 	return words > 0 && (numbers == 0 || slices.ContainsFunc(l.records[i].cells, unitWord.Match) && l.areUnits(i))
 }
 
-var unitWord = regexp.MustCompile(`^([\[(].*[\])]|%|°.?|deg[CF]?|rpm|min|sec|psi|(?i:volts?|seconds?)|` +
+var unitWord = regexp.MustCompile(`^([\[(].*[\])]|%|°.?|deg[CF]?|rpm|min|sec|psi|(?i:volts?|(?:m|u|milli|micro)?sec(?:ond)?s?|amp(?:ere)?s?|watts?|newtons?|kelvin|celsius|degrees?|minutes?|hours?|percent)|` +
 	`([pnuµμmcdhkMG]?(m|s|g|A|K|V|N|Nm|Pa|W|J|Hz|Ohm|Ω|bar|rad|mol|[lLh])(\^?-?[23²³])?([*/·.](min)?|$))+)$`)
 
 func (l *layout) areUnits(i int) bool {
@@ -113,9 +121,15 @@ func (l *layout) isGap(i int) bool {
 // find returns the records of the names and of the units, or -1, and the first of data.
 func (l *layout) find(o Options) (names, units, first int, err error) {
 	first = l.firstRow()
+	first, labelled := l.skipLabelled(first)
 	switch {
 	case o.HeaderLine < 0:
 		return -1, -1, first, nil
+	case labelled && o.HeaderLine == 0:
+		if names = l.named(o.Wanted, first); names < 0 {
+			names = l.labelledAs(namesLabel, first)
+		}
+		return names, l.labelledAs(unitsLabel, first), first, nil
 	case o.HeaderLine > 0:
 		if names = slices.IndexFunc(l.records, func(r record) bool { return r.line == o.HeaderLine }); names < 0 {
 			return 0, 0, 0, fmt.Errorf("line %d, given by --header-line, is blank or not among the first %d", o.HeaderLine, sampleRecords)
@@ -124,6 +138,9 @@ func (l *layout) find(o Options) (names, units, first int, err error) {
 		if names = l.named(o.Wanted, first); names < 0 {
 			return l.guess(first)
 		}
+	}
+	if labelled && names < first {
+		return names, l.labelledAs(unitsLabel, first), first, nil
 	}
 	units, first = -1, names+1
 	for ; first < min(len(l.records), names+3); first++ {
@@ -173,7 +190,7 @@ func (l *layout) guess(first int) (names, units, row int, err error) {
 	if names < 0 || !l.isWords(names) || l.records[names].comment && !l.fits(names) {
 		return -1, -1, first, l.checkUnnamed(first)
 	}
-	if names > 0 && l.areUnits(names) && l.isWords(names-1) && filled(l.records[names-1].cells) >= len(l.numeric) {
+	if names > 0 && l.areUnits(names) && l.mayBeNames(names-1) && filled(l.records[names-1].cells) >= len(l.numeric) {
 		names, units = names-1, names
 	}
 	if names > 0 && l.isData(names-1) && l.records[names-1].line+1 == l.records[names].line {
@@ -201,4 +218,19 @@ func (l *layout) checkUnnamed(first int) error {
 	}
 	line := l.records[first].line
 	return fmt.Errorf("line %d may be data, or column numbers as pandas writes them; say which with --header-line none or --header-line %d", line, line)
+}
+
+// mayBeNames reports whether record i holds words, beside which channels may have numbers for names.
+func (l *layout) mayBeNames(i int) bool {
+	_, words := l.count(i)
+	fraction := func(cell []byte) bool { return isNumber(cell) && bytes.ContainsAny(cell, ".,") }
+	return l.isWords(i) || words > 0 && len(l.records[i].cells) >= l.width && !slices.ContainsFunc(l.records[i].cells, fraction)
+}
+
+func isStamp(cell []byte) bool {
+	if isNumber(cell) {
+		return false
+	}
+	_, ok := readStamp(cell)
+	return ok
 }

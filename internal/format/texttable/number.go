@@ -2,14 +2,15 @@ package texttable
 
 import (
 	"bytes"
-	"errors"
 	"regexp"
 	"strconv"
 )
 
 var (
 	spreadsheetError = regexp.MustCompile(`^#(?i:N/A|NV\b|NUM!|VALUE!|DIV/0!|REF!|NAME\?|NULL!|#{3,}[,;\t])`)
-	missingWord      = regexp.MustCompile(`^(?i:|[-+]?(nan|inf|infinity)|n/?a|null|none|-+|\?|<na>)$`)
+	missingWord      = regexp.MustCompile(`^(?i:|[-+]?(nan|inf|infinity)|n/?a|null|none|-+|\?|<na>|nat|` +
+		// the states that process historians write in place of a value
+		`i/o timeout|bad( input| data)?|no (data|sample|result)|shutdown|(calc|comm) fail(ed)?|scan off|pt created|intf shut)$`)
 	// Fortran drops the letter from an exponent of three digits.
 	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d{3})$`)
 	grouped      = map[byte]*regexp.Regexp{
@@ -40,7 +41,7 @@ func (n notation) parse(cell []byte) (float64, bool) {
 		case b == 0xe2 && bytes.HasPrefix(cell[i:], []byte("−")):
 			return n.parse(bytes.ReplaceAll(cell, []byte("−"), []byte("-")))
 		default:
-			return 0, false
+			return truth(cell)
 		}
 		plain = append(plain, b)
 	}
@@ -54,6 +55,14 @@ func (n notation) parse(cell []byte) (float64, bool) {
 	return v, err == nil
 }
 
+// truth reads True as 1 and False as 0.
+func truth(cell []byte) (float64, bool) {
+	if bytes.EqualFold(cell, []byte("true")) {
+		return 1, true
+	}
+	return 0, bytes.EqualFold(cell, []byte("false"))
+}
+
 // isNumber reports whether the cell is a number in any notation.
 func isNumber(cell []byte) bool {
 	_, point := notation{'.', true}.parse(cell)
@@ -62,33 +71,3 @@ func isNumber(cell []byte) bool {
 }
 
 func isMissing(cell []byte) bool { return missingWord.Match(cell) || spreadsheetError.Match(cell) }
-
-// detectNotation reads rows until it has seen enough decimal marks.
-func detectNotation(s scanner) (notation, error) {
-	var points, commas, either int
-	var groups bool
-	for s.scan() && points+commas < 2000 {
-		for _, cell := range s.cells {
-			point, comma := bytes.LastIndexByte(cell, '.'), bytes.LastIndexByte(cell, ',')
-			if s.comment || point == comma || !isNumber(cell) {
-				continue
-			}
-			groups = groups || min(point, comma) >= 0
-			switch {
-			case point > comma:
-				points++
-			case s.delimiter != ';' && grouped['.'].Match(cell):
-				either++
-			default:
-				commas++
-			}
-		}
-	}
-	switch {
-	case commas > points:
-		return notation{',', groups}, nil
-	case either > 0 && points == 0:
-		return notation{}, errors.New("in numbers such as 1,234 the comma may be a decimal mark or separate thousands; say which with --decimal comma or --decimal point")
-	}
-	return notation{'.', groups}, nil
-}

@@ -34,7 +34,19 @@ func eachRow(s scanner, visit func(s *scanner) bool) (inner, empty int) {
 
 // ragged reports whether a row has lost or gained a cell, so that its columns may have shifted.
 func (t *Table) ragged(s *scanner) bool {
-	return len(s.cells) < t.least || filled(s.cells) > len(t.Names)
+	if len(s.cells) < t.least { // a comment after the numbers is optional
+		return len(s.cells) < t.numbers || !isNumber(s.cells[t.numbers-1])
+	}
+	return filled(s.cells) > len(t.Names)
+}
+
+// HasRows reports whether the table has at least so many rows.
+func (t *Table) HasRows(count int) bool {
+	t.each(func(*scanner) bool {
+		count--
+		return count > 0
+	})
+	return count <= 0
 }
 
 // part is a run of lines, with the place of its values.
@@ -62,23 +74,14 @@ func (t *Table) parts(most int) (parts []part, lines int) {
 // and the number of empty rows that it skipped. Timestamps in column clock, if
 // it is listed, are read as seconds.
 func (t *Table) Load(columns []int, clock int) (values [][]float64, skipped int, err error) {
-	threads := 4 * runtime.GOMAXPROCS(0)
-	t.each(func(s *scanner) bool {
-		if clock >= 0 && !isNumber(record{cells: s.cells}.cell(clock)) {
-			threads = 1 // timestamps count from the first
-		} else {
-			clock = -1
-		}
-		return false
-	})
-	parts, lines := t.parts(threads)
+	parts, lines := t.parts(4 * runtime.GOMAXPROCS(0))
 	if lines*len(columns) > limit.MatrixElements {
 		return nil, 0, fmt.Errorf("%d lines of %d columns are more than the limit of %d numbers", lines, len(columns), limit.MatrixElements)
 	}
 	for range columns {
 		values = append(values, make([]float64, lines))
 	}
-	parallel.For(len(parts), func(i int) { t.load(&parts[i], values, columns, clock) })
+	parallel.For(len(parts), func(i int) { t.load(&parts[i], values, columns) })
 	rows, empty := 0, 0
 	for _, p := range parts {
 		for _, x := range values {
@@ -91,21 +94,21 @@ func (t *Table) Load(columns []int, clock int) (values [][]float64, skipped int,
 	}
 	for i := range values {
 		values[i] = values[i][:rows]
+		if columns[i] == clock && t.Stamped(clock) {
+			values[i] = t.readClock(clock, rows)
+		}
 	}
 	return values, skipped, nil
 }
 
-func (t *Table) load(p *part, values [][]float64, columns []int, clock int) {
-	var stamps timestamps
+func (t *Table) load(p *part, values [][]float64, columns []int) {
 	row := p.first
 	p.inner, p.empty = eachRow(p.scanner, func(s *scanner) bool {
 		whole := !t.ragged(s)
 		for i, j := range columns {
 			v, ok := 0.0, false
 			if whole && j < len(s.cells) {
-				if v, ok = t.notation.parse(s.cells[j]); !ok && j == clock {
-					v, ok = stamps.parse(string(s.cells[j]))
-				}
+				v, ok = t.notation.parse(s.cells[j])
 			}
 			if !ok {
 				v = math.NaN()

@@ -21,6 +21,8 @@ type Options struct {
 	HeaderLine int
 	// Wanted lists names that the header is expected to hold.
 	Wanted []string
+	// Stored says that the numbers are a program's own, with a decimal point and no mark for thousands.
+	Stored bool
 }
 
 // Table is text whose layout is known.
@@ -30,13 +32,18 @@ type Table struct {
 	Delimiter, Decimal byte
 	// HeaderLine is 0 if there is no header.
 	HeaderLine, FirstLine int
+	// Segments lists the rows, from 0, that follow a later copy of the header.
+	Segments []int
+	Settings []Setting
+	Warnings []string
 
 	notation notation
 	rows     scanner // before the first row
 	least    int     // cells in a whole row
+	numbers  int     // cells up to the last column of numbers
 }
 
-// Open works out the layout of UTF-8 text with \n line ends.
+// Open works out the layout of UTF-8 text with \n line ends. It may overwrite the text.
 func Open(text []byte, o Options) (*Table, error) {
 	if err := checkLines(text); err != nil {
 		return nil, err
@@ -92,12 +99,19 @@ func open(s scanner, o Options) (*Table, error) {
 	}
 	s.at, s.nextLine = l.records[first].start, l.records[first].line-1
 	t := &Table{Delimiter: s.delimiter, FirstLine: l.records[first].line, rows: s, notation: notation{o.Decimal, true}}
-	if o.Decimal == 0 {
-		if t.notation, err = detectNotation(s); err != nil {
-			return nil, err
-		}
+	if o.Stored && o.Decimal == 0 {
+		t.notation = notation{'.', false}
+	} else if o.Decimal == 0 {
+		t.notation, err = t.detectNotation()
 	}
-	t.Decimal = t.notation.decimal
+	if err != nil {
+		return nil, err
+	}
+	t.Decimal, t.numbers = t.notation.decimal, l.numeric[len(l.numeric)-1]+1
+	t.readSettings(l.records[:first])
+	if names >= 0 {
+		t.findSegments(l.records[:first], l.records[names])
+	}
 	return t, t.setColumns(l, names, units, first)
 }
 
@@ -187,10 +201,14 @@ func (t *Table) MayBeOneColumn() bool {
 // Describe says how the text was read.
 func (t *Table) Describe() string {
 	marks := map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", ' ': "space", '.': "point"}
+	return fmt.Sprintf("%s-separated, decimal %s, %s", cmp.Or(marks[t.Delimiter], string(rune(t.Delimiter))), marks[t.Decimal], t.DescribeRows())
+}
+
+// DescribeRows says where the header and the data are.
+func (t *Table) DescribeRows() string {
 	header := "no header"
 	if t.HeaderLine > 0 {
 		header = fmt.Sprintf("header on line %d", t.HeaderLine)
 	}
-	return fmt.Sprintf("%s-separated, decimal %s, %s, data from line %d",
-		cmp.Or(marks[t.Delimiter], string(rune(t.Delimiter))), marks[t.Decimal], header, t.FirstLine)
+	return fmt.Sprintf("%s, data from line %d", header, t.FirstLine)
 }
