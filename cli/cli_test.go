@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -57,7 +58,8 @@ func workspace(t *testing.T) {
 func TestMainJob(t *testing.T) {
 	workspace(t)
 	assert.Contains(t, done(t, "fit narx --data rig.csv --rows 1-1000 -u u -y 3 --ylags 1-2 --ulags 0-2 --terms all -o full.json"), "56 of 56 terms")
-	assert.Contains(t, done(t, "decouple full.json --data rig.csv --rows 1-1000 --branches 1-2 --degree 3 -o small.json --report small.html"), "1 branch of degree 3")
+	assert.Contains(t, done(t, "decouple full.json --data rig.csv --rows 1-1000 --branches 1 --degree 3 -o small.json --report small.html --csv scan.csv"), "1 branch of degree 3")
+	assert.Regexp(t, `^branches,degree,knots,parameters,heldOutError,chosen\n1,3,0,12,[\d.]+,true\n$`, testenv.Read(t, "scan.csv"))
 	assert.Contains(t, testenv.Read(t, "small.html"), "points from the tensor")
 	assert.Contains(t, done(t, "fit statespace --data rig.csv -u u -y y --states 2 --steps 30 -o ss.json"), "2 states")
 	assert.Contains(t, done(t, "tune small.json --data rig.csv -o small.json"), "before")
@@ -232,4 +234,22 @@ func FuzzFlagValues(f *testing.F) {
 			require.NotContains(t, names, "")
 		}
 	})
+}
+
+func TestCommandsForControl(t *testing.T) {
+	workspace(t)
+	require.Equal(t, exitDone, piped(t, "y(k) = 0.5*y(k-1) + u(k-1)^2", "import - -o m.json --sample-time 0.005").status)
+	assert.Contains(t, done(t, "linearize m.json --at 2 --response bode.csv -o linear.json"), "(4) / (z - 0.5)")
+	assert.Contains(t, testenv.Read(t, "bode.csv"), "\n100,u,y,-2.66666")
+	l := decoded[struct {
+		Gain, Poles [][]float64
+		Output      []float64
+	}](t, "linearize linear.json --at 3 --continuous")
+	assert.InDeltaSlice(t, []float64{8, 16, math.Log(0.5) / 0.005}, []float64{l.Gain[0][0], l.Output[0], l.Poles[0][0]}, 1e-9)
+	assert.Equal(t, exitUsage, piped(t, "", "linearize m.json").status)
+	assert.Len(t, decoded[struct{ Estimates []sim.Estimate }](t, "show m.json --data rig.csv").Estimates, 2)
+	done(t, "compare m.json linear.json --data rig.csv --horizon 3 --csv scores.csv")
+	assert.Regexp(t, `^model,parameters,output,rmse,relative,fit,againstFirst,diverged\nm.json,2,y,.*,,false\nlinear.json`, testenv.Read(t, "scores.csv"))
+	done(t, "export m.json -o m.fmu")
+	assert.Contains(t, testenv.Read(t, "m.fmu"), "modelDescription.xml")
 }

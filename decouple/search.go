@@ -72,9 +72,6 @@ func newSearch(sp *space, o Options, source *model.Model) *search {
 	}
 	s.shape = branches.Shape{Basis: model.BasisPolynomial, Degree: cmp.Or(o.Degree, degreeOf(source))}
 	if o.Basis == model.BasisSpline {
-		if sp != nil {
-			s.arguments, s.results = sp.arguments, sp.results
-		}
 		s.shape = firstSpline(o)
 	}
 	s.shape, s.last = withTail(s.shape), functionStage{s}
@@ -149,7 +146,8 @@ func (s *search) scan(ctx context.Context) solution {
 	}
 	for c := s.choose(); !progress.Over(ctx); {
 		shape, ok := s.neighbour(branches.ShapeOf(c.f.Branches[0]), false)
-		if !ok {
+		const negligible = 100 // a smaller shape saves about a parameter a branch
+		if !ok || s.tunes() && c.f.Parameters() > negligible*len(c.f.Branches) {
 			break
 		}
 		s.add(s.last.reshape(ctx, c, shape))

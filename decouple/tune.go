@@ -56,10 +56,16 @@ func (t *tuner) exhausted(r int, pool []solution) bool {
 		patience = 1
 	}
 	chosen := pool[t.choose(pool)]
-	if t.baseline.Model != nil && !judge.Prefers(chosen.verdict, t.baseline) {
+	if t.baseline.Model != nil && !t.gains(chosen.verdict) {
 		return r >= patience
 	}
 	return r-len(chosen.f.Branches) >= patience
+}
+
+// gains reports whether branches improve on the model without any. A costly model has had few starts,
+// and others may serve the held-out rows better, so there a much better fit counts too.
+func (t *tuner) gains(v judge.Verdict) bool {
+	return judge.Prefers(v, t.baseline) || t.thrifty && v.Promise() < t.baseline.Promise()
 }
 
 // worthEnlarging is false for a model that is far behind, and for a costly one whose branches have shown nothing.
@@ -265,7 +271,7 @@ func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 	progress.Stage(ctx, "polishing")
 	settings := t.job.Settings
 	steps := min(polishSteps, tune.StepBudget(t.head, v.Candidate))
-	if t.thrifty && !judge.Prefers(v, t.baseline) {
+	if t.thrifty && !t.gains(v) {
 		return tune.Recover(t.job.Record, tune.Score(t.job.Record, v.Candidate)) // its branches have shown nothing to go on with
 	}
 	if longer := tune.Run(ctx, t.head, v.Candidate, settings.Brief(steps, polishTolerance)); !progress.Over(ctx) {

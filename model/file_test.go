@@ -37,9 +37,9 @@ func TestFileRoundTrip(t *testing.T) {
 
 // The samples are files as each format version wrote them. They never change.
 func TestReleasedFilesOpenWhole(t *testing.T) {
-	paths, err := filepath.Glob("../testdata/v1/*.json")
+	paths, err := filepath.Glob("../testdata/v*/*.json")
 	require.NoError(t, err)
-	require.Len(t, paths, 6)
+	require.Len(t, paths, 9)
 	for _, path := range paths {
 		m, err := model.Load(path)
 		require.NoError(t, err)

@@ -53,7 +53,7 @@ func TestManualLinksLeadSomewhere(t *testing.T) {
 
 func TestManualNamesEveryFlag(t *testing.T) {
 	page := testenv.Read(t, "../../docs/commands.md")
-	help := newShell(t).run(`for c in demo reduce "fit narx" "fit statespace" decouple tune simulate compare show import export generate; do fcpd $c --help; done`)
+	help := newShell(t).run(`for c in demo reduce "fit narx" "fit statespace" decouple tune simulate compare linearize show import export generate; do fcpd $c --help; done`)
 	for _, flag := range regexp.MustCompile(`--[a-z-]+`).FindAllString(help, -1) {
 		assert.Regexp(t, flag+`[^a-z-]`, page, flag)
 	}

@@ -23,11 +23,13 @@ type record struct {
 	training string
 	tests    []string
 	unit     float64
+	// trained is the time of the last training, in seconds.
+	trained float64
 }
 
 func newRecord(tb testing.TB, folder, training string, unit float64, tests ...string) *record {
 	tb.Helper()
-	r := &record{newShell(tb), training, tests, unit}
+	r := &record{shell: newShell(tb), training: training, tests: tests, unit: unit}
 	require.NoError(tb, os.Symlink(testenv.Data(tb, folder), filepath.Join(r.dir, "data")))
 	return r
 }
@@ -63,6 +65,7 @@ func (r *record) train(command, file string, limits ...float64) (errs []float64,
 		out = " --dir " + filepath.Dir(file)
 	}
 	r.run("fcpd " + command + " " + r.training + out)
+	r.trained = r.seconds
 	cost := fmt.Sprintf("%.1f s, %.0f MB", r.seconds, r.megabytes)
 	for _, test := range r.tests {
 		var res struct{ Models []sim.Score }
@@ -113,19 +116,14 @@ func TestFigureWienerHammerstein(t *testing.T) {
 	assert.Less(t, parameters, 150)
 }
 
-// These take too long for every run of the tests.
-func BenchmarkReduce(b *testing.B) {
-	for b.Loop() {
-		boucWen(b).train("reduce", "out/decoupled.json", 0.7)
-		wienerHammerstein(b).train("reduce", "out/decoupled.json", 0.42)
-		for seed := 1; seed < 5; seed++ {
-			tanks(b).train(fmt.Sprint("reduce --seed ", seed), "out/decoupled.json")
-		}
+func BenchmarkSeeds(b *testing.B) {
+	for seed := 1; seed < 5; seed++ {
+		tanks(b).train(fmt.Sprint("reduce --seed ", seed), "out/decoupled.json")
 	}
 }
 
 func TestFigureCascadedTanks(t *testing.T) {
-	tanks(t).train("reduce", "out/decoupled.json", 0.45)
+	tanks(t).train("reduce", "out/decoupled.json", 0.30)
 }
 
 func TestFigureCSTR(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 
 // The quick part of the suite: short records of different kinds. bench/suite runs all.
 func TestQuickSuite(t *testing.T) {
-	const worstRatio, worstScore = 1.7, 1.2
+	const worstRatio, worstScore = 1.5, 1.1
 	records, err := suite.Load(testenv.Data(t, "../records"), "actuator", "gas_furnace", "motor_generator", "ballbeam")
 	require.NoError(t, err)
 	var outcomes []suite.Outcome
