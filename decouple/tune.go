@@ -148,6 +148,9 @@ func (t *tuner) solve(ctx context.Context, starts []solution, smaller solution) 
 		}
 		fields = append(fields, propose.Branches(t.head, base, t.tail(t.shape), random,
 			func(i int) *rand.Rand { return stream(t.o.Seed, streamGrowth, count, i) })...)
+		if base.Model.States == 0 && !t.o.Sparse {
+			fields = fields[:len(fields)-1] // branches of one argument each are for those who ask for zeros
+		}
 	}
 	return t.settle(ctx, fields...)
 }

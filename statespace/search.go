@@ -33,6 +33,10 @@ type search struct {
 }
 
 func (s *search) run(ctx context.Context) (judge.Verdict, error) {
+	if s.o.Ridge == nil && s.job.Record.Rows() >= judge.RankingRows {
+		// So many rows decide the terms, and even a slight ridge on their near copies makes the steps crawl.
+		s.job.Settings.Ridge = new(0.0)
+	}
 	s.judge = s.job.Judge(s.proposer.Record)
 	if s.o.States > 0 {
 		s.linear = s.givenOrder(ctx)
@@ -120,7 +124,11 @@ func (s *search) nonlinear(ctx context.Context, linear judge.Verdict) judge.Verd
 	if s.o.Degree == 1 && !s.o.Integrator && n <= propose.DenseStates && len(r.Inputs) > 0 {
 		field = append(field, s.proposer.Wiener(ctx, n, terms))
 	}
-	return judge.Best(s.judge.Verdicts(ctx, field)...)
+	verdicts := s.judge.Verdicts(ctx, field)
+	if s.chooseOutput && judge.OutputGain*verdicts[0].HeldOut > verdicts[1].HeldOut {
+		verdicts = verdicts[1:]
+	}
+	return judge.Best(verdicts...)
 }
 
 // chooseOrder starts below the order that a linear model needs, since that spends

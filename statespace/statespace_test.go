@@ -107,12 +107,10 @@ func TestRefusals(t *testing.T) {
 
 func TestStopSaysWhyTheStepsEnded(t *testing.T) {
 	data := testplant.Noisy(testplant.Drive(testplant.Typed(planted), 600, 1, 1), 1, 1)
-	for _, degree := range []int{1, 3} {
-		o := statespace.Options{States: 3, Degree: degree}
-		o.Steps = 1
-		res, err := statespace.Fit(t.Context(), data, o)
+	for steps, want := range map[int]sim.Stop{1: sim.StopStepLimit, 200: sim.StopConverged} {
+		res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 3, Degree: 2, Tuning: sim.Tuning{Steps: steps}})
 		require.NoError(t, err)
-		assert.Equal(t, sim.StopStepLimit, res.Stop, degree)
+		assert.Equal(t, want, res.Stop)
 	}
 }
 

@@ -52,15 +52,24 @@ func (s *search) decoupleAll(ctx context.Context) {
 		s.decouple(ctx, s.bestOf(s.reduced).source, decouple.Options{Basis: model.BasisSpline})
 	}
 	if i := slices.IndexFunc(s.linear, Fit.integrates); i >= 0 {
-		source, ok := s.linear[i], true
-		if source.Model.States == 1 { // friction needs a state to act on, which a linear model may not show
-			source, ok = s.run(ctx, s.stateSpace(statespace.Options{States: 2, Degree: 1, Integrator: true}))
-		}
-		if ok {
-			s.decouple(ctx, source, decouple.Options{Basis: model.BasisSpline})
-		}
+		s.decoupleIntegrator(ctx, s.linear[i])
 	}
 	s.otherOrders(ctx)
+}
+
+// decoupleIntegrator gives a lone integrator one curve. Unless that explains all, it gets another state,
+// which friction needs to act on and a linear model may not show.
+func (s *search) decoupleIntegrator(ctx context.Context, source Fit) {
+	ok := true
+	if source.Model.States == 1 {
+		if s.decouple(ctx, source, decouple.Options{Basis: model.BasisSpline, Branches: 1}) && s.explained(s.last()) {
+			return
+		}
+		source, ok = s.run(ctx, s.stateSpace(statespace.Options{States: 2, Degree: 1, Integrator: true}))
+	}
+	if ok {
+		s.decouple(ctx, source, decouple.Options{Basis: model.BasisSpline})
+	}
 }
 
 // inReach reports whether a model may still catch up with the leader. A short record ranks them less surely.

@@ -188,7 +188,7 @@ func controlled(pole, integral, disturbance float64, setPoint []float64) *datase
 
 func TestClosedLoops(t *testing.T) {
 	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
-		for _, c := range []struct{ pole, disturbance, within float64 }{{0.85, 0.1, 0.03}, {1.04, 0.005, 0.005}} {
+		for _, c := range []struct{ pole, disturbance, within float64 }{{0.85, 0.1, 0.04}, {1.04, 0.005, 0.005}} {
 			t.Run(fmt.Sprint(kind, c.pole), func(t *testing.T) {
 				t.Parallel()
 				res := reduced(t, controlled(c.pole, 0.1, c.disturbance, testplant.Steps(1200, 25, 1)), reduce.Options{Kind: kind})

@@ -102,15 +102,15 @@ func TestModelsThatDisagreeOnANewInput(t *testing.T) {
 	plant := func(hidden float64) *model.Model {
 		return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)", hidden))
 	}
-	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Respond(plant(0), u), 2, 1)), tune.Settings{})
+	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Respond(plant(0), u), 1, 1)), tune.Settings{})
 	var verdicts []judge.Verdict
-	for _, hidden := range []float64{1, 0.3, -0.2, 0.1, -0.4} {
+	for _, hidden := range []float64{1, -0.3, -0.6, -0.5, -0.9} {
 		verdicts = append(verdicts, j.Verdict(t.Context(), tune.Start(j.Record, plant(hidden))))
 	}
 	verdicts[0].HeldOut *= 0.85
 	require.Zero(t, judge.Choose(verdicts))
 	agreement := judge.Agree(verdicts)
-	assert.True(t, agreement.Undetermined)
+	assert.True(t, agreement.Undetermined, "%+v, %v", agreement, verdicts[0].HeldOut)
 	assert.NotZero(t, agreement.Chosen)
 	assert.False(t, judge.Agree(slices.Repeat(verdicts[:1], 3)).Undetermined)
 }

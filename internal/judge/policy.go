@@ -33,6 +33,9 @@ const (
 	AboutAsGood = 1.05
 	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a branch that the search missed.
 	StateGain = 1.1
+	// OutputGain is the factor by which terms in the output equation have to improve a state-space model. A change of
+	// states can move terms between the two equations, so terms in both are barely determined and extrapolate badly.
+	OutputGain = 1.15
 	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
 	DeadTimeGain = 1.1
 	// Contender is the factor within which a model may still overtake the best.
