@@ -19,7 +19,8 @@
 //   - [github.com/fcpd-go/fcpd/decouple]: F-CPD of a model, a network or any Go function
 //   - [github.com/fcpd-go/fcpd/model]: the models, and their files
 //   - [github.com/fcpd-go/fcpd/model/convert]: import from other tools, and export as code
-//   - [github.com/fcpd-go/fcpd/sim]: simulate, step, compare and tune
+//   - [github.com/fcpd-go/fcpd/sim]: simulate, step, filter, compare and tune
+//   - [github.com/fcpd-go/fcpd/control]: linearise
 //   - [github.com/fcpd-go/fcpd/sim/report]: plots, and one HTML page
 //
 // The program is [github.com/fcpd-go/fcpd/cmd/fcpd], and the manual is in the folder docs.

@@ -37,6 +37,9 @@ func TestManualCommandsRun(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
 			s.run("fcpd generate duffing --samples 4096 --noise 1 | sed '1s/.*/time,force,position/' > rig.csv")
+			if strings.Contains(script, "mpc.py") {
+				script += testenv.Python(t, "numpy") + " mpc.py"
+			}
 			// The program is built already, and the tests are running.
 			assert.NotEmpty(t, s.run(strings.NewReplacer("go run ./cmd/fcpd", "fcpd", "go test", ":", "go install", ":").Replace(script)))
 		})
