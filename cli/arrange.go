@@ -34,7 +34,9 @@ func (l *commandLine) below(app *cli.App) []*cli.Command {
 }
 
 func (l *commandLine) flag(name string) cli.Flag {
-	if i := slices.IndexFunc(l.command.Flags, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) }); i >= 0 {
+	if i := slices.IndexFunc(l.command.Flags, func(f cli.Flag) bool {
+		return slices.Contains(f.Names(), name)
+	}); i >= 0 {
 		return l.command.Flags[i]
 	}
 	return nil
@@ -74,7 +76,8 @@ func (l *commandLine) descend(app *cli.App, args []string) (rest []string, err e
 		case strings.HasPrefix(word, "-"):
 			return nil, usage(fmt.Sprintf("a command must come before %s: %s", word, strings.Join(names, ", ")))
 		default:
-			return nil, usage(fmt.Sprintf("there is no command %q%s; there are %s", word, suggest.Hint(word, names), strings.Join(names, ", ")))
+			return nil, usage(fmt.Sprintf("there is no command %q%s; there are %s", word, suggest.Hint(word, names),
+				strings.Join(names, ", ")))
 		}
 	}
 	return append(rest, args...), nil
@@ -87,7 +90,8 @@ func (s *invocation) arrange(app *cli.App, args []string) (*commandLine, error) 
 		return l, err
 	}
 	if below := l.below(app); below != nil {
-		return l, usage(fmt.Sprintf("%s needs one of these commands: %s", l.name(), strings.Join(commandNames(below), ", ")))
+		return l, usage(fmt.Sprintf("%s needs one of these commands: %s", l.name(),
+			strings.Join(commandNames(below), ", ")))
 	}
 	given := map[cli.Flag]string{}
 	for i := 0; i < len(args); i++ {

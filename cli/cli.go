@@ -70,8 +70,10 @@ func (s *invocation) app() *cli.App {
 		ExitErrHandler: func(*cli.Context, error) {}, // Run decides the status
 		Commands: []*cli.Command{
 			s.demo(), s.reduce(),
-			{Name: "fit", Usage: "identify a polynomial model from data", HideHelp: true, Subcommands: []*cli.Command{s.fitNARX(), s.fitStateSpace()}},
-			s.decouple(), s.tune(), s.simulate(), s.compare(), s.linearize(), s.show(), s.importModel(), s.export(), s.generate(), s.completion(),
+			{Name: "fit", Usage: "identify a polynomial model from data", HideHelp: true,
+				Subcommands: []*cli.Command{s.fitNARX(), s.fitStateSpace()}},
+			s.decouple(), s.tune(), s.simulate(), s.compare(), s.linearize(), s.show(), s.importModel(), s.export(),
+			s.generate(), s.completion(),
 		},
 	}
 }

@@ -38,7 +38,8 @@ func (s *invocation) define(c command) *cli.Command {
 			case len(args) < c.least:
 				return usage(fmt.Sprintf("%s is missing", strings.Trim(strings.Fields(c.synopsis)[0], ".")))
 			case len(args) > c.most:
-				return usage(fmt.Sprintf("%q is one argument too many; a list has commas and no spaces, as in -u a,b", args[c.most]))
+				return usage(fmt.Sprintf("%q is one argument too many; a list has commas and no spaces, as in -u a,b",
+					args[c.most]))
 			}
 			return c.run(context.Context, args)
 		},
@@ -64,10 +65,11 @@ func (v *value) Set(text string) error {
 // the word between backquotes in help stands for the value.
 func option[T any](names, help string, target *T, parse func(string) (T, error)) *cli.GenericFlag {
 	all := strings.Split(names, ",")
-	return &cli.GenericFlag{Name: all[0], Aliases: all[1:], Usage: help, Value: &value{store: func(text string) (err error) {
-		*target, err = parse(text)
-		return err
-	}}}
+	return &cli.GenericFlag{Name: all[0], Aliases: all[1:], Usage: help,
+		Value: &value{store: func(text string) (err error) {
+			*target, err = parse(text)
+			return err
+		}}}
 }
 
 // repeated returns a flag whose values add up.

@@ -27,14 +27,16 @@ type comparison struct {
 func (s *invocation) compare() *cli.Command {
 	c := &comparison{invocation: s}
 	return s.define(command{
-		name: "compare", summary: "simulate models on data and score them side by side", synopsis: "MODEL... --data FILE", least: 1, most: math.MaxInt,
+		name: "compare", summary: "simulate models on data and score them side by side",
+		synopsis: "MODEL... --data FILE", least: 1, most: math.MaxInt,
 		details: `Each model is scored against the data and against the first model. One that diverges
 is marked; the command fails only if all do.
 
 Example:
   fcpd compare full.json small.json --data rig.csv --rows 1001- --report report.html`,
-		flags: [][]cli.Flag{c.data.flags(), simulationFlags(&c.o), c.report.flags(), csvFlag(&c.csv, "scores"), c.data.layoutFlags()},
-		run:   c.run,
+		flags: [][]cli.Flag{c.data.flags(), simulationFlags(&c.o), c.report.flags(), csvFlag(&c.csv, "scores"),
+			c.data.layoutFlags()},
+		run: c.run,
 	})
 }
 
@@ -44,7 +46,8 @@ func (c *comparison) nameColumns(entries []report.Entry) error {
 	c.o.ByName = c.data.Inputs == nil
 	for _, e := range entries {
 		if c.data.Outputs == nil && !slices.Equal(e.Model.Outputs, first.Model.Outputs) {
-			return fmt.Errorf("%s has the outputs %q and %s has %q; -y maps columns onto both, in order", first.Name, first.Model.Outputs, e.Name, e.Model.Outputs)
+			return fmt.Errorf("%s has the outputs %q and %s has %q; -y maps columns onto both, in order", first.Name,
+				first.Model.Outputs, e.Name, e.Model.Outputs)
 		}
 		for _, name := range e.Model.Inputs {
 			if c.o.ByName && !slices.Contains(c.data.Inputs, name) {
@@ -96,7 +99,8 @@ func (c *comparison) score(ctx context.Context, entries []report.Entry) ([]sim.S
 		return nil, err
 	}
 	if !data.Measured() {
-		c.warn("the data has no column for the models' outputs, so they are scored against the first only; -y names measured ones")
+		c.warn("the data has no column for the models' outputs, so they are scored against the first only; " +
+			"-y names measured ones")
 	}
 	if c.report.wanted() {
 		r, err := report.New(ctx, data, report.Options{Options: c.o}, entries...)

@@ -36,7 +36,8 @@ complete -c fcpd -f -a '(__fcpd_words)'
 
 func (s *invocation) completion() *cli.Command {
 	return s.define(command{
-		name: "completion", summary: "print a script that completes commands and flags in a shell", synopsis: "SHELL", least: 1, most: math.MaxInt,
+		name: "completion", summary: "print a script that completes commands and flags in a shell", synopsis: "SHELL",
+		least: 1, most: math.MaxInt,
 		details: `SHELL is bash, zsh or fish. Put one of these in the shell's start-up file:
   source <(fcpd completion bash)
   source <(fcpd completion zsh)

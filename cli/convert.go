@@ -20,7 +20,8 @@ func (s *invocation) importModel() *cli.Command {
 	var o convert.ImportOptions
 	var out string
 	return s.define(command{
-		name: "import", summary: "read an ONNX network, a PNLSS or SysIdentPy model, or equations", synopsis: "FILE -o MODEL", least: 1, most: 1,
+		name: "import", summary: "read an ONNX network, a PNLSS or SysIdentPy model, or equations",
+		synopsis: "FILE -o MODEL", least: 1, most: 1,
 		details: `FILE is an ONNX network, a MAT-file with a PNLSS struct, a SysIdentPy results table, a JSON
 file with SysIdentPy's final_model and theta, or equations as text. Its contents say which.
 
@@ -31,9 +32,11 @@ Example:
 			option("outputs,y", "`NAMES` rename the outputs, in order", &o.Outputs, parseNames),
 			option("sample-time", "`SECONDS` the sample time that the model holds at", &o.SampleTime, parsePositive),
 			option("variable", "`NAME` the struct to take from a MAT-file with several", &o.Variable, parseText),
-			choice("kind", "the wiring of a network (default: narx with lags, statespace for a graph (x, u) → (x⁺, y), else static)",
+			choice("kind", "the wiring of a network (default: narx with lags, statespace for a graph (x, u) → (x⁺, "+
+				"y), else static)",
 				&o.Kind, model.Static, model.NARX, model.StateSpace),
-			option("ylags", "`LAGS` the lags of each output that a NARX network reads first, such as 1-3", &o.OutputLags, lags(1)),
+			option("ylags", "`LAGS` the lags of each output that a NARX network reads first, such as 1-3",
+				&o.OutputLags, lags(1)),
 			option("ulags", "`LAGS` the lags of each input that it reads then, such as 0-2", &o.InputLags, lags(0)),
 		}},
 		run: func(ctx context.Context, args []string) error {
@@ -56,7 +59,8 @@ Example:
 				*convert.Result
 			}{savedAs(out, m), res}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s: a %s model with %d parameters, read as %s.\nInputs: %s. Outputs: %s.\n",
-					out, m.Kind, m.Parameters(), res.Format, strings.Join(m.Inputs, ", "), strings.Join(m.Outputs, ", "))
+					out, m.Kind, m.Parameters(), res.Format, strings.Join(m.Inputs, ", "), strings.Join(m.Outputs,
+						", "))
 			})
 		},
 	})
@@ -73,16 +77,19 @@ type export struct {
 func (s *invocation) export() *cli.Command {
 	c := &export{invocation: s}
 	return s.define(command{
-		name: "export", summary: "write a model as C, Go, Python, MATLAB, LaTeX or an FMU", synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
+		name: "export", summary: "write a model as C, Go, Python, MATLAB, LaTeX or an FMU",
+		synopsis: "MODEL --to LANGUAGE [-o FILE]", least: 1, most: 1,
 		details: `A comment at the top of the result says how to call it and how its state starts.
 An FMU also gets a binary, from the C compiler that CC names or else from cc, gcc or clang.
 
 Examples:
   fcpd export small.json --to c --float --name plant -o plant.c
   fcpd export small.json --to latex`,
-		flags: [][]cli.Flag{{choice("to", "the language (default: by the ending of -o)", &c.to, convert.C, convert.Go, convert.Python, convert.MATLAB, convert.LaTeX, convert.FMU)},
+		flags: [][]cli.Flag{{choice("to", "the language (default: by the ending of -o)", &c.to, convert.C, convert.Go,
+			convert.Python, convert.MATLAB, convert.LaTeX, convert.FMU)},
 			outFlag(&c.out, "the file to write (default -)"), {
-				option("name", "`NAME` the prefix in C, the package in Go, the function in MATLAB (default: model; in MATLAB the name of -o)", &c.o.Name, parseText),
+				option("name", "`NAME` the prefix in C, the package in Go, the function in MATLAB (default: model; "+
+					"in MATLAB the name of -o)", &c.o.Name, parseText),
 				toggle("float", "compute in single precision, in C", &c.o.Float),
 				option("digits", "`N` significant digits in LaTeX (default 6)", &c.o.Digits, whole(1)),
 			}},
@@ -92,8 +99,10 @@ Examples:
 
 func (c *export) run(ctx context.Context, args []string) error {
 	ending := filepath.Ext(c.out)
-	byEnding := map[string]convert.Language{".c": convert.C, ".h": convert.C, ".go": convert.Go, ".py": convert.Python, ".m": convert.MATLAB, ".tex": convert.LaTeX, ".fmu": convert.FMU}
-	if c.to = cmp.Or(c.to, byEnding[ending]); c.to == "" {
+	byEnding := map[string]convert.Language{".c": convert.C, ".h": convert.C, ".go": convert.Go, ".py": convert.Python,
+		".m": convert.MATLAB, ".tex": convert.LaTeX, ".fmu": convert.FMU}
+	c.to = cmp.Or(c.to, byEnding[ending])
+	if c.to == "" {
 		return usage("--to is missing: it is c, go, python, matlab, latex or fmu")
 	}
 	if c.to == convert.MATLAB && ending == ".m" {
@@ -123,7 +132,10 @@ func (c *export) run(ctx context.Context, args []string) error {
 	}{File: c.out, Language: c.to}
 	if c.out == "" {
 		result.Code = code.String()
-	} else if err := c.write(ctx, c.out, func(w io.Writer) error { _, err := io.WriteString(w, code.String()); return err }); err != nil {
+	} else if err := c.write(ctx, c.out, func(w io.Writer) error {
+		_, err := io.WriteString(w, code.String())
+		return err
+	}); err != nil {
 		return err
 	}
 	return present(c.invocation, result, func(w io.Writer) { fmt.Fprintf(w, "Wrote %s.\n", c.out) })

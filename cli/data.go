@@ -19,13 +19,18 @@ type dataFlags struct {
 // flags choose the files, columns and rows.
 func (d *dataFlags) flags() []cli.Flag {
 	return []cli.Flag{
-		repeated("data", "`FILE` a text, Excel, MAT or NumPy file; repeat it for each experiment; a+b joins files side by side; - is standard input", &d.paths, parseText),
-		option("inputs,u", "`COLS` input columns, by name or by number from 1, between commas; none for a free response", &d.Inputs, parseNames),
+		repeated("data", "`FILE` a text, Excel, MAT or NumPy file; repeat it for each experiment; "+
+			"a+b joins files side by side; - is standard input", &d.paths, parseText),
+		option("inputs,u",
+			"`COLS` input columns, by name or by number from 1, between commas; none for a free response", &d.Inputs,
+			parseNames),
 		option("outputs,y", "`COLS` output columns; with a model, both default to its names", &d.Outputs, parseNames),
 		option("rows", "`A-B` the data rows to use, counted from 1, both ends included", &d.Rows, parseRows),
 		toggle("split-at-gaps", "start a new experiment after missing values or a jump in time", &d.SplitAtGaps),
-		choice("fill", "make up missing inputs: the last value, or a line (default: they are an error)", &d.Fill, datasets.FillHold, datasets.FillLinear),
-		option("resample", "`SECONDS` bring the rows to this even step, with a filter if it is longer than theirs", &d.Resample, parsePositive),
+		choice("fill", "make up missing inputs: the last value, or a line (default: they are an error)", &d.Fill,
+			datasets.FillHold, datasets.FillLinear),
+		option("resample", "`SECONDS` bring the rows to this even step, with a filter if it is longer than theirs",
+			&d.Resample, parsePositive),
 	}
 }
 
@@ -35,9 +40,11 @@ func (d *dataFlags) layoutFlags() []cli.Flag {
 		option("sheet", "`NAME` the sheet of a workbook (default: the only one with a table)", &d.Sheet, parseText),
 		option("time", "`COL` the time column, or none (default: detected)", &d.Time, parseText),
 		option("sample-time", "`SECONDS` the sample time (default: from the file)", &d.SampleTime, parsePositive),
-		option("delimiter", "`MARK` comma, semicolon, tab, space or one character (default: detected)", &d.Delimiter, parseMark),
+		option("delimiter", "`MARK` comma, semicolon, tab, space or one character (default: detected)", &d.Delimiter,
+			parseMark),
 		option("decimal", "`MARK` point or comma (default: detected)", &d.Decimal, parseMark),
-		option("header-line", "`N` the line that holds the names, or none (default: detected)", &d.HeaderLine, or("none", datasets.NoHeader, whole(1))),
+		option("header-line", "`N` the line that holds the names, or none (default: detected)", &d.HeaderLine,
+			or("none", datasets.NoHeader, whole(1))),
 	}
 }
 

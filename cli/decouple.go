@@ -19,7 +19,8 @@ import (
 
 func budgetFlags(maxError *sim.Percent, maxParameters *int) []cli.Flag {
 	return []cli.Flag{
-		option("max-error", "`PERCENT` return the smallest model within this held-out error, or fail", maxError, parsePercent),
+		option("max-error", "`PERCENT` return the smallest model within this held-out error, or fail", maxError,
+			parsePercent),
 		option("max-parameters", "`N` return no larger model, or fail", maxParameters, whole(1)),
 	}
 }
@@ -47,18 +48,28 @@ Examples:
   fcpd decouple full.json --data rig.csv --branches 2 --degree 3 -o small.json
   fcpd decouple full.json --data rig.csv --branches 1-2 --basis spline --outside hold -o safe.json`,
 		flags: [][]cli.Flag{c.data.flags(), outFlag(&c.out, "the model to write, which may replace MODEL"), {
-			option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas", &o.Domain, list(parseInterval)),
-			option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples, parseText),
-			option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches, or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
-			choice("basis", "the family of the branches (default polynomial; for a network, the better)", &o.Basis, model.BasisPolynomial, model.BasisSpline),
-			option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)", &o.Degree, or(auto, 0, whole(1))),
+			option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas",
+				&o.Domain, list(parseInterval)),
+			option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples,
+				parseText),
+			option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches,
+				or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
+			choice("basis", "the family of the branches (default polynomial; for a network, the better)", &o.Basis,
+				model.BasisPolynomial, model.BasisSpline),
+			option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)",
+				&o.Degree, or(auto, 0, whole(1))),
 			option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
-			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto, model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
-			choice("linear", "the linear part stays beside the branches, or goes into them (default: keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
-			toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models", &o.Sparse),
+			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto,
+				model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
+			choice("linear", "the linear part stays beside the branches, or goes into them (default: "+
+				"keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
+			toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models",
+				&o.Sparse),
 		}, budgetFlags(&o.MaxError, &o.MaxParameters), {
-			choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD, decouple.MethodImplicit, decouple.MethodCPD),
-			option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda, or(auto, 0, parsePositive)),
+			choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD,
+				decouple.MethodImplicit, decouple.MethodCPD),
+			option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda,
+				or(auto, 0, parsePositive)),
 			option("points", "`N` Jacobians in the tensor (default 400)", &o.Points, whole(1)),
 			option("starts", "`N` random starts for each number of branches (default 8)", &o.Starts, whole(1)),
 			refineFlag(&o.Refine, "F-CPD and a basis fit"),
@@ -88,7 +99,8 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	if err := c.check(args); err != nil {
 		return err
 	}
-	c.o.MinBranches, c.o.MaxBranches, c.o.Seed, c.o.Progress = c.branches[0], c.branches[1], c.seed, c.terminal.progress()
+	c.o.MinBranches, c.o.MaxBranches, c.o.Seed, c.o.Progress = c.branches[0], c.branches[1], c.seed,
+		c.terminal.progress()
 	given, data, res, err := c.compute(ctx, args)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
 		return cmp.Or(present(c.invocation, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
@@ -105,7 +117,9 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 			entries = []report.Entry{{Name: args[0], Model: given}, entries[0]}
 		}
 		var r *report.Report
-		if r, err = report.New(ctx, data, report.Options{Title: "Decoupling", Findings: res.Findings, Options: sim.Options{Warmup: c.o.Warmup}}, entries...); err == nil {
+		r, err = report.New(ctx, data, report.Options{Title: "Decoupling", Findings: res.Findings,
+			Options: sim.Options{Warmup: c.o.Warmup}}, entries...)
+		if err == nil {
 			err = c.writeReport(ctx, &c.report, r)
 		}
 	}
@@ -123,17 +137,20 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 		}
 		fmt.Fprint(w, ".\n")
 		if data == nil || !data.Measured() {
-			fmt.Fprintf(w, "It follows what it came from to within %v, on points or rows that it was not fitted to.\n", res.HeldOutError)
+			fmt.Fprintf(w, "It follows what it came from to within %v, on points or rows that it was not fitted to.\n",
+				res.HeldOutError)
 		}
 		fmt.Fprintln(w)
-		if writeStages(w, res); len(res.Scan) > 1 {
+		writeStages(w, res)
+		if len(res.Scan) > 1 {
 			fmt.Fprintln(w)
 			writeScan(w, res, "chosen")
 		}
 	})
 }
 
-func (c *decoupling) compute(ctx context.Context, args []string) (given *model.Model, data *datasets.Data, res *decouple.Result, err error) {
+func (c *decoupling) compute(ctx context.Context, args []string) (given *model.Model, data *datasets.Data,
+	res *decouple.Result, err error) {
 	if c.samples != "" {
 		samples, err := interruptible(ctx, func() (*datasets.Samples, error) { return datasets.ReadSamples(c.samples) })
 		if err == nil {
@@ -141,10 +158,13 @@ func (c *decoupling) compute(ctx context.Context, args []string) (given *model.M
 		}
 		return nil, nil, res, err
 	}
-	if given, err = c.loadModel(ctx, args[0]); err == nil && c.data.paths != nil {
+	given, err = c.loadModel(ctx, args[0])
+	if err == nil && c.data.paths != nil {
 		c.data.nameAfter(given, true)
-		if data, err = c.readData(ctx, &c.data); err == nil && !data.Measured() {
-			c.warn("the data has no column for the model's outputs, so the model's own simulation stands for them; -y names measured ones")
+		data, err = c.readData(ctx, &c.data)
+		if err == nil && !data.Measured() {
+			c.warn("the data has no column for the model's outputs, so the model's own simulation stands for them; " +
+				"-y names measured ones")
 		}
 	}
 	if err == nil {
@@ -162,7 +182,8 @@ func describeBranches(res *decouple.Result) string {
 }
 
 func writeStages(w io.Writer, res *decouple.Result) {
-	names := map[sim.Refine]string{sim.RefineNone: "factorisation and basis fit", sim.RefineFunction: "refining the function", sim.RefineSimulation: "tuning the simulation"}
+	names := map[sim.Refine]string{sim.RefineNone: "factorisation and basis fit",
+		sim.RefineFunction: "refining the function", sim.RefineSimulation: "tuning the simulation"}
 	rows := [][]string{{"error after", "function", "simulation"}}
 	for _, stage := range res.Stages {
 		row := []string{names[stage.Refine], "-", "-"}
@@ -179,7 +200,8 @@ func writeStages(w io.Writer, res *decouple.Result) {
 func writeScan(w io.Writer, res *decouple.Result, mark string) {
 	rows := [][]string{{"branches", "each", "parameters", "held-out error", ""}}
 	for _, t := range res.Scan {
-		row := []string{strconv.Itoa(t.Branches), fmt.Sprint("degree ", t.Degree), strconv.Itoa(t.Parameters), t.HeldOutError.String(), ""}
+		row := []string{strconv.Itoa(t.Branches), fmt.Sprint("degree ", t.Degree), strconv.Itoa(t.Parameters),
+			t.HeldOutError.String(), ""}
 		if t.Knots > 0 {
 			row[1] = counted(t.Knots, "knot", "knots")
 		}

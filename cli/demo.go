@@ -20,13 +20,15 @@ duffing-training.csv and duffing-test.csv. It reduces the first to a state-space
 
 Example:
   fcpd demo --dir demo`,
-		flags: [][]cli.Flag{{option("dir", "`DIR` the folder to write to (default fcpd-demo)", &c.dir, parseText)}, c.report.plotFlags()},
+		flags: [][]cli.Flag{{option("dir", "`DIR` the folder to write to (default fcpd-demo)", &c.dir, parseText)},
+			c.report.plotFlags()},
 		run: func(ctx context.Context, _ []string) error {
 			if err := os.MkdirAll(c.dir, 0o777); err != nil {
 				return err
 			}
 			paths := []string{c.path("duffing-training.csv"), c.path("duffing-test.csv")}
-			for i, o := range []datasets.GenerateOptions{{Samples: 4096, Amplitude: 0.25}, {Samples: 2048, Amplitude: 0.2}} {
+			for i, o := range []datasets.GenerateOptions{{Samples: 4096, Amplitude: 0.25},
+				{Samples: 2048, Amplitude: 0.2}} {
 				o.Noise, o.Seed = 1, 2*s.seed+uint64(i)
 				data, err := datasets.Generate(ctx, datasets.Duffing, o)
 				if err == nil {
@@ -36,10 +38,13 @@ Example:
 					return err
 				}
 			}
-			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"}, []string{"y"}, model.StateSpace
+			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"},
+				[]string{"y"}, model.StateSpace
 			if !s.json {
-				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind", string(c.o.Kind), "--dir", c.dir)
-				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n", line.with(s.seed > 0, "--seed", fmt.Sprint(s.seed)))
+				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind",
+					string(c.o.Kind), "--dir", c.dir)
+				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n",
+					line.with(s.seed > 0, "--seed", fmt.Sprint(s.seed)))
 				if err := s.stdout.Flush(); err != nil {
 					return err
 				}

@@ -50,13 +50,15 @@ func interruptible[T any](ctx context.Context, read func() (T, error)) (T, error
 }
 
 // open reads a path with fromFile, or standard input with fromStream.
-func open[T any](ctx context.Context, s *invocation, path string, fromFile func() (T, error), fromStream func(io.Reader) (T, error)) (T, error) {
+func open[T any](ctx context.Context, s *invocation, path string, fromFile func() (T, error),
+	fromStream func(io.Reader) (T, error)) (T, error) {
 	return interruptible(ctx, func() (result T, err error) {
 		if path != stream {
 			return fromFile()
 		}
 		if s.piped == nil {
-			if s.piped, err = source.ReadAll(s.stdin, limit.FileBytes); err != nil {
+			s.piped, err = source.ReadAll(s.stdin, limit.FileBytes)
+			if err != nil {
 				return result, source.Describe(streamName, err)
 			}
 		}
@@ -65,7 +67,9 @@ func open[T any](ctx context.Context, s *invocation, path string, fromFile func(
 }
 
 func (s *invocation) loadModel(ctx context.Context, path string) (*model.Model, error) {
-	return open(ctx, s, path, func() (*model.Model, error) { return model.Load(path) }, func(r io.Reader) (*model.Model, error) {
+	return open(ctx, s, path, func() (*model.Model, error) {
+		return model.Load(path)
+	}, func(r io.Reader) (*model.Model, error) {
 		m, err := model.Read(r)
 		if err != nil {
 			err = source.Describe(streamName, err)
@@ -104,8 +108,11 @@ func (s *invocation) claim(paths ...string) error {
 			s.stdoutTaken = true
 			continue
 		}
-		if info, err := os.Stat(path); err == nil && slices.ContainsFunc(s.read, func(in os.FileInfo) bool { return os.SameFile(in, info) }) {
-			return usage(fmt.Sprintf("%s is an input of this command, and would be overwritten; name another output", path))
+		if info, err := os.Stat(path); err == nil && slices.ContainsFunc(s.read, func(in os.FileInfo) bool {
+			return os.SameFile(in, info)
+		}) {
+			return usage(fmt.Sprintf("%s is an input of this command, and would be overwritten; name another output",
+				path))
 		}
 		if err := atomicfile.Check(path); err != nil {
 			return err
@@ -124,7 +131,8 @@ func (s *invocation) claimModel(path string) error {
 
 // claimText is claim for an output that is printed if it has no path. It stays empty if the JSON result is to hold it.
 func (s *invocation) claimText(path *string, inputs ...string) error {
-	if s.protect(inputs...); *path == "" && !s.json {
+	s.protect(inputs...)
+	if *path == "" && !s.json {
 		*path = stream
 	}
 	return s.claim(*path)

@@ -29,7 +29,8 @@ func writeHelp(w io.Writer, app *cli.App, l *commandLine) {
 		fmt.Fprintf(w, "\n'%s COMMAND --help' shows flags and examples, and 'fcpd --version' the version.\n", l.name())
 		return
 	}
-	fmt.Fprintf(w, "%s: %s\n\nUsage: %[1]s %[3]s\n\n%s\n\nFlags:\n", l.name(), l.command.Usage, l.command.ArgsUsage, l.command.Description)
+	fmt.Fprintf(w, "%s: %s\n\nUsage: %[1]s %[3]s\n\n%s\n\nFlags:\n", l.name(), l.command.Usage, l.command.ArgsUsage,
+		l.command.Description)
 	for _, f := range l.command.VisibleFlags() {
 		writeFlag(w, f)
 	}
@@ -43,7 +44,8 @@ func writeFlag(w io.Writer, f cli.Flag) {
 		line = "  -" + f.Names()[1] + ", --" + f.Names()[0]
 	}
 	if parts := strings.SplitN(help, "`", 3); len(parts) == 3 {
-		if line, help = line+" "+parts[1], parts[0]+parts[1]+parts[2]; parts[0] == "" {
+		line, help = line+" "+parts[1], parts[0]+parts[1]+parts[2]
+		if parts[0] == "" {
 			help = parts[2]
 		}
 	}

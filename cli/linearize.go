@@ -28,7 +28,8 @@ type linearization struct {
 func (s *invocation) linearize() *cli.Command {
 	c := &linearization{invocation: s}
 	return s.define(command{
-		name: "linearize", summary: "print the linear model at an equilibrium", synopsis: "MODEL --at U1,U2,...", least: 1, most: 1,
+		name: "linearize", summary: "print the linear model at an equilibrium", synopsis: "MODEL --at U1,U2,...",
+		least: 1, most: 1,
 		details: `It finds the equilibrium for constant inputs, and prints A, B, C, D, the gain, the poles and
 the zeros there, for the deviations from it.
 
@@ -36,7 +37,8 @@ Example:
   fcpd linearize small.json --at 0.2 --response bode.csv -o linear.json`,
 		flags: [][]cli.Flag{{
 			option("at", "`U1,U2,...` the value of each input", &c.at, list(parseNumber)),
-			toggle("continuous", "give the continuous-time form, for inputs that are held between samples", &c.continuous),
+			toggle("continuous", "give the continuous-time form, for inputs that are held between samples",
+				&c.continuous),
 			option("response", "`CSV` write the frequency response", &c.response, parseText),
 		}, outFlag(&c.out, "the linear model to write, in discrete time")},
 		run: c.run,
@@ -88,7 +90,8 @@ func responseRows(l *control.Linear) (rows []responseRow) {
 		for j, gains := range l.Response(f) {
 			for i, g := range gains {
 				degrees := cmplx.Phase(g) * 180 / math.Pi
-				rows = append(rows, responseRow{f, l.Model.Inputs[i], l.Model.Outputs[j], real(g), imag(g), cmplx.Abs(g), degrees})
+				rows = append(rows,
+					responseRow{f, l.Model.Inputs[i], l.Model.Outputs[j], real(g), imag(g), cmplx.Abs(g), degrees})
 			}
 		}
 	}
@@ -128,14 +131,16 @@ func (r linearResult) write(w io.Writer) {
 	if r.SampleTime > 0 {
 		variable, time = "z", fmt.Sprintf("discrete time, with a sample time of %g s", r.SampleTime)
 	}
-	fmt.Fprintf(w, "In %s, for the deviations from\n  input   %.6g\n  output  %.6g\n  state   %.6g\n", time, r.Input, r.Output, r.State)
+	fmt.Fprintf(w, "In %s, for the deviations from\n  input   %.6g\n  output  %.6g\n  state   %.6g\n", time, r.Input,
+		r.Output, r.State)
 	for i, matrix := range [][][]float64{r.A, r.B, r.C, r.D, r.Gain} {
 		writeMatrix(w, []string{"A", "B", "C", "D", "gain"}[i], matrix)
 	}
 	writeRoots(w, "poles", r.Poles)
 	if r.Numerator != nil {
 		writeRoots(w, "zeros", r.Zeros)
-		fmt.Fprintf(w, "\ntransfer function\n  (%s) / (%s)\n", polynomialText(r.Numerator, variable), polynomialText(r.Denominator, variable))
+		fmt.Fprintf(w, "\ntransfer function\n  (%s) / (%s)\n", polynomialText(r.Numerator, variable),
+			polynomialText(r.Denominator, variable))
 		return
 	}
 	const mostChannels = 16

@@ -129,7 +129,8 @@ func parseSpan(text string, least int) (span [2]int, err error) {
 	if !ok {
 		to = from
 	}
-	if span[0], err = whole(least)(from); err == nil {
+	span[0], err = whole(least)(from)
+	if err == nil {
 		span[1], err = whole(span[0])(to)
 	}
 	if err != nil {
@@ -172,7 +173,8 @@ func lags(least int) func(string) ([]int, error) {
 
 func parseInterval(text string) (r model.Range, err error) {
 	from, to, _ := strings.Cut(text, ":")
-	if r.Lo, err = parseNumber(from); err == nil {
+	r.Lo, err = parseNumber(from)
+	if err == nil {
 		r.Hi, err = parseNumber(to)
 	}
 	if err != nil || r.Lo >= r.Hi {
@@ -194,7 +196,8 @@ func parseNames(text string) ([]string, error) {
 
 // parseMark reads one character, or its name.
 func parseMark(text string) (byte, error) {
-	if mark, ok := map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "space": ' ', "point": '.'}[strings.ToLower(text)]; ok {
+	if mark, ok := map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "space": ' ',
+		"point": '.'}[strings.ToLower(text)]; ok {
 		return mark, nil
 	}
 	if len(text) != 1 {

@@ -44,7 +44,8 @@ type reduction struct {
 func (s *invocation) reduce() *cli.Command {
 	c := &reduction{invocation: s, title: "Model reduction"}
 	return s.define(command{
-		name: "reduce", summary: "go from a record to a small model, with nothing to tune", synopsis: "--data FILE -u COLS -y COLS --dir DIR",
+		name: "reduce", summary: "go from a record to a small model, with nothing to tune",
+		synopsis: "--data FILE -u COLS -y COLS --dir DIR",
 		details: `It chooses the kind, dead times, lags or order, branches and basis on held-out stretches
 of the rows, and writes linear.json, coupled.json, decoupled.json and report.html. Where
 nothing nonlinear beats the linear model, decoupled.json is that. Test rows decide nothing.
@@ -55,11 +56,14 @@ Examples:
 		flags: [][]cli.Flag{c.data.flags(), {
 			option("dir", "`DIR` the folder to write to", &c.dir, parseText),
 			repeated("test", "`FILE` score the models on this file; may be repeated", &c.test.paths, parseText),
-			option("test-rows", "`A-B` score on these rows of --test, or else of --data, where training then takes the rows before them or after them", &c.test.Rows, parseRows),
-			option("test-inputs", "`COLS` the inputs of the test, if they are other columns", &c.test.Inputs, parseNames),
+			option("test-rows", "`A-B` score on these rows of --test, or else of --data, "+
+				"where training then takes the rows before them or after them", &c.test.Rows, parseRows),
+			option("test-inputs", "`COLS` the inputs of the test, if they are other columns", &c.test.Inputs,
+				parseNames),
 			option("test-outputs", "`COLS` the outputs of the test, likewise", &c.test.Outputs, parseNames),
 			choice("kind", "the kind of model (default auto)", &c.o.Kind, auto, model.NARX, model.StateSpace),
-		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), criterionFlags(&c.tuning), c.report.plotFlags(), csvFlag(&c.csv, "scores"), c.data.layoutFlags()},
+		}, budgetFlags(&c.o.MaxError, &c.o.MaxParameters), criterionFlags(&c.tuning), c.report.plotFlags(),
+			csvFlag(&c.csv, "scores"), c.data.layoutFlags()},
 		run: func(ctx context.Context, _ []string) error { return c.run(ctx) },
 	})
 }
@@ -84,7 +88,8 @@ func (c *reduction) planTest() error {
 		t.paths = c.data.paths
 	}
 	o := c.data.Options
-	if o.Rows = t.Rows; t.Inputs != nil {
+	o.Rows = t.Rows
+	if t.Inputs != nil {
 		o.Inputs = t.Inputs
 	}
 	if t.Outputs != nil {
@@ -96,13 +101,15 @@ func (c *reduction) planTest() error {
 
 // prepare reads the data and claims the files. Without a test, the training data stands for it.
 func (c *reduction) prepare(ctx context.Context) (training, test *datasets.Data, err error) {
-	if err = cmp.Or(c.data.check(), c.planTest()); err == nil && c.dir == "" {
+	err = cmp.Or(c.data.check(), c.planTest())
+	if err == nil && c.dir == "" {
 		err = usage("--dir is missing: it names the folder for the models and the report")
 	}
 	if err == nil {
 		training, err = c.readData(ctx, &c.data)
 	}
-	if test = training; err == nil && c.test.paths != nil {
+	test = training
+	if err == nil && c.test.paths != nil {
 		test, err = c.readData(ctx, &c.test)
 	}
 	if err == nil && (len(test.Inputs) != len(training.Inputs) || len(test.Outputs) != len(training.Outputs)) {
@@ -111,7 +118,8 @@ func (c *reduction) prepare(ctx context.Context) (training, test *datasets.Data,
 	if err == nil {
 		err = os.MkdirAll(c.dir, 0o777)
 	}
-	if c.report.page = c.path(reportFile); err == nil {
+	c.report.page = c.path(reportFile)
+	if err == nil {
 		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile), c.report.page, c.csv)
 	}
 	return training, test, err
@@ -138,7 +146,8 @@ func (c *reduction) run(ctx context.Context) error {
 
 // finish writes the models and the report, and prints the result.
 func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, test *datasets.Data) error {
-	linear, coupled := report.Entry{Name: "linear", Model: res.Linear.Model}, report.Entry{Name: "coupled", Model: res.Coupled.Model}
+	linear, coupled := report.Entry{Name: "linear", Model: res.Linear.Model}, report.Entry{Name: "coupled",
+		Model: res.Coupled.Model}
 	decoupled := report.Entry{Name: "decoupled", Model: res.Model, Decoupled: res.Decoupled}
 	saved := c.asFiles(linear, coupled, decoupled)
 	for _, e := range saved {
@@ -149,7 +158,8 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 	}
 	c.warn(res.Warnings...)
 	if res.Stop == sim.StopTimeLimit {
-		c.warn("the time limit ended the search, so this is the best model so far, and the commands to repeat it may find a better one")
+		c.warn("the time limit ended the search, so this is the best model so far, " +
+			"and the commands to repeat it may find a better one")
 	}
 	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
 	if test == training {
@@ -157,7 +167,8 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 	}
 	// People read the reduced model against the one that it came from. Programs get the order of the files.
 	shown, o := []report.Entry{coupled, linear, decoupled}, sim.Options{Warmup: c.o.Warmup}
-	r, err := report.New(ctx, test, report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training, Options: o}, shown...)
+	r, err := report.New(ctx, test,
+		report.Options{Title: c.title, Notes: notes, Findings: res.Findings, Training: training, Options: o}, shown...)
 	if err == nil {
 		err = c.writeReport(ctx, &c.report, r)
 	}
@@ -193,7 +204,8 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 		err = c.write(context.WithoutCancel(ctx), path, res.Model.Write)
 	}
 	if err == nil {
-		c.terminal.say("saved", fmt.Sprintf("%s holds the best model so far, with a held-out error of %v", path, res.HeldOutError))
+		c.terminal.say("saved",
+			fmt.Sprintf("%s holds the best model so far, with a held-out error of %v", path, res.HeldOutError))
 	}
 	return err
 }
@@ -219,10 +231,13 @@ func (c *reduction) verdict(res *reduce.Result) string {
 		} else if c.o.MaxParameters > 0 {
 			reason += " within the budget"
 		}
-		return fmt.Sprintf("Chose the linear model (%s): %s.", strings.TrimSuffix(chosen.Description, ", linear"), reason)
+		return fmt.Sprintf("Chose the linear model (%s): %s.", strings.TrimSuffix(chosen.Description, ", linear"),
+			reason)
 	}
-	return fmt.Sprintf("Chose a %s model with %s: %d parameters and a held-out error of %v, against %v for the linear model.",
-		res.Model.Kind, describeBranches(res.Decoupled), chosen.Parameters, chosen.HeldOutError, res.Linear.HeldOutError)
+	return fmt.Sprintf("Chose a %s model with %s: %d parameters and a held-out error of %v, "+
+		"against %v for the linear model.",
+		res.Model.Kind, describeBranches(res.Decoupled), chosen.Parameters, chosen.HeldOutError,
+		res.Linear.HeldOutError)
 }
 
 func (c *reduction) present(res *reduce.Result, scores []scored, notes []string, tested bool) error {

@@ -60,7 +60,8 @@ func (d *dataFlags) words() words {
 		header = "none"
 	}
 	return w.with(len(d.Inputs) > 0, "-u", joinNames(d.Inputs)).with(true, "-y", joinNames(d.Outputs)).
-		with(d.Rows != datasets.Rows{}, "--rows", strings.Replace(fmt.Sprintf("%d-%d", max(d.Rows.First, 1), d.Rows.Last), "-0", "-", 1)).
+		with(d.Rows != datasets.Rows{}, "--rows",
+			strings.Replace(fmt.Sprintf("%d-%d", max(d.Rows.First, 1), d.Rows.Last), "-0", "-", 1)).
 		with(d.SplitAtGaps, "--split-at-gaps").
 		with(d.Fill != "", "--fill", string(d.Fill)).
 		with(d.Resample > 0, "--resample", fmt.Sprint(d.Resample)).
@@ -99,13 +100,15 @@ func (c *reduction) repeat(res *reduce.Result) []string {
 	if o.MaxBranches > 0 {
 		branches = fmt.Sprintf("%d-%d", o.MinBranches, o.MaxBranches)
 	}
-	decouple := slices.Concat(words{"fcpd", "decouple", c.path(coupledFile)}, data, words{"--branches", branches, "--basis", string(o.Basis)}).
+	decouple := slices.Concat(words{"fcpd", "decouple", c.path(coupledFile)}, data,
+		words{"--branches", branches, "--basis", string(o.Basis)}).
 		with(o.Knots > 0, "--knots", strconv.Itoa(o.Knots)).
 		with(o.Sparse, "--sparse").
 		with(o.MaxError > 0, "--max-error", fmt.Sprint(float64(o.MaxError))).
 		with(o.MaxParameters > 0, "--max-parameters", strconv.Itoa(o.MaxParameters)).
 		with(o.Seed > 0, "--seed", strconv.FormatUint(o.Seed, 10))
-	return []string{fitWords(res.Coupled, data, c.path(coupledFile)).String(), append(decouple, "-o", c.path(decoupledFile)).String()}
+	return []string{fitWords(res.Coupled, data, c.path(coupledFile)).String(),
+		append(decouple, "-o", c.path(decoupledFile)).String()}
 }
 
 func fitWords(f reduce.Fit, data words, out string) words {

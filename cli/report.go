@@ -16,7 +16,8 @@ type reportFlags struct {
 }
 
 func (f *reportFlags) flags() []cli.Flag {
-	return append([]cli.Flag{option("report", "`HTML` write a report with plots, as one file", &f.page, parseText)}, f.plotFlags()...)
+	return append([]cli.Flag{option("report", "`HTML` write a report with plots, as one file", &f.page, parseText)},
+		f.plotFlags()...)
 }
 
 func (f *reportFlags) plotFlags() []cli.Flag {

@@ -17,9 +17,11 @@ import (
 func simulationFlags(o *sim.Options) []cli.Flag {
 	return []cli.Flag{
 		warmupFlag(&o.Warmup),
-		option("initial-state", "`X1,X2,...` start a state-space model here (default: estimated in the warm-up)", &o.InitialState, list(parseNumber)),
+		option("initial-state", "`X1,X2,...` start a state-space model here (default: estimated in the warm-up)",
+			&o.InitialState, list(parseNumber)),
 		toggle("one-step", "predict each output of a NARX model from measured lags", &o.OneStep),
-		option("horizon", "`K` predict each output from the measured ones up to K samples before it (default: a free run)", &o.Horizon, whole(1)),
+		option("horizon", "`K` predict each output from the measured ones up to K samples before it (default: "+
+			"a free run)", &o.Horizon, whole(1)),
 	}
 }
 
@@ -43,7 +45,8 @@ func (s *invocation) collect(entries []report.Entry, scores []sim.Score) []score
 	return all
 }
 
-// writeScores prints the errors against the data, and against the first model. Without measured outputs those are all there is.
+// writeScores prints the errors against the data, and against the first model. Without measured outputs
+// those are all there is.
 func writeScores(w io.Writer, outputs []string, all []scored) {
 	measured := slices.ContainsFunc(all, func(m scored) bool { return m.Data != nil })
 	rows := [][]string{{"model", "parameters", "output", "rmse", "relative", "fit"}}
@@ -65,7 +68,8 @@ func writeScores(w io.Writer, outputs []string, all []scored) {
 				row[3] = fmt.Sprintf("diverged at row %d", m.Divergence.Row)
 			}
 			if metrics != nil {
-				row[3], row[4], row[5] = fmt.Sprintf("%.4g", metrics[j].RMSE), metrics[j].Relative.String(), metrics[j].Fit.String()
+				row[3], row[4], row[5] = fmt.Sprintf("%.4g", metrics[j].RMSE), metrics[j].Relative.String(),
+					metrics[j].Fit.String()
 			}
 			if m.First != nil {
 				row[6] = m.First[j].Relative.String()

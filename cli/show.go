@@ -21,18 +21,22 @@ func (s *invocation) show() *cli.Command {
 	var tuning sim.Tuning
 	digits := 6
 	return s.define(command{
-		name: "show", summary: "print a model's equations, or a data file's columns", synopsis: "FILE", least: 1, most: 1,
+		name: "show", summary: "print a model's equations, or a data file's columns", synopsis: "FILE", least: 1,
+		most: 1,
 		details: `With --digits 0, what is printed for a model reads back through fcpd import.
 With --data, the record that the model was fitted to, its parameters get standard errors.
 
 Examples:
   fcpd show small.json
   fcpd show rig.csv`,
-		flags: [][]cli.Flag{{option("digits", "`N` significant digits; 0 or full prints all (default 6)", &digits, or("full", 0, whole(0)))},
+		flags: [][]cli.Flag{{option("digits", "`N` significant digits; 0 or full prints all (default 6)", &digits,
+			or("full", 0, whole(0)))},
 			d.flags(), {warmupFlag(&tuning.Warmup)}, d.layoutFlags()},
 		run: func(ctx context.Context, args []string) error {
 			path := args[0]
-			isModel, err := open(ctx, s, path, func() (bool, error) { return isModelFile(path), nil }, func(r io.Reader) (bool, error) { return startsAsJSON(r), nil })
+			isModel, err := open(ctx, s, path, func() (bool, error) {
+				return isModelFile(path), nil
+			}, func(r io.Reader) (bool, error) { return startsAsJSON(r), nil })
 			if err != nil {
 				return err
 			}
@@ -75,7 +79,8 @@ func startsAsJSON(r io.Reader) bool {
 }
 
 // uncertainty is nil without data.
-func (s *invocation) uncertainty(ctx context.Context, m *model.Model, d *dataFlags, o sim.Tuning) (*sim.Uncertainty, error) {
+func (s *invocation) uncertainty(ctx context.Context, m *model.Model, d *dataFlags, o sim.Tuning) (*sim.Uncertainty,
+	error) {
 	if d.paths == nil {
 		return nil, nil
 	}
@@ -135,7 +140,8 @@ func (s *invocation) showData(ctx context.Context, path string, o datasets.Optio
 		}
 		rows := [][]string{{"column", "name", "unit", "numbers", "missing", "min", "max"}}
 		for i, c := range sum.Columns {
-			row := []string{strconv.Itoa(i + 1), c.Name, c.Unit, strconv.Itoa(c.Numbers), strconv.Itoa(c.Missing), "-", "-"}
+			row := []string{strconv.Itoa(i + 1), c.Name, c.Unit, strconv.Itoa(c.Numbers), strconv.Itoa(c.Missing), "-",
+				"-"}
 			if c.Numbers > 0 {
 				row[5], row[6] = fmt.Sprintf("%.6g", c.Min), fmt.Sprintf("%.6g", c.Max)
 			}

@@ -26,14 +26,16 @@ type simulation struct {
 func (s *invocation) simulate() *cli.Command {
 	c := &simulation{invocation: s}
 	return s.define(command{
-		name: "simulate", summary: "write a model's response to the inputs in a file", synopsis: "MODEL --data FILE [-o CSV]", least: 1, most: 1,
+		name: "simulate", summary: "write a model's response to the inputs in a file",
+		synopsis: "MODEL --data FILE [-o CSV]", least: 1, most: 1,
 		details: `The CSV has the model's output names and one row for each data row. Measured outputs
 set the initial state during the warm-up; without them the model starts from zero.
 
 Example:
   fcpd simulate small.json --data rig.csv -o simulated.csv`,
 		flags: [][]cli.Flag{c.data.flags(), outFlag(&c.out, "the CSV to write (default -)"),
-			{toggle("states", "write the states of a state-space model too", &c.states)}, simulationFlags(&c.o), c.data.layoutFlags()},
+			{toggle("states", "write the states of a state-space model too", &c.states)}, simulationFlags(&c.o),
+			c.data.layoutFlags()},
 		run: c.run,
 	})
 }
@@ -56,7 +58,8 @@ func (c *simulation) run(ctx context.Context, args []string) error {
 		return err
 	}
 	if e := data.Experiments[0]; e.Unmeasured > 0 {
-		c.warn(fmt.Sprintf("%s: the measured outputs end at row %d, so the simulation is not scored", e.Name, e.Row(e.Len()-e.Unmeasured-1)))
+		c.warn(fmt.Sprintf("%s: the measured outputs end at row %d, so the simulation is not scored", e.Name,
+			e.Row(e.Len()-e.Unmeasured-1)))
 	}
 	scores, err := sim.Compare(ctx, data, c.o, m)
 	if err != nil {
@@ -75,7 +78,8 @@ func (c *simulation) finish(ctx context.Context, m *model.Model, score scored) e
 		table.Outputs = slices.Concat(m.Outputs, m.StateNames())
 	}
 	for _, run := range score.Simulation.Runs {
-		table.Experiments = append(table.Experiments, datasets.Experiment{Y: slices.Concat(run.Y, run.X)[:len(table.Outputs)]})
+		table.Experiments = append(table.Experiments,
+			datasets.Experiment{Y: slices.Concat(run.Y, run.X)[:len(table.Outputs)]})
 	}
 	score.Warnings = c.warnings
 	result := struct {
@@ -88,7 +92,8 @@ func (c *simulation) finish(ctx context.Context, m *model.Model, score scored) e
 		return err
 	}
 	return present(c.invocation, result, func(w io.Writer) {
-		if fmt.Fprintf(w, "Wrote %s.\n", c.out); score.Data != nil {
+		fmt.Fprintf(w, "Wrote %s.\n", c.out)
+		if score.Data != nil {
 			writeScores(w, m.Outputs, []scored{score})
 		}
 	})

@@ -24,7 +24,8 @@ type terminal struct {
 func newTerminal(w io.Writer) *terminal {
 	f, ok := w.(*os.File)
 	interactive := ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
-	return &terminal{w: w, interactive: interactive, color: interactive && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != ""}
+	return &terminal{w: w, interactive: interactive, color: interactive && os.Getenv("NO_COLOR") == "" &&
+		os.Getenv("TERM") != ""}
 }
 
 // printable keeps a name from a file from sending commands to the terminal.
@@ -53,7 +54,8 @@ func (t *terminal) progress() func(sim.Progress) {
 	return func(p sim.Progress) {
 		if t.bar == nil {
 			t.bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(t.w), progressbar.OptionSpinnerType(9),
-				progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+				progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(100*time.Millisecond),
+				progressbar.OptionClearOnFinish())
 		}
 		if p.Error > 0 {
 			p.Stage += fmt.Sprintf(", best %v", p.Error)

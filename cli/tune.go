@@ -16,12 +16,14 @@ func (s *invocation) tune() *cli.Command {
 	var o sim.Tuning
 	var out string
 	return s.define(command{
-		name: "tune", summary: "tune a model further, on the same or on new data", synopsis: "MODEL --data FILE -o MODEL", least: 1, most: 1,
+		name: "tune", summary: "tune a model further, on the same or on new data",
+		synopsis: "MODEL --data FILE -o MODEL", least: 1, most: 1,
 		details: `The structure stays, and the result is never worse on the data than the model given.
 
 Example:
   fcpd tune small.json --data rig.csv -o tuned.json`,
-		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write, which may replace MODEL"), tuningFlags(&o), d.layoutFlags()},
+		flags: [][]cli.Flag{d.flags(), outFlag(&out, "the model to write, which may replace MODEL"), tuningFlags(&o),
+			d.layoutFlags()},
 		run: func(ctx context.Context, args []string) error {
 			m, err := s.loadModel(ctx, args[0])
 			if err != nil {
@@ -30,7 +32,8 @@ Example:
 			d.nameAfter(m, false)
 			var res *sim.TuneResult
 			if err := s.train(ctx, &d, out, &o, func(data *datasets.Data) (_ *sim.Result, err error) {
-				if res, err = sim.Tune(ctx, m, data, o); err != nil {
+				res, err = sim.Tune(ctx, m, data, o)
+				if err != nil {
 					return nil, err
 				}
 				return &res.Result, nil

@@ -20,9 +20,11 @@ func (l *Linear) Continuous() (*Linear, error) {
 	for _, p := range l.Poles() {
 		switch {
 		case cmplx.Abs(p) < least:
-			return nil, errors.New("a pole at zero, such as a dead time gives, has no continuous form; use the discrete one")
+			return nil, errors.New("a pole at zero, such as a dead time gives, has no continuous form; " +
+				"use the discrete one")
 		case real(p) < 0 && math.Abs(imag(p)) < least:
-			return nil, fmt.Errorf("the pole at %.6g is real and negative, so it has no continuous form; use the discrete one", real(p))
+			return nil, fmt.Errorf("the pole at %.6g is real and negative, so it has no continuous form; "+
+				"use the discrete one", real(p))
 		}
 	}
 	c, n := *l, len(l.A)

@@ -20,12 +20,14 @@ import (
 const (
 	// starts is the number of points from which equilibria are looked for.
 	starts = 24
-	// balanced is the largest residual of an equilibrium, and distinct the least distance of two, relative to the scales.
+	// balanced is the largest residual of an equilibrium, and distinct the least distance of two, relative
+	// to the scales.
 	balanced, distinct = 1e-10, 1e-4
 	newtonSteps        = 100
 )
 
-// balance is the equation of an equilibrium: the unknowns, which are the states or else the outputs, come back as they are.
+// balance is the equation of an equilibrium: the unknowns, which are the states or else the outputs, come
+// back as they are.
 type balance struct {
 	model  *model.Model
 	inputs []float64
@@ -171,7 +173,9 @@ func (b *balance) search() (found [][]float64) {
 		floats.Mul(start, b.scale)
 		floats.AddScaledTo(start, b.middle, 3*float64(i)/starts, start)
 		point, ok := b.solve(start)
-		if ok && !slices.ContainsFunc(found, func(other []float64) bool { return b.distance(point, other) < distinct }) {
+		if ok && !slices.ContainsFunc(found, func(other []float64) bool {
+			return b.distance(point, other) < distinct
+		}) {
 			found = append(found, point)
 		}
 		if ok && simulator.IsLinear(b.model) {

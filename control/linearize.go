@@ -54,7 +54,8 @@ func Linearize(m *model.Model, inputs []float64) (*Linear, error) {
 		return nil, err
 	}
 	if len(inputs) != len(m.Inputs) || !linalg.Finite(inputs...) {
-		return nil, fmt.Errorf("the operating point is %g, but the model needs a finite number for each of its inputs %q",
+		return nil, fmt.Errorf("the operating point is %g, but the model needs a finite number for each of "+
+			"its inputs %q",
 			inputs, m.Inputs)
 	}
 	if states := m.States + m.MaxLag()*max(len(m.Inputs), len(m.Outputs)); states > limit.LinearStates {
@@ -95,8 +96,9 @@ func several(chosen *Linear, found []*Linear) string {
 func (l *Linear) warnOfRange(role string, names []string, values []float64, ranges []model.Range) {
 	for i, r := range ranges {
 		if slack := marginal * (r.Hi - r.Lo); values[i] < r.Lo-slack || values[i] > r.Hi+slack {
-			l.Warnings = append(l.Warnings, fmt.Sprintf("the %s %s is %.4g there, outside the range that the model was fitted on, %.4g to %.4g",
-				role, names[i], values[i], r.Lo, r.Hi))
+			l.Warnings = append(l.Warnings,
+				fmt.Sprintf("the %s %s is %.4g there, outside the range that the model was fitted on, %.4g to %.4g",
+					role, names[i], values[i], r.Lo, r.Hi))
 		}
 	}
 }
@@ -105,7 +107,8 @@ func (l *Linear) warnOfRange(role string, names []string, values []float64, rang
 func (b *balance) linearize(point []float64) *Linear {
 	m := b.model
 	p, q, jacobian := b.evaluate(point)
-	l := &Linear{Input: slices.Clone(b.inputs), Output: q[m.States:], SampleTime: cmp.Or(m.SampleTime, 1), Model: m.Clone()}
+	l := &Linear{Input: slices.Clone(b.inputs), Output: q[m.States:], SampleTime: cmp.Or(m.SampleTime, 1),
+		Model: m.Clone()}
 	l.Model.Function = tangent(p, q, jacobian)
 	if m.Kind == model.NARX {
 		l.observerForm(m, jacobian)
@@ -116,18 +119,21 @@ func (b *balance) linearize(point []float64) *Linear {
 	l.Stable = len(poles) == 0 || cmplx.Abs(poles[0]) < 1-marginal
 	if slices.ContainsFunc(poles, func(p complex128) bool { return cmplx.Abs(p-1) <= integratorGap }) {
 		l.Stable = false
-		l.Warnings = append(l.Warnings, "the model has an integrator, so the gain is infinite and the equilibrium is one of a line of them")
+		l.Warnings = append(l.Warnings,
+			"the model has an integrator, so the gain is infinite and the equilibrium is one of a line of them")
 	} else {
 		for _, row := range l.transfer(1) {
 			l.Gain = append(l.Gain, cmplxs.Real(make([]float64, len(row)), row))
 		}
 	}
 	if len(poles) > 0 && cmplx.Abs(poles[0]) > 1+integratorGap {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("the equilibrium is unstable: a pole has the size %.6g", cmplx.Abs(poles[0])))
+		l.Warnings = append(l.Warnings,
+			fmt.Sprintf("the equilibrium is unstable: a pole has the size %.6g", cmplx.Abs(poles[0])))
 	}
 	if moving := b.moving(point); moving != nil {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("there is no equilibrium, only a steady drift: the integrator %s keeps moving for these inputs",
-			strings.Join(moving, ", ")))
+		l.Warnings = append(l.Warnings,
+			fmt.Sprintf("there is no equilibrium, only a steady drift: the integrator %s keeps moving for these inputs",
+				strings.Join(moving, ", ")))
 	}
 	return l
 }

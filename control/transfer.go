@@ -106,7 +106,8 @@ func (l *Linear) Zeros(output, input int) (zeros []complex128, leading float64) 
 	const rounding = 1e-10 // of the products that a coefficient is the sum of
 	n, b := len(l.A), linalg.Column(l.B, input)
 	c, leading := l.C[output], l.D[output][input]
-	// The output stays zero on the states that its first few rates do not see, under the input that holds the next at zero.
+	// The output stays zero on the states that its first few rates do not see, under the input that holds
+	// the next at zero.
 	var seen [][]float64
 	for leading == 0 {
 		if len(seen) == n || floats.Norm(c, 2) == 0 {

@@ -27,7 +27,9 @@ func (s *sheet) choose(names []string) ([]choice, error) {
 		if found == nil {
 			return nil, s.notFound(name)
 		}
-		if len(found) > 1 && slices.ContainsFunc(found, func(c choice) bool { return c.name == name || c.column.matrix != found[0].column.matrix }) {
+		if len(found) > 1 && slices.ContainsFunc(found, func(c choice) bool {
+			return c.name == name || c.column.matrix != found[0].column.matrix
+		}) {
 			return nil, fmt.Errorf("%q fits the columns %d and %d of %s; choose by number", name,
 				1+slices.Index(s.columns, found[0].column), 1+slices.Index(s.columns, found[1].column), s.name)
 		}
@@ -61,7 +63,8 @@ func (s *sheet) match(name string) []choice {
 			if !rule.fits(i, c) {
 				continue
 			}
-			if found = append(found, choice{name, c}); rule.ownName {
+			found = append(found, choice{name, c})
+			if rule.ownName {
 				found[len(found)-1].name = c.name
 			}
 		}
@@ -74,7 +77,8 @@ func (s *sheet) match(name string) []choice {
 
 // alsoCalled reports whether a name is a variable's own, or the end of its name after a struct's.
 func (c *column) alsoCalled(name string) bool {
-	return c.path != "" && (c.path == name || leaf(c.path) == name || strings.HasSuffix(cmp.Or(c.matrix, c.name), "."+name))
+	return c.path != "" &&
+		(c.path == name || leaf(c.path) == name || strings.HasSuffix(cmp.Or(c.matrix, c.name), "."+name))
 }
 
 // leaf returns the name of a struct's field without the struct's.
@@ -85,11 +89,14 @@ func withoutUnit(name string) string { return nameWithUnit.ReplaceAllString(name
 func (s *sheet) notFound(name string) error {
 	for _, a := range s.others {
 		if a.Name == name || leaf(a.Name) == name || a.Name == "" {
-			return fmt.Errorf("%s: %q is %s, not a signal; save the signals as plain real vectors", s.name, name, cmp.Or(a.Unusable, "empty or a single number"))
+			return fmt.Errorf("%s: %q is %s, not a signal; save the signals as plain real vectors", s.name, name,
+				cmp.Or(a.Unusable, "empty or a single number"))
 		}
 	}
 	hint := suggest.Hint(name, s.names())
-	if i := slices.IndexFunc(s.others, func(a array.Array) bool { return a.Unusable != "" && a.Unusable != "text" }); i >= 0 {
+	if i := slices.IndexFunc(s.others, func(a array.Array) bool {
+		return a.Unusable != "" && a.Unusable != "text"
+	}); i >= 0 {
 		hint += fmt.Sprintf("; %s is %s", s.others[i].Name, s.others[i].Unusable)
 	}
 	return fmt.Errorf("no column %q in %s; it has %s%s", name, s.name, s.listNames(), hint)

@@ -84,7 +84,9 @@ func (d *Data) Len() int {
 
 // Measured reports whether the data has outputs, up to its last sample.
 func (d *Data) Measured() bool {
-	return len(d.Outputs) > 0 && !slices.ContainsFunc(d.Experiments, func(e Experiment) bool { return e.Unmeasured > 0 })
+	return len(d.Outputs) > 0 && !slices.ContainsFunc(d.Experiments, func(e Experiment) bool {
+		return e.Unmeasured > 0
+	})
 }
 
 // Validate returns an error that names the first thing wrong with the data.
@@ -107,17 +109,21 @@ func (d *Data) Validate() error {
 	for i, e := range d.Experiments {
 		place := cmp.Or(e.Name, fmt.Sprintf("experiment %d", i+1))
 		if len(e.U) != len(d.Inputs) || len(e.Y) != len(d.Outputs) {
-			return fmt.Errorf("%s has %d inputs and %d outputs; the data names %d and %d", place, len(e.U), len(e.Y), len(d.Inputs), len(d.Outputs))
+			return fmt.Errorf("%s has %d inputs and %d outputs; the data names %d and %d", place, len(e.U), len(e.Y),
+				len(d.Inputs), len(d.Outputs))
 		}
 		if e.Unmeasured < 0 || e.Unmeasured > e.Len() {
 			return fmt.Errorf("%s has %d unmeasured samples among %d", place, e.Unmeasured, e.Len())
 		}
 		for j, x := range slices.Concat(e.U, e.Y) {
 			if len(x) != e.Len() || len(x) == 0 {
-				return fmt.Errorf("%s: %s has %d samples and %s has %d; they need the same number, above zero", place, names[j], len(x), names[0], e.Len())
+				return fmt.Errorf("%s: %s has %d samples and %s has %d; they need the same number, above zero", place,
+					names[j], len(x), names[0], e.Len())
 			}
 			mayMiss := d.MissingOutputs && j >= len(e.U)
-			if k := slices.IndexFunc(x, func(v float64) bool { return isGap(v) && !(mayMiss && math.IsNaN(v)) }); k >= 0 {
+			if k := slices.IndexFunc(x, func(v float64) bool {
+				return isGap(v) && !(mayMiss && math.IsNaN(v))
+			}); k >= 0 {
 				return fmt.Errorf("%s row %d: %s is %g", place, e.Row(k), names[j], x[k])
 			}
 		}
@@ -137,8 +143,10 @@ func Combine(sets ...*Data) (*Data, error) {
 		if i == 0 {
 			all = Data{Inputs: d.Inputs, Outputs: d.Outputs, InputUnits: d.InputUnits, OutputUnits: d.OutputUnits}
 		}
-		if all.SampleTime = cmp.Or(all.SampleTime, d.SampleTime); d.SampleTime != 0 && math.Abs(d.SampleTime/all.SampleTime-1) > 0.01 {
-			return nil, fmt.Errorf("%s has the sample time %g s and the data before it %g s; resample one, or overrule both with --sample-time",
+		all.SampleTime = cmp.Or(all.SampleTime, d.SampleTime)
+		if d.SampleTime != 0 && math.Abs(d.SampleTime/all.SampleTime-1) > 0.01 {
+			return nil, fmt.Errorf("%s has the sample time %g s and the data before it %g s; resample one, "+
+				"or overrule both with --sample-time",
 				d.Experiments[0].Name, d.SampleTime, all.SampleTime)
 		}
 		all.MissingOutputs = all.MissingOutputs || d.MissingOutputs

@@ -46,7 +46,8 @@ func newExcitation(signal Signal, samples int, low, high float64, rng *rand.Rand
 	size := period * ticks
 	spectrum := make([]complex128, size/2+1)
 	for line := int(math.Ceil(low * float64(period))); line <= int(high*float64(period)); line++ {
-		if spectrum[line] = cmplx.Rect(1, 2*math.Pi*rng.Float64()); signal == Noise {
+		spectrum[line] = cmplx.Rect(1, 2*math.Pi*rng.Float64())
+		if signal == Noise {
 			spectrum[line] = complex(rng.NormFloat64(), rng.NormFloat64())
 		}
 	}

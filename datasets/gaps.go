@@ -32,7 +32,8 @@ func (d *Data) addSegments(name string, used []*column, from, to int, jumps []in
 		if used[0].file.table == nil {
 			kind = "realisations, from samples × periods × realisations"
 		}
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: read as an experiment for each of its %d %s", name, len(breaks)+1, kind))
+		d.Warnings = append(d.Warnings,
+			fmt.Sprintf("%s: read as an experiment for each of its %d %s", name, len(breaks)+1, kind))
 	}
 	for _, end := range slices.Concat(breaks, []int{to}) {
 		end = min(end, to)
@@ -115,7 +116,9 @@ func (d *Data) fill(c *column, from, to int, how Fill) error {
 	}
 	x := c.values[from:to]
 	place, _ := c.explain(from + slices.IndexFunc(x, isGap))
-	d.Warnings = append(d.Warnings, fmt.Sprintf("%s: the input %q has missing values from here on (%d in all), which are filled in", place, c.name, count))
+	d.Warnings = append(d.Warnings,
+		fmt.Sprintf("%s: the input %q has missing values from here on (%d in all), which are filled in", place, c.name,
+			count))
 	for k := 1; k < len(x) && how == FillHold; k++ {
 		if isGap(x[k]) {
 			x[k] = x[k-1]
@@ -145,7 +148,8 @@ func firstGap(used []*column, inputs, from, to int) error {
 
 func (c *column) gapError(row int, cure string) error {
 	place, cause := c.explain(row)
-	return fmt.Errorf("%s, column %q: %s; correct it, %sor use the rows around such gaps with --split-at-gaps", place, c.name, cause, cure)
+	return fmt.Errorf("%s, column %q: %s; correct it, %sor use the rows around such gaps with --split-at-gaps", place,
+		c.name, cause, cure)
 }
 
 // zeroUnmeasured marks the rows at the end that have no outputs, but not sample first.
@@ -169,7 +173,8 @@ func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
 		if k > from {
 			d.Experiments = append(d.Experiments, whole.Slice(from, k))
 		}
-		if from = k; gap {
+		from = k
+		if gap {
 			from, missing = k+1, missing+1
 		}
 	}
@@ -179,7 +184,9 @@ func (d *Data) addPieces(whole Experiment, from, to int, breaks []int) error {
 	}
 	missing-- // the end counted as one
 	if missing > 0 || pieces > 1 {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name, pieces, missing))
+		d.Warnings = append(d.Warnings,
+			fmt.Sprintf("%s: split at its gaps into %d experiments; rows left out for missing values: %d", whole.Name,
+				pieces, missing))
 	}
 	return nil
 }

@@ -85,8 +85,10 @@ func Generate(ctx context.Context, system System, o GenerateOptions) (*Data, err
 		if k%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if u[k], y[k] = amplitude*input(k, 0), x[0]; isGap(x[0]) {
-			return nil, fmt.Errorf("the amplitude %g is too large to integrate at this sample rate; the usual one is %g", amplitude, p.amplitude)
+		u[k], y[k] = amplitude*input(k, 0), x[0]
+		if isGap(x[0]) {
+			return nil, fmt.Errorf("the amplitude %g is too large to integrate at this sample rate; "+
+				"the usual one is %g", amplitude, p.amplitude)
 		}
 		for i := 0; i < 2*substeps; i += 2 {
 			x = p.step(x, amplitude*input(k, i), amplitude*input(k, i+1), amplitude*input(k, i+2))
@@ -97,8 +99,10 @@ func Generate(ctx context.Context, system System, o GenerateOptions) (*Data, err
 			y[k] += noise * rng.NormFloat64()
 		}
 	}
-	d := &Data{Inputs: []string{"u"}, Outputs: []string{"y"}, InputUnits: []string{p.inputUnit}, OutputUnits: []string{p.outputUnit},
-		SampleTime: 1 / p.rate, Experiments: []Experiment{{Name: string(system), FirstRow: 1, U: [][]float64{u}, Y: [][]float64{y}}}}
+	d := &Data{Inputs: []string{"u"}, Outputs: []string{"y"}, InputUnits: []string{p.inputUnit},
+		OutputUnits: []string{p.outputUnit},
+		SampleTime:  1 / p.rate,
+		Experiments: []Experiment{{Name: string(system), FirstRow: 1, U: [][]float64{u}, Y: [][]float64{y}}}}
 	return d, d.Validate()
 }
 

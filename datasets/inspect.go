@@ -59,7 +59,8 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 		return nil, err
 	}
 	sum := &Summary{Columns: []Column{}}
-	if sum.Warnings, err = s.load(s.columns, clock); err != nil {
+	sum.Warnings, err = s.load(s.columns, clock)
+	if err != nil {
 		return nil, err
 	}
 	var formats []string
@@ -76,7 +77,8 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 		} else if a.Text != "" {
 			sum.Others = append(sum.Others, fmt.Sprintf("%s is text: %.60q", a.Name, a.Text))
 		} else if a.Unusable != "text" {
-			sum.Others = append(sum.Others, fmt.Sprintf("%s is %s", cmp.Or(a.Name, "the array"), cmp.Or(a.Unusable, "empty")))
+			sum.Others = append(sum.Others,
+				fmt.Sprintf("%s is %s", cmp.Or(a.Name, "the array"), cmp.Or(a.Unusable, "empty")))
 		}
 	}
 	rows := 0
@@ -84,7 +86,8 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 		rows = len(clock.values)
 	}
 	timing := s.timing(clock, signals, 0, rows)
-	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings, timing.warnings(Options{SampleTime: o.SampleTime})...)
+	sum.SampleTime, sum.Warnings = cmp.Or(o.SampleTime, timing.sampleTime), append(sum.Warnings,
+		timing.warnings(Options{SampleTime: o.SampleTime})...)
 	return sum, nil
 }
 
@@ -95,7 +98,8 @@ func (c *column) summary() Column {
 			sum.Missing++
 			continue
 		}
-		if sum.Numbers++; sum.Numbers == 1 {
+		sum.Numbers++
+		if sum.Numbers == 1 {
 			sum.Min, sum.Max = v, v
 		}
 		sum.Min, sum.Max = min(sum.Min, v), max(sum.Max, v)

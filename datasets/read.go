@@ -96,7 +96,9 @@ func (s *sheet) data(o Options) (*Data, error) {
 		return nil, err
 	}
 	outputs, err := s.choose(o.Outputs)
-	if err != nil && (!o.OptionalOutputs || inputs == nil || slices.ContainsFunc(o.Outputs, func(name string) bool { return s.match(name) != nil })) {
+	if err != nil && (!o.OptionalOutputs || inputs == nil || slices.ContainsFunc(o.Outputs, func(name string) bool {
+		return s.match(name) != nil
+	})) {
 		return nil, err
 	}
 	signals := slices.Concat(inputs, outputs)
@@ -114,7 +116,8 @@ func (s *sheet) data(o Options) (*Data, error) {
 		return nil, err
 	}
 	d := new(Data)
-	if d.Warnings, err = s.load(slices.Concat(used, s.rateColumns()), clock); err != nil {
+	d.Warnings, err = s.load(slices.Concat(used, s.rateColumns()), clock)
+	if err != nil {
 		return nil, err
 	}
 	d.Inputs, d.InputUnits = labels(inputs)

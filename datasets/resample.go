@@ -16,7 +16,8 @@ import (
 // gets its mean over each new step. An output is interpolated, and is missing where no sample is near.
 func (d *Data) resample(t timing, o Options) error {
 	if d.SampleTime == 0 {
-		return errors.New(d.Experiments[0].Name + " has no time column and no sample time, so it cannot be resampled; give --time or --sample-time")
+		return errors.New(d.Experiments[0].Name +
+			" has no time column and no sample time, so it cannot be resampled; give --time or --sample-time")
 	}
 	// The rows first go to an even grid near their own step, a whole number of times finer than the new one.
 	factor := max(1, int(math.Round(min(o.Resample/d.SampleTime, limit.GeneratedRows))))
@@ -36,14 +37,16 @@ func (d *Data) resample(t timing, o Options) error {
 			e.U[j] = series.Decimate(series.HeldMeans(times, u, fine, 1+int(steps)), factor)
 		}
 		for j, y := range e.Y {
-			e.Y[j] = resampleOutput(times[:len(times)-e.Unmeasured], y, fine, 1+int(steps), factor, max(o.Resample, d.SampleTime))
+			e.Y[j] = resampleOutput(times[:len(times)-e.Unmeasured], y, fine, 1+int(steps), factor,
+				max(o.Resample, d.SampleTime))
 			d.MissingOutputs = d.MissingOutputs || floats.HasNaN(e.Y[j])
 		}
 		e.Name, e.FirstRow, e.Unmeasured = e.Name+" (resampled)", 1, 0
 	}
 	d.SampleTime = o.Resample
 	if d.MissingOutputs && !o.MissingOutputs {
-		return errors.New(d.Experiments[0].Name + " has gaps in time that leave outputs without a value; use --split-at-gaps")
+		return errors.New(d.Experiments[0].Name +
+			" has gaps in time that leave outputs without a value; use --split-at-gaps")
 	}
 	return nil
 }
@@ -62,7 +65,8 @@ func (t timing) times(e *Experiment, step float64, overruled bool) ([]float64, e
 		}
 		if k > 0 && !(times[k] > times[k-1]) {
 			place, _ := t.clock.explain(e.Row(k) - 1)
-			return nil, fmt.Errorf("%s: the time in %q does not rise, so the rows cannot be resampled; correct it, or use --split-at-gaps", place, t.clock.name)
+			return nil, fmt.Errorf("%s: the time in %q does not rise, so the rows cannot be resampled; correct it, "+
+				"or use --split-at-gaps", place, t.clock.name)
 		}
 	}
 	return times, nil

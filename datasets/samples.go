@@ -27,12 +27,14 @@ func (s *Samples) Validate() error {
 		return errors.New("there are no points")
 	}
 	if len(s.Values) != len(s.Points) || len(s.Jacobians) != len(s.Points) {
-		return fmt.Errorf("there are %d points, %d values and %d Jacobians", len(s.Points), len(s.Values), len(s.Jacobians))
+		return fmt.Errorf("there are %d points, %d values and %d Jacobians", len(s.Points), len(s.Values),
+			len(s.Jacobians))
 	}
 	m, n := len(s.Points[0]), len(s.Values[0])
 	for k, p := range s.Points {
 		if m*n == 0 || len(p) != m || len(s.Values[k]) != n || len(s.Jacobians[k]) != m*n {
-			return fmt.Errorf("point %d has %d inputs, %d values and %d derivatives; it needs %d, %d and %d, all above zero", k+1, len(p), len(s.Values[k]), len(s.Jacobians[k]), m, n, m*n)
+			return fmt.Errorf("point %d has %d inputs, %d values and %d derivatives; it needs %d, %d and %d, "+
+				"all above zero", k+1, len(p), len(s.Values[k]), len(s.Jacobians[k]), m, n, m*n)
 		}
 		if !linalg.Finite(p...) || !linalg.Finite(s.Values[k]...) || !linalg.Finite(s.Jacobians[k]...) {
 			return fmt.Errorf("point %d, %.4g, or the function's value or Jacobian there is not finite", k+1, p)
@@ -69,7 +71,9 @@ func decodeSamples(data []byte) (*Samples, error) {
 	for i, names := range [][]string{{"points", "p"}, {"values", "q"}, {"jacobians", "jacobian", "j"}} {
 		at := -1
 		for n := 0; n < len(names) && at < 0; n++ { // the full name first, since j is as often a counter
-			at = slices.IndexFunc(arrays, func(a array.Array) bool { return len(a.Data) > 0 && strings.EqualFold(leaf(a.Name), names[n]) })
+			at = slices.IndexFunc(arrays, func(a array.Array) bool {
+				return len(a.Data) > 0 && strings.EqualFold(leaf(a.Name), names[n])
+			})
 		}
 		if at < 0 {
 			return nil, fmt.Errorf("it has no array of real numbers named %q; %s", names[0], needs)
@@ -92,7 +96,8 @@ func byPoint(a array.Array, count, n, m int) [][]float64 {
 	shape := squeeze(slices.Clone(a.Shape)...)
 	point, element := 1, count
 	if !slices.Equal(shape, squeeze(count, n, m)) {
-		if point, element = n*m, 1; !slices.Equal(shape, squeeze(n, m, count)) {
+		point, element = n*m, 1
+		if !slices.Equal(shape, squeeze(n, m, count)) {
 			return nil
 		}
 	}

@@ -70,7 +70,8 @@ func openPath(path string, o Options) (*sheet, error) {
 			return nil, source.Describe(name, err)
 		}
 		if t := s.files[len(s.files)-1].table; len(paths) > 1 && o.Delimiter == 0 && t != nil && t.MayBeOneColumn() {
-			return nil, fmt.Errorf("%s may hold two columns of whole numbers, or one with decimal commas; say --delimiter comma or --delimiter semicolon", name)
+			return nil, fmt.Errorf("%s may hold two columns of whole numbers, or one with decimal commas; "+
+				"say --delimiter comma or --delimiter semicolon", name)
 		}
 	}
 	return s, nil
@@ -147,7 +148,8 @@ func (s *sheet) addArray(f *file, a array.Array) {
 func (s *sheet) addMatrix(whole *column, height, width int) {
 	rows := max(height, width)
 	for j := range min(height, width) {
-		c := &column{matrix: whole.name, path: whole.path, unit: whole.unit, file: whole.file, values: whole.values[j*rows:][:rows]}
+		c := &column{matrix: whole.name, path: whole.path, unit: whole.unit, file: whole.file,
+			values: whole.values[j*rows:][:rows]}
 		if whole.name != "" {
 			c.name = whole.name + "_" + strconv.Itoa(j+1)
 		}
@@ -169,7 +171,8 @@ func (s *sheet) load(columns []*column, clock *column) (warnings []string, err e
 		stamps := -1
 		for _, c := range s.columns {
 			if c.file == f && f.table != nil && (c == clock || slices.Contains(columns, c)) {
-				if wanted, indices = append(wanted, c), append(indices, c.index); c == clock {
+				wanted, indices = append(wanted, c), append(indices, c.index)
+				if c == clock {
 					stamps = c.index
 				}
 			}
@@ -188,7 +191,8 @@ func (s *sheet) load(columns []*column, clock *column) (warnings []string, err e
 			warnings = append(warnings, f.name+": "+warning)
 		}
 		if skipped > 0 {
-			warnings = append(warnings, fmt.Sprintf("%s: rows with nothing but separators were skipped (%d); if they are lost samples, write NaN in them and use --split-at-gaps", f.name, skipped))
+			warnings = append(warnings, fmt.Sprintf("%s: rows with nothing but separators were skipped (%d); "+
+				"if they are lost samples, write NaN in them and use --split-at-gaps", f.name, skipped))
 		}
 	}
 	return warnings, nil

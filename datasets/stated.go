@@ -40,11 +40,13 @@ func (s *sheet) statements(used []*column) (all []statement) {
 	for _, f := range s.files {
 		for i := 0; f.table != nil && i < len(f.table.Settings); i++ {
 			setting := f.table.Settings[i]
-			candidates = append(candidates, &column{name: setting.Name, unit: setting.Unit, values: []float64{setting.Value}})
+			candidates = append(candidates,
+				&column{name: setting.Name, unit: setting.Unit, values: []float64{setting.Value}})
 		}
 	}
 	for _, c := range candidates {
-		if seconds := c.stated(); seconds > 0 && !isGap(seconds) && !slices.Contains(used, c) && !s.foreign(c.name, used) {
+		if seconds := c.stated(); seconds > 0 && !isGap(seconds) && !slices.Contains(used, c) &&
+			!s.foreign(c.name, used) {
 			all = append(all, statement{c.name, seconds})
 		}
 	}
@@ -78,7 +80,8 @@ func disagreement(all []statement) string {
 	const rounding = 0.02
 	for _, other := range all {
 		if math.Abs(other.seconds/all[0].seconds-1) > rounding {
-			return fmt.Sprintf("%s gives a sample time of %g s and %s one of %g s; the first is used, unless you say --sample-time",
+			return fmt.Sprintf("%s gives a sample time of %g s and %s one of %g s; the first is used, "+
+				"unless you say --sample-time",
 				all[0].name, all[0].seconds, other.name, other.seconds)
 		}
 	}

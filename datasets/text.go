@@ -15,7 +15,8 @@ import (
 var nameWithUnit = regexp.MustCompile(`^(.+?)\s*(?:\[([^\]]*)\]|\(([^)]*)\))$`)
 
 func (o *Options) forTable() texttable.Options {
-	return texttable.Options{Delimiter: o.Delimiter, Decimal: o.Decimal, HeaderLine: o.HeaderLine, Wanted: slices.Concat(o.Inputs, o.Outputs)}
+	return texttable.Options{Delimiter: o.Delimiter, Decimal: o.Decimal, HeaderLine: o.HeaderLine,
+		Wanted: slices.Concat(o.Inputs, o.Outputs)}
 }
 
 func (s *sheet) addText(f *file, data []byte, o Options) error {
@@ -59,7 +60,8 @@ func (s *sheet) addWorkbook(f *file, data []byte, o Options) error {
 		case err != nil:
 			faults = append(faults, fmt.Sprintf("sheet %q: %v", candidate.Name, err))
 		case len(sheets) > 1 && (candidate.Hidden || !t.HasRows(leastRows)):
-			faults = append(faults, fmt.Sprintf("sheet %q is hidden or short, so --sheet has to name it", candidate.Name))
+			faults = append(faults,
+				fmt.Sprintf("sheet %q is hidden or short, so --sheet has to name it", candidate.Name))
 		default:
 			names, table = append(names, candidate.Name), t
 		}

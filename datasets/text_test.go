@@ -223,7 +223,8 @@ func TestLargeTableKeepsItsRowsAndLines(t *testing.T) {
 	var b strings.Builder
 	b.WriteString("u,y\n")
 	for k := range n {
-		if fmt.Fprintf(&b, "%d,0.5\n", k); k%1000 == 0 {
+		fmt.Fprintf(&b, "%d,0.5\n", k)
+		if k%1000 == 0 {
 			b.WriteString("# a note\n,\n")
 		}
 	}

@@ -58,7 +58,8 @@ func readClock(clock *column, from, to int) timing {
 		}
 	}
 	slices.Sort(steps)
-	if t.unusable = len(steps) == 0 || steps[len(steps)/10] < 0 || x[to-1] == x[from] && steps[len(steps)/2] == 0; t.unusable {
+	t.unusable = len(steps) == 0 || steps[len(steps)/10] < 0 || x[to-1] == x[from] && steps[len(steps)/2] == 0
+	if t.unusable {
 		return t
 	}
 	// Stamps that are rounded to more than a step repeat, and then jump by their resolution.
@@ -86,7 +87,8 @@ func readClock(clock *column, from, to int) timing {
 		t.sampleTime = step
 	}
 	if guess != "" && !t.unusable {
-		t.doubts = []string{fmt.Sprintf("%s: the time in %q %s; --sample-time overrules the %g s that this gives", clock.file.name, clock.name, guess, step)}
+		t.doubts = []string{fmt.Sprintf("%s: the time in %q %s; --sample-time overrules the %g s that this gives",
+			clock.file.name, clock.name, guess, step)}
 	}
 	return t
 }
@@ -98,7 +100,8 @@ func (c *column) breaksAt(row int) bool {
 
 func (t timing) warnings(o Options) []string {
 	if t.unusable {
-		return []string{fmt.Sprintf("%s: the column %q is not a rising time, so it gives no sample time; check the order of the rows, or say --time none", t.clock.file.name, t.clock.name)}
+		return []string{fmt.Sprintf("%s: the column %q is not a rising time, so it gives no sample time; "+
+			"check the order of the rows, or say --time none", t.clock.file.name, t.clock.name)}
 	}
 	var warnings []string
 	if o.SampleTime == 0 {
@@ -106,10 +109,14 @@ func (t timing) warnings(o Options) []string {
 	}
 	if len(t.gaps) > 0 && !o.SplitAtGaps && o.Resample == 0 {
 		place, _ := t.clock.explain(t.gaps[0])
-		warnings = append(warnings, fmt.Sprintf("%s: the time in %q jumps (gaps: %d); the rows are used as if it did not, unless you say --split-at-gaps", place, t.clock.name, len(t.gaps)))
+		warnings = append(warnings,
+			fmt.Sprintf("%s: the time in %q jumps (gaps: %d); the rows are used as if it did not, "+
+				"unless you say --split-at-gaps", place, t.clock.name, len(t.gaps)))
 	}
 	if t.jitter > 0.02 && o.Resample == 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: the steps of %q jitter by up to %.0f%%; the rows are used as if they were %g s apart, unless you say --resample %[4]g", t.clock.file.name, t.clock.name, 100*t.jitter, t.sampleTime))
+		warnings = append(warnings, fmt.Sprintf("%s: the steps of %q jitter by up to %.0f%%; "+
+			"the rows are used as if they were %g s apart, unless you say --resample %[4]g", t.clock.file.name,
+			t.clock.name, 100*t.jitter, t.sampleTime))
 	}
 	return warnings
 }

@@ -36,11 +36,14 @@ func (d *Data) Write(w io.Writer) error {
 	}
 	for _, e := range d.Experiments {
 		columns := slices.Concat(e.U, e.Y)
-		if len(columns) != signals || signals == 0 || slices.ContainsFunc(columns, func(x []float64) bool { return len(x) != len(columns[0]) }) {
+		if len(columns) != signals || signals == 0 || slices.ContainsFunc(columns, func(x []float64) bool {
+			return len(x) != len(columns[0])
+		}) {
 			return fmt.Errorf("the experiment %q does not have %d signals of one length", e.Name, signals)
 		}
 		for k := range columns[0] {
-			if row = row[:0]; timed {
+			row = row[:0]
+			if timed {
 				row = append(row, strconv.FormatFloat(float64(k)*d.SampleTime, 'g', 13, 64))
 			}
 			for _, x := range columns {

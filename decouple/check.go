@@ -78,14 +78,16 @@ func (sp *space) warnings() []string {
 	if sp.arguments == len(sp.center) {
 		return nil
 	}
-	return []string{fmt.Sprintf("the points span %d of the %d directions, since an argument is constant or follows from others; "+
+	return []string{fmt.Sprintf("the points span %d of the %d directions, since an argument is constant or follows "+
+		"from others; "+
 		"the result holds only where that stays so", sp.arguments, len(sp.center))}
 }
 
 // unusedWithoutData warns of the options that only tuning on data reads.
 func (o *Options) unusedWithoutData() []string {
 	var names []string
-	for name, given := range map[string]bool{"--ridge": o.Ridge != nil, "--sparse": o.Sparse, "--warmup": o.Warmup != nil,
+	for name, given := range map[string]bool{"--ridge": o.Ridge != nil, "--sparse": o.Sparse,
+		"--warmup":   o.Warmup != nil,
 		"--no-refit": o.NoRefit, "--loss": o.Robust != nil, "--noise": o.Noise != nil, "--trend": o.Trend != nil} {
 		if given {
 			names = append(names, name)

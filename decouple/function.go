@@ -56,7 +56,8 @@ func Samples(ctx context.Context, s *datasets.Samples, o Options) (*Result, erro
 		return nil, err
 	}
 	var shuffled datasets.Samples
-	for _, k := range stream(o.Seed, streamPoints, 0, 0).Perm(len(s.Points))[:min(len(s.Points), 4*samplePoints(m, &o))] {
+	for _, k := range stream(o.Seed, streamPoints, 0,
+		0).Perm(len(s.Points))[:min(len(s.Points), 4*samplePoints(m, &o))] {
 		shuffled.Points, shuffled.Values = append(shuffled.Points, s.Points[k]), append(shuffled.Values, s.Values[k])
 		shuffled.Jacobians = append(shuffled.Jacobians, s.Jacobians[k])
 	}
@@ -129,7 +130,8 @@ func sample(ctx context.Context, f Func, points [][]float64, jacobians int) (*da
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if f.Eval(s.Values[k], slices.Clone(p)); k < jacobians {
+		f.Eval(s.Values[k], slices.Clone(p))
+		if k < jacobians {
 			jacobian = make([]float64, f.Inputs*f.Outputs)
 			f.Jacobian(jacobian, slices.Clone(p))
 		}
@@ -138,7 +140,8 @@ func sample(ctx context.Context, f Func, points [][]float64, jacobians int) (*da
 	return s, s.Validate()
 }
 
-func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, o Options, warnings []string) (*Result, error) {
+func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, o Options,
+	warnings []string) (*Result, error) {
 	if o.Refine == sim.RefineSimulation {
 		return nil, errors.New("refining on the simulation error needs data; give --data, or --refine function")
 	}
@@ -170,9 +173,11 @@ func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Mod
 		return nil, errors.New("no start gave a finite result; check that the function is smooth on its domain")
 	}
 	common := sim.Result{Model: m, TrainingError: percent(sp.fit.error(f)), HeldOutError: percent(c.err)}
-	common.Stop, common.Warnings = sim.Stop(fitting.Stop(ctx, c.status)), slices.Concat(warnings, sp.warnings(), o.unusedWithoutData())
+	common.Stop, common.Warnings = sim.Stop(fitting.Stop(ctx, c.status)), slices.Concat(warnings, sp.warnings(),
+		o.unusedWithoutData())
 	if m.Kind != model.Static {
-		common.Warnings = append(common.Warnings, "without data the decoupled model has not been simulated; check it with `fcpd compare`")
+		common.Warnings = append(common.Warnings,
+			"without data the decoupled model has not been simulated; check it with `fcpd compare`")
 	}
 	return s.result(ctx, common, c, m.Function.(*model.Decoupled), s.stages(c))
 }

@@ -103,7 +103,8 @@ func newTuner(ctx context.Context, m *model.Model, f Func, job *fitting.Job, o O
 		return nil, errors.New("the model diverges on this data however it is shrunk; " +
 			"check that the columns and their units are the model's")
 	case t.source.Diverged():
-		t.warnings = append(t.warnings, "the given model diverges on this data; the operating points come from a shrunk copy of it")
+		t.warnings = append(t.warnings,
+			"the given model diverges on this data; the operating points come from a shrunk copy of it")
 	default:
 		visited = t.source
 	}
@@ -117,7 +118,8 @@ func newTuner(ctx context.Context, m *model.Model, f Func, job *fitting.Job, o O
 	}
 	points := operatingPoints(tune.Runs(r, visited), samplePoints(f.Inputs, &o), stream(o.Seed, streamPoints, 0, 0))
 	if len(points) < 2*leastPoints {
-		return nil, fmt.Errorf("too few rows: they give %d distinct operating points, and it takes %d", len(points), 2*leastPoints)
+		return nil, fmt.Errorf("too few rows: they give %d distinct operating points, and it takes %d", len(points),
+			2*leastPoints)
 	}
 	samples, err := sample(ctx, f, points, o.Points)
 	if err != nil {
@@ -188,7 +190,8 @@ func (t *tuner) untuned(chosen solution) tune.Candidate {
 	c := t.candidate(t.job.Record, chosen.f)
 	if c.Diverged() {
 		c = tune.Recover(t.job.Record, c)
-		t.warnings = append(t.warnings, "the decoupled model diverged, so its nonlinear part was shrunk; --refine simulation gives a better one")
+		t.warnings = append(t.warnings,
+			"the decoupled model diverged, so its nonlinear part was shrunk; --refine simulation gives a better one")
 	}
 	c.Status = chosen.status
 	return c
@@ -213,7 +216,8 @@ func (t *tuner) restore(c tune.Candidate, f *model.Decoupled) tune.Candidate {
 		if f.Center != nil {
 			center = linalg.Apply(t.basis.inInverse, f.Center)
 		}
-		f, c.States = branches.Transform(f, t.basis.in, t.basis.outInverse, center), moveStates(t.basis.outInverse, c.States)
+		f, c.States = branches.Transform(f, t.basis.in, t.basis.outInverse, center), moveStates(t.basis.outInverse,
+			c.States)
 	}
 	c.Model = new(*c.Model)
 	c.Model.Function = f
@@ -224,7 +228,8 @@ func (t *tuner) restore(c tune.Candidate, f *model.Decoupled) tune.Candidate {
 func (t *tuner) sizeWarning(f *model.Decoupled) []string {
 	given := t.source.Model
 	if f.Parameters() > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given) {
-		return append(t.warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, %d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
+		return append(t.warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, "+
+			"%d against %d; --max-parameters bounds them", f.Parameters(), given.Parameters()))
 	}
 	return t.warnings
 }

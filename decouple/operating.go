@@ -21,7 +21,8 @@ func operatingPoints(runs []criterion.Run, count int, rng *rand.Rand) [][]float6
 	seen := 0
 	for _, t := range runs {
 		for k := t.Start; k < t.Len; k, seen = k+1, seen+1 {
-			if p = t.Arguments(p, k); extremes == nil {
+			p = t.Arguments(p, k)
+			if extremes == nil {
 				extremes = linalg.Clone(slices.Repeat([][]float64{p}, 2*len(p)))
 			}
 			for l, v := range p {
@@ -67,7 +68,8 @@ func balance(m *model.Model, s *datasets.Samples, r *criterion.Record, jacobians
 		_, cov := linalg.Moments(s.Points)
 		color, whiten := linalg.Root(cov.SliceSym(0, n), 1e-14)
 		mean, _ := linalg.Moments(s.Jacobians[:min(jacobians, len(s.Jacobians))])
-		linear := linalg.Product(linalg.Embed(whiten, out), weight, mat.NewDense(out, in, mean), linalg.Embed(color, in))
+		linear := linalg.Product(linalg.Embed(whiten, out), weight, mat.NewDense(out, in, mean),
+			linalg.Embed(color, in))
 		var eigen mat.EigenSym
 		rotation := linalg.Identity(n)
 		if gramian := observability(linear, n); linalg.Finite(mat.Sum(gramian)) && eigen.Factorize(gramian, true) {
@@ -79,7 +81,8 @@ func balance(m *model.Model, s *datasets.Samples, r *criterion.Record, jacobians
 		}
 		t, inverse = linalg.Product(rotation.T(), whiten), linalg.Product(color, rotation)
 	}
-	return basis{linalg.Embed(t, in), linalg.Embed(inverse, in), linalg.Embed(t, out), linalg.Embed(inverse, out)}, weight
+	return basis{linalg.Embed(t, in), linalg.Embed(inverse, in), linalg.Embed(t, out),
+		linalg.Embed(inverse, out)}, weight
 }
 
 // observability returns Σ (CAᵏ)ᵀ(CAᵏ) for the linear part [A B; C D], with A made to fade if it does not.
@@ -101,7 +104,8 @@ func observability(linear *mat.Dense, n int) *mat.SymDense {
 func (b basis) samples(s *datasets.Samples, jacobians int) *datasets.Samples {
 	var out datasets.Samples
 	for k, p := range s.Points {
-		out.Points, out.Values = append(out.Points, linalg.Apply(b.in, p)), append(out.Values, linalg.Apply(b.out, s.Values[k]))
+		out.Points, out.Values = append(out.Points, linalg.Apply(b.in, p)), append(out.Values,
+			linalg.Apply(b.out, s.Values[k]))
 		if k < jacobians {
 			j := mat.NewDense(len(s.Values[k]), len(p), s.Jacobians[k])
 			out.Jacobians = append(out.Jacobians, linalg.Product(b.out, j, b.inInverse).RawMatrix().Data)

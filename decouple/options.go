@@ -119,7 +119,8 @@ func (o *Options) complete(m, n int, dynamic bool) error {
 	); err != nil {
 		return err
 	}
-	o.Method, o.Points, o.Starts = cmp.Or(o.Method, MethodFCPD), cmp.Or(o.Points, usualPoints), cmp.Or(o.Starts, usualStarts)
+	o.Method, o.Points, o.Starts = cmp.Or(o.Method, MethodFCPD), cmp.Or(o.Points, usualPoints), cmp.Or(o.Starts,
+		usualStarts)
 	if o.Linear == "" && dynamic {
 		o.Linear = LinearKeep
 	}
@@ -161,7 +162,8 @@ func (o *Options) simulates() bool { return o.Refine == "" || o.Refine == sim.Re
 func (o *Options) checkSize(m, n int) error {
 	switch {
 	case o.Points*m*n > limit.Tensor:
-		return fmt.Errorf("the Jacobians at %d points hold %d numbers; the limit is %d; use fewer --points", o.Points, o.Points*m*n, limit.Tensor)
+		return fmt.Errorf("the Jacobians at %d points hold %d numbers; the limit is %d; use fewer --points", o.Points,
+			o.Points*m*n, limit.Tensor)
 	case o.unknowns(m, n, max(o.MinBranches, o.MaxBranches)) > limit.Tuned:
 		return fmt.Errorf("%d branches make about %d unknowns; the limit is %d; use fewer branches or knots",
 			max(o.MinBranches, o.MaxBranches), o.unknowns(m, n, max(o.MinBranches, o.MaxBranches)), limit.Tuned)
@@ -185,7 +187,8 @@ func (o *Options) domain(m int) ([]model.Range, error) {
 		domain = slices.Repeat(domain, m)
 	}
 	if len(domain) != m {
-		return nil, fmt.Errorf("without data, the domain needs one range, or one for each of the %d arguments; it has %d", m, len(o.Domain))
+		return nil, fmt.Errorf("without data, the domain needs one range, "+
+			"or one for each of the %d arguments; it has %d", m, len(o.Domain))
 	}
 	for _, r := range domain {
 		if !(r.Lo < r.Hi) || !linalg.Finite(r.Hi-r.Lo) {

@@ -30,11 +30,13 @@ func (sp *space) parametrize(fz factor.Factorization, shape branches.Shape) *mod
 
 // refine minimises the function error by variable projection: after each step
 // in W and V, everything linear is solved for.
-func (sp *space) refine(ctx context.Context, f *model.Decoupled, shape branches.Shape, steps int) (*model.Decoupled, lm.Status) {
+func (sp *space) refine(ctx context.Context, f *model.Decoupled, shape branches.Shape, steps int) (*model.Decoupled,
+	lm.Status) {
 	const tolerance, rounding = 2e-3, 1e-29
 	r := refinement{cloud: &sp.fit}
 	r.current = r.project(sp.refit(f, shape).Decoupled, allLinear)
-	res := lm.Minimize(ctx, &r, r.current.cost, lm.Settings{MaxSteps: steps, Tolerance: tolerance, Floor: rounding * sp.fit.spread})
+	res := lm.Minimize(ctx, &r, r.current.cost,
+		lm.Settings{MaxSteps: steps, Tolerance: tolerance, Floor: rounding * sp.fit.spread})
 	return r.current.f, res.Status
 }
 
@@ -171,7 +173,8 @@ func (r *refinement) normal(at fitted, s scope) lm.Normal {
 			c := &curves[i]
 			first, count := c.Basis(&basis, &slopes, at.z[i][k])
 			copy(row[first:], basis[:count])
-			if row = row[len(c.Coef):]; s == everything {
+			row = row[len(c.Coef):]
+			if s == everything {
 				var h float64
 				for t, coef := range c.Coef[first:][:count] {
 					row[0], h = row[0]+coef*basis[t], h+coef*slopes[t]
@@ -213,7 +216,8 @@ func addBranch(s *factor.System, f *model.Decoupled, i int, sc scope) []int {
 
 func (r *refinement) addBends(n lm.Normal, f *model.Decoupled, numbers [][]int) {
 	r.eachBend(f, func(i int, bend curve.Bend, weight float64) {
-		value, at := floats.Dot(bend.Weights[:], f.Branches[i].Coefficients[bend.First:][:3]), numbers[i][bend.First:][:3]
+		value, at := floats.Dot(bend.Weights[:], f.Branches[i].Coefficients[bend.First:][:3]),
+			numbers[i][bend.First:][:3]
 		for a, wa := range bend.Weights {
 			for b := 0; b <= a && at[a] >= 0; b++ {
 				if at[b] >= 0 {

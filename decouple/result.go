@@ -74,6 +74,7 @@ func (e *BudgetError) Error() string {
 	} else if e.MaxError == 0 {
 		budget = fmt.Sprintf("%d parameters", e.MaxParameters)
 	}
-	return fmt.Sprintf("no model meets the budget of %s; the closest has an error of %v with %d parameters (branches: %d)",
+	return fmt.Sprintf("no model meets the budget of %s; the closest has an error of %v with %d parameters "+
+		"(branches: %d)",
 		budget, e.Closest.HeldOutError, e.Closest.Parameters, e.Closest.Branches)
 }

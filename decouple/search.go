@@ -21,7 +21,8 @@ import (
 type search struct {
 	o     Options
 	space *space
-	// arguments and results are the dimensions of the function. The space is nil if it is linear, and has nothing to factor.
+	// arguments and results are the dimensions of the function. The space is nil if it is linear, and has
+	// nothing to factor.
 	arguments, results int
 	// last is the last stage, whose error decides.
 	last  stage
@@ -62,7 +63,8 @@ func newSearch(sp *space, o Options, source *model.Model) *search {
 	s := &search{anyBasis: source.Function != nil && form.Opaque(source.Function) && o.Basis == "" && o.Degree == 0,
 		o: o, space: sp, levels: map[int]level{}}
 	s.enough = tune.Exact
-	if network, ok := source.Function.(*model.Network); ok && source.Kind == model.Static && o.MaxError == 0 && o.MaxBranches == 0 {
+	if network, ok := source.Function.(*model.Network); ok && source.Kind == model.Static && o.MaxError == 0 &&
+		o.MaxBranches == 0 {
 		// No number of branches is exact for a network, and each gains a little. It is an approximation itself.
 		const closeEnough, reduction, leastSize = 0.004, 12, 100
 		s.enough, s.largest = closeEnough, cmp.Or(o.MaxParameters, max(leastSize, network.Parameters()/reduction))
@@ -81,7 +83,8 @@ func newSearch(sp *space, o Options, source *model.Model) *search {
 // withTail sets how a branch goes on while it is fitted. A trial step may carry
 // z past the range, where a high degree would blow up.
 func withTail(shape branches.Shape) branches.Shape {
-	if shape.Tail = curve.Extend; shape.Basis == model.BasisSpline {
+	shape.Tail = curve.Extend
+	if shape.Basis == model.BasisSpline {
 		shape.Tail = curve.Tangent
 	}
 	return shape
@@ -116,21 +119,24 @@ func (s *search) neighbour(shape branches.Shape, larger bool) (branches.Shape, b
 // run returns the chosen solution.
 func (s *search) run(ctx context.Context) solution {
 	c := s.scan(ctx)
-	if !s.anyBasis || progress.Over(ctx) || c.err <= s.enough || s.meetsError(c) && !branches.Flexible(c.f.Branches[0]) {
+	if !s.anyBasis || progress.Over(ctx) || c.err <= s.enough ||
+		s.meetsError(c) && !branches.Flexible(c.f.Branches[0]) {
 		return c
 	}
 	polynomials, levels := s.pool, s.levels
 	s.pool, s.levels, s.shape = nil, map[int]level{}, withTail(firstSpline(s.o))
 	s.scan(ctx)
 	s.pool = append(s.pool, polynomials...)
-	if c = s.choose(); c.f.Branches[0].Basis == model.BasisPolynomial {
+	c = s.choose()
+	if c.f.Branches[0].Basis == model.BasisPolynomial {
 		s.levels = levels
 	}
 	return c
 }
 
 func firstSpline(o Options) branches.Shape {
-	return branches.Shape{Basis: model.BasisSpline, Degree: cmp.Or(o.Degree, cubic), Knots: cmp.Or(o.Knots, knotLadder[1])}
+	return branches.Shape{Basis: model.BasisSpline, Degree: cmp.Or(o.Degree, cubic),
+		Knots: cmp.Or(o.Knots, knotLadder[1])}
 }
 
 // scan returns the best solution in one basis.
@@ -152,7 +158,8 @@ func (s *search) scan(ctx context.Context) solution {
 		}
 		s.add(s.last.reshape(ctx, c, shape))
 		last := c
-		if c = s.choose(); sizeOf(c.f) == sizeOf(last.f) {
+		c = s.choose()
+		if sizeOf(c.f) == sizeOf(last.f) {
 			break
 		}
 	}
@@ -213,7 +220,8 @@ func (s *search) finished(r int, last solution) bool {
 	switch {
 	case s.o.MaxBranches > 0:
 		return r >= s.o.MaxBranches
-	case last.err <= s.enough, s.largest > 0 && last.f.Parameters() >= s.largest, s.meetsError(last), !s.affordable(last):
+	case last.err <= s.enough, s.largest > 0 &&
+		last.f.Parameters() >= s.largest, s.meetsError(last), !s.affordable(last):
 		return true
 	case r >= max(scanLimit, s.o.MinBranches), s.o.unknowns(s.arguments, s.results, r+1) > limit.Tuned:
 		return true

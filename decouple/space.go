@@ -66,7 +66,8 @@ func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error
 		}
 	}
 	if !linalg.Finite(mat.Sum(cov)) || linalg.Invert(sp.unweight, sp.weight) != nil {
-		return nil, fmt.Errorf("the function's values, such as %.3g, are too large to compute with; use a smaller domain", s.Values[0])
+		return nil, fmt.Errorf("the function's values, such as %.3g, are too large to compute with; "+
+			"use a smaller domain", s.Values[0])
 	}
 	if sp.whiten == nil {
 		return nil, errors.New("all points are the same, so they show nothing of the function")
@@ -79,7 +80,8 @@ func newSpace(s *datasets.Samples, weight *mat.Dense, o *Options) (*space, error
 		values = append(values, linalg.Apply(sp.weight, s.Values[k]))
 	}
 	for _, j := range s.Jacobians[:min(o.Points, fitted)] {
-		jacobians = append(jacobians, linalg.Product(sp.weight, mat.NewDense(n, len(j)/n, j), sp.color).RawMatrix().Data)
+		jacobians = append(jacobians,
+			linalg.Product(sp.weight, mat.NewDense(n, len(j)/n, j), sp.color).RawMatrix().Data)
 	}
 	sp.tensor = factor.NewTensor(sp.all[:len(jacobians)], jacobians, sp.keep)
 	// More points than these add time to the refinement, and nothing else.
@@ -109,7 +111,8 @@ func newCloud(points, values [][]float64) cloud {
 func (c *cloud) residual(f *model.Decoupled) (residual, z [][]float64) {
 	residual = linalg.Clone(c.q)
 	for a, x := range residual {
-		if floats.AddConst(-f.Offset[a], x); f.Linear != nil {
+		floats.AddConst(-f.Offset[a], x)
+		if f.Linear != nil {
 			floats.Sub(x, linalg.Combine(f.Linear[a], c.p))
 		}
 	}

@@ -34,7 +34,9 @@ func (s functionStage) prune(ctx context.Context, from solution) solution {
 	var pruned []solution
 	shape := branches.ShapeOf(from.f.Branches[0])
 	for i, z := range branches.Project(from.f, s.space.all) {
-		pruned = append(pruned, s.refineOne(ctx, solution{f: branches.Set{Decoupled: from.f}.Without(i, z).Decoupled, err: math.Inf(1)}, shape, 0))
+		pruned = append(pruned,
+			s.refineOne(ctx, solution{f: branches.Set{Decoupled: from.f}.Without(i, z).Decoupled, err: math.Inf(1)},
+				shape, 0))
 	}
 	return s.refineAll(ctx, best(pruned, finalists), shape)[0]
 }

@@ -86,7 +86,8 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 	case s.o.Lambda == 0 && s.tunes():
 		ladder = lambdas[:tunedRungs]
 	case s.o.Lambda > 0:
-		ladder = append(slices.DeleteFunc(slices.Clone(lambdas), func(l float64) bool { return l <= s.o.Lambda }), s.o.Lambda)
+		ladder = append(slices.DeleteFunc(slices.Clone(lambdas), func(l float64) bool { return l <= s.o.Lambda }),
+			s.o.Lambda)
 	}
 	runs := slices.Repeat([]run{{solution: solution{err: math.Inf(1)}}}, starts)
 	for rung, lambda := range ladder {
@@ -101,10 +102,12 @@ func (s *search) factorize(ctx context.Context, r, starts int, smaller *model.De
 				if smaller != nil && i%4 == 1 {
 					d = directionsOf(smaller)
 				}
-				if d = d.Grown(sp.tensor, r, stream(s.o.Seed, streamStarts, r, i)); s.o.Method == MethodCPD {
+				d = d.Grown(sp.tensor, r, stream(s.o.Seed, streamStarts, r, i))
+				if s.o.Method == MethodCPD {
 					fz = factor.CPD(ctx, sp.tensor, d, cpdSweeps)
 				} else {
-					run.fcpd = factor.NewFCPD(ctx, sp.tensor, s.o.Method == MethodImplicit, lambda, s.coarse(ctx, lambda, d))
+					run.fcpd = factor.NewFCPD(ctx, sp.tensor, s.o.Method == MethodImplicit, lambda,
+						s.coarse(ctx, lambda, d))
 				}
 			}
 			if run.fcpd != nil {
@@ -140,16 +143,21 @@ func (s *search) coarse(ctx context.Context, lambda float64, d factor.Directions
 	if s.space.tensor.Points() < 2*points {
 		return d
 	}
-	return factor.NewFCPD(ctx, s.space.tensor.Head(points), s.o.Method == MethodImplicit, lambda, d).Minimize(lambda, rungSteps).Directions
+	return factor.NewFCPD(ctx, s.space.tensor.Head(points), s.o.Method == MethodImplicit, lambda, d).Minimize(lambda,
+		rungSteps).Directions
 }
 
 // refineAll refines each solution a little, and the two best of them fully, unless tuning follows.
 func (s *search) refineAll(ctx context.Context, solutions []solution, shape branches.Shape) []solution {
-	solutions = best(parallel.Map(len(solutions), func(i int) solution { return s.refineOne(ctx, solutions[i], shape, briefSteps) }), len(solutions))
+	solutions = best(parallel.Map(len(solutions), func(i int) solution {
+		return s.refineOne(ctx, solutions[i], shape, briefSteps)
+	}), len(solutions))
 	if s.tunes() {
 		return solutions
 	}
-	parallel.For(min(2, len(solutions)), func(i int) { solutions[i] = s.refineOne(ctx, solutions[i], shape, fullSteps) })
+	parallel.For(min(2, len(solutions)), func(i int) {
+		solutions[i] = s.refineOne(ctx, solutions[i], shape, fullSteps)
+	})
 	return best(solutions, len(solutions))
 }
 
@@ -167,7 +175,8 @@ func (s *search) refineOne(ctx context.Context, given solution, shape branches.S
 	f, status := s.space.refine(ctx, given.f, shape, steps)
 	refined := solution{f: f, err: s.space.held.error(f), status: status}
 	given.status = status
-	if progress.Step(ctx, refined.err); refined.err < given.err || branches.ShapeOf(given.f.Branches[0]) != shape {
+	progress.Step(ctx, refined.err)
+	if refined.err < given.err || branches.ShapeOf(given.f.Branches[0]) != shape {
 		return refined
 	}
 	return given

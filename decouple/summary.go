@@ -19,7 +19,8 @@ import (
 func (s *search) stages(chosen solution) []Stage {
 	l := s.levels[len(chosen.f.Branches)] // without errors for a linear function
 	if !s.tunes() {
-		if l.refined = chosen; s.o.Refine == sim.RefineNone {
+		l.refined = chosen
+		if s.o.Refine == sim.RefineNone {
 			l.fitted = chosen
 		}
 	}
@@ -31,7 +32,8 @@ func (s *search) stages(chosen solution) []Stage {
 }
 
 // result describes the search. The function final is the model's, in the coordinates of the samples.
-func (s *search) result(ctx context.Context, common sim.Result, chosen solution, final *model.Decoupled, stages []Stage) (*Result, error) {
+func (s *search) result(ctx context.Context, common sim.Result, chosen solution, final *model.Decoupled,
+	stages []Stage) (*Result, error) {
 	f, from := common.Model.Function.(*model.Decoupled), s.levels[len(final.Branches)].fitted.from
 	res := &Result{Result: common, Size: sizeOf(f), Basis: f.Branches[0].Basis, Outside: f.Branches[0].Outside,
 		Lambda: from.Lambda, TensorError: percent(from.Error), Stages: stages}
@@ -48,8 +50,11 @@ func (s *search) result(ctx context.Context, common sim.Result, chosen solution,
 		}
 		res.Scan = append(res.Scan, t)
 	}
-	slices.SortFunc(res.Scan, func(a, b Trial) int { return cmp.Or(a.Branches-b.Branches, a.Knots-b.Knots, a.Degree-b.Degree) })
-	if chosen.f, chosen.err = f, float64(res.HeldOutError)/100; !s.withinBudget(chosen) {
+	slices.SortFunc(res.Scan, func(a, b Trial) int {
+		return cmp.Or(a.Branches-b.Branches, a.Knots-b.Knots, a.Degree-b.Degree)
+	})
+	chosen.f, chosen.err = f, float64(res.HeldOutError)/100
+	if !s.withinBudget(chosen) {
 		return nil, &BudgetError{s.o.MaxError, s.o.MaxParameters, res}
 	}
 	return res, ctx.Err()

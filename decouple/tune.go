@@ -97,7 +97,8 @@ func (t *tuner) tail(shape branches.Shape) branches.Shape {
 	return shape
 }
 
-// candidate simulates a function of the space. If it diverges as it is, its branches are tried flatter outside their range.
+// candidate simulates a function of the space. If it diverges as it is, its branches are tried flatter
+// outside their range.
 func (t *tuner) candidate(r *criterion.Record, f *model.Decoupled) tune.Candidate {
 	set := t.space.refit(f, t.tail(branches.ShapeOf(f.Branches[0])))
 	c := t.onRecord(r, set)
@@ -112,7 +113,9 @@ func (t *tuner) candidate(r *criterion.Record, f *model.Decoupled) tune.Candidat
 // onRecord scores a function of the space. No branch acts on states whose equations the source has linear.
 func (t *tuner) onRecord(r *criterion.Record, set branches.Set) tune.Candidate {
 	m, f := *t.source.Model, t.space.outward(set.Decoupled)
-	nonlinearState := func(p form.Parameter) bool { return p.Result < m.States && (p.Nonlinear || p.Part == form.Branch) }
+	nonlinearState := func(p form.Parameter) bool {
+		return p.Result < m.States && (p.Nonlinear || p.Part == form.Branch)
+	}
 	held := set.Held.Clone()
 	if !form.Opaque(m.Function) && !slices.ContainsFunc(form.Free(m.Function, t.source.Held), nonlinearState) {
 		for j, w := range f.W[:m.States] {
@@ -155,7 +158,8 @@ func (t *tuner) solve(ctx context.Context, starts []solution, smaller solution) 
 	return t.settle(ctx, fields...)
 }
 
-// affine sets and returns the model that the first branch grows on: a linear source, or else the best affine function, tuned.
+// affine sets and returns the model that the first branch grows on: a linear source, or else the best
+// affine function, tuned.
 func (t *tuner) affine(ctx context.Context) tune.Candidate {
 	const steps, tolerance = 10, 1e-2
 	switch {
@@ -173,19 +177,23 @@ func (t *tuner) affine(ctx context.Context) tune.Candidate {
 		return tune.Candidate{}
 	}
 	t.thrifty = tune.StepBudget(t.head, t.base) < thriftySteps
-	t.base = tune.WithRanges(t.head, tune.Run(ctx, t.head, tune.Recover(t.head, t.base), t.job.Settings.Brief(steps, tolerance)))
+	t.base = tune.WithRanges(t.head,
+		tune.Run(ctx, t.head, tune.Recover(t.head, t.base), t.job.Settings.Brief(steps, tolerance)))
 	t.baseline = t.judge.Verdict(ctx, t.base)
 	return t.base
 }
 
-// settle races each field on a short record, tunes the winners that can still lead there and then on the head, and returns the one that the judge takes.
+// settle races each field on a short record, tunes the winners that can still lead there and then on the
+// head, and returns the one that the judge takes.
 func (t *tuner) settle(ctx context.Context, fields ...[]tune.Candidate) solution {
 	fields = slices.DeleteFunc(fields, func(field []tune.Candidate) bool { return len(field) == 0 })
 	if len(fields) == 0 {
 		return solution{err: math.Inf(1)}
 	}
 	r := t.head.Head(max(raceRows, raceValuesEach*fields[0][0].Model.Parameters()))
-	winners := slices.Concat(parallel.Map(len(fields), func(i int) []tune.Candidate { return t.race(ctx, r, rescored(r, fields[i])) })...)
+	winners := slices.Concat(parallel.Map(len(fields), func(i int) []tune.Candidate {
+		return t.race(ctx, r, rescored(r, fields[i]))
+	})...)
 	converge := func(r *criterion.Record, field []tune.Candidate, steps int) []tune.Candidate {
 		return parallel.Map(len(field), func(i int) tune.Candidate { return t.converge(ctx, r, field[i], steps) })
 	}
@@ -205,16 +213,21 @@ func (t *tuner) settle(ctx context.Context, fields ...[]tune.Candidate) solution
 	return solution{f: v.Branches().Decoupled, err: v.HeldOut, verdict: v}
 }
 
-// contenders returns the candidates whose fit is within a factor of the best, the best first. Of costly ones only that is left.
+// contenders returns the candidates whose fit is within a factor of the best, the best first. Of costly
+// ones only that is left.
 func (t *tuner) contenders(field []tune.Candidate, within float64) []tune.Candidate {
 	const alike = 1e-3 // errors this close are those of one model, found twice
-	slices.SortStableFunc(field, func(a, b tune.Candidate) int { return cmp.Compare(judge.Forecast(a), judge.Forecast(b)) })
+	slices.SortStableFunc(field, func(a, b tune.Candidate) int {
+		return cmp.Compare(judge.Forecast(a), judge.Forecast(b))
+	})
 	if t.thrifty {
 		return field[:1]
 	}
 	bound := within * judge.Forecast(field[0])
 	field = slices.DeleteFunc(field, func(c tune.Candidate) bool { return judge.Forecast(c) > bound })
-	return slices.CompactFunc(field, func(a, b tune.Candidate) bool { return math.Abs(a.Error-b.Error) <= alike*a.Error })
+	return slices.CompactFunc(field, func(a, b tune.Candidate) bool {
+		return math.Abs(a.Error-b.Error) <= alike*a.Error
+	})
 }
 
 // race returns the best of a field. Behind an integrator every small error adds up, and hides the way to
@@ -246,7 +259,8 @@ func rescored(r *criterion.Record, field []tune.Candidate) []tune.Candidate {
 	return parallel.Map(len(field), func(i int) tune.Candidate { return tune.Score(r, field[i]) })
 }
 
-// converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, after a third of the steps.
+// converge tunes a candidate. Tuning moves z, so branches with a fixed range are laid over it anew, after a
+// third of the steps.
 func (t *tuner) converge(ctx context.Context, r *criterion.Record, c tune.Candidate, steps int) tune.Candidate {
 	c = tune.Recover(r, c)
 	given, shape := c, t.tail(branches.ShapeOf(c.Branches().Branches[0]))
@@ -268,7 +282,8 @@ func (t *tuner) converge(ctx context.Context, r *criterion.Record, c tune.Candid
 	return c
 }
 
-// polish takes the chosen model to all rows, down the long, flat valleys that the scan had no time for, and thins it out.
+// polish takes the chosen model to all rows, down the long, flat valleys that the scan had no time for, and
+// thins it out.
 func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 	const wholeSteps, wholeTolerance = 20, 5e-4
 	progress.Stage(ctx, "polishing")
@@ -305,7 +320,8 @@ func (t *tuner) polish(ctx context.Context, v judge.Verdict) tune.Candidate {
 
 // keep returns next, unless that is worse, or loses a budget on the error which v meets.
 func (t *tuner) keep(v, next judge.Verdict) judge.Verdict {
-	if next.Merit() > judge.Progress*v.Merit() || t.meetsError(solution{err: v.HeldOut}) && !t.meetsError(solution{err: next.HeldOut}) {
+	if next.Merit() > judge.Progress*v.Merit() || t.meetsError(solution{err: v.HeldOut}) &&
+		!t.meetsError(solution{err: next.HeldOut}) {
 		return v
 	}
 	return next

@@ -63,7 +63,8 @@ func (b *Branch) curve() curve.Curve {
 func (p printer) branch(b Branch, z string) string {
 	var text string
 	if b.Basis == BasisSpline {
-		text = fmt.Sprintf("spline, degree %d, knots %s, coefficients %s", b.Degree, p.list(b.Knots...), p.list(b.Coefficients...))
+		text = fmt.Sprintf("spline, degree %d, knots %s, coefficients %s", b.Degree, p.list(b.Knots...),
+			p.list(b.Coefficients...))
 	} else {
 		powers := make([]string, len(b.Coefficients))
 		for i := range powers {
@@ -109,7 +110,8 @@ func (b *Branch) validateSpline() error {
 	if d < 1 || d > limit.Degree || n <= d {
 		return fmt.Errorf("degree is %d; it must be from 1 to %d, and below the %d coefficients", d, limit.Degree, n)
 	}
-	if err := cmp.Or(validateVector("knots", b.Knots, n+d+1), limit.Check("the number of inner knots", n-d-1, limit.Knots)); err != nil {
+	if err := cmp.Or(validateVector("knots", b.Knots, n+d+1),
+		limit.Check("the number of inner knots", n-d-1, limit.Knots)); err != nil {
 		return err
 	}
 	k := b.Knots

@@ -70,7 +70,8 @@ func (f *Custom) clone() Function { return f }
 
 func (f *Custom) validate(in, out int) error {
 	if f.Func == nil || f.Inputs != in || f.Outputs != out {
-		return fmt.Errorf("a custom function needs Func, and this wiring needs %d inputs and %d outputs; it has %d and %d", in, out, f.Inputs, f.Outputs)
+		return fmt.Errorf("a custom function needs Func, and this wiring needs %d inputs and %d outputs; "+
+			"it has %d and %d", in, out, f.Inputs, f.Outputs)
 	}
 	return nil
 }
@@ -86,5 +87,6 @@ func (f *Custom) linearPart() *mat.Dense                   { return jacobianAt(f
 func (f *Custom) nearlyLinear() (near, hasLinearPart bool) { return false, false }
 
 func (f *Custom) encode(*Model) ([]byte, error) {
-	return nil, errors.New("a custom function is Go code, which a model file cannot hold; decouple it, and save the result")
+	return nil, errors.New("a custom function is Go code, which a model file cannot hold; decouple it, " +
+		"and save the result")
 }

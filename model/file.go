@@ -63,7 +63,8 @@ func Read(r io.Reader) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data, _, err = source.Text(data); err != nil {
+	data, _, err = source.Text(data)
+	if err != nil {
 		return nil, err
 	}
 	m := new(Model)
@@ -108,7 +109,8 @@ func (m *Model) version() int {
 }
 
 func encode[F any](m *Model, function F) ([]byte, error) {
-	f := file[F]{fileFormat, m.version(), m.Kind, append([]string{}, m.Inputs...), m.Outputs, m.SampleTime, nil, m.States, nil,
+	f := file[F]{fileFormat, m.version(), m.Kind, append([]string{}, m.Inputs...), m.Outputs, m.SampleTime, nil,
+		m.States, nil,
 		m.InputRange, m.OutputRange, m.StateRange, function}
 	if m.MaxLag() > 0 {
 		f.Delays = m.Delays
@@ -143,7 +145,8 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 // readHeader checks the format and the version, and returns the function's type.
 func readHeader(data []byte) (string, error) {
 	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
-		return "", errors.New("not a model file: a model file is a JSON object, as `fcpd fit` and `fcpd import` write it")
+		return "", errors.New("not a model file: a model file is a JSON object, " +
+			"as `fcpd fit` and `fcpd import` write it")
 	}
 	var header struct {
 		Format   string `json:"format"`
@@ -156,9 +159,11 @@ func readHeader(data []byte) (string, error) {
 	case err != nil && header.Version <= fileVersion:
 		return "", locate(data, err)
 	case header.Format != fileFormat:
-		return "", fmt.Errorf("not a model file: format is %q, not %q; `fcpd import` reads other tools' models", header.Format, fileFormat)
+		return "", fmt.Errorf("not a model file: format is %q, not %q; `fcpd import` reads other tools' models",
+			header.Format, fileFormat)
 	case header.Version > fileVersion:
-		return "", fmt.Errorf("the file has version %d and this fcpd reads up to %d; update fcpd", header.Version, fileVersion)
+		return "", fmt.Errorf("the file has version %d and this fcpd reads up to %d; update fcpd", header.Version,
+			fileVersion)
 	case header.Version < 1:
 		return "", errors.New("version is missing or below 1")
 	}

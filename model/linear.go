@@ -28,7 +28,9 @@ func jacobianAt(f Function, point []float64) *mat.Dense {
 // its end values and the linear part is stable: the branches are then a bounded
 // input to a stable linear system.
 func (m *Model) Bounded() bool {
-	if m.States == 0 && !slices.ContainsFunc(m.Regressors, func(r Regressor) bool { return slices.Contains(m.Outputs, r.Signal) }) {
+	if m.States == 0 && !slices.ContainsFunc(m.Regressors, func(r Regressor) bool {
+		return slices.Contains(m.Outputs, r.Signal)
+	}) {
 		return true
 	}
 	near, hasLinearPart := m.Function.nearlyLinear()

@@ -171,7 +171,8 @@ func (f *Network) Jacobian(dst, p []float64) {
 	passes.Put(s)
 }
 
-// Parameters counts the weights and the biases of the dense layers that are not zero. As in the other forms, scales and centres do not count.
+// Parameters counts the weights and the biases of the dense layers that are not zero. As in the other
+// forms, scales and centres do not count.
 func (f *Network) Parameters() int {
 	count := 0
 	for _, l := range f.Layers {
@@ -210,7 +211,8 @@ func (f *Network) validate(in, out int) error {
 		}
 		read := l.reads(widths)
 		total += read + l.width(read)
-		if err := cmp.Or(limit.Check("the number of values in all layers", total, limit.Neurons), l.validate(read)); err != nil {
+		if err := cmp.Or(limit.Check("the number of values in all layers", total, limit.Neurons),
+			l.validate(read)); err != nil {
 			return fmt.Errorf("layers[%d]: %w", i, err)
 		}
 		widths = append(widths, l.width(read))
@@ -229,7 +231,8 @@ func (l *Layer) validate(read int) error {
 		return fmt.Errorf("there is no operation %.40q", l.Operation)
 	case width == 0, halves && read%2 != 0:
 		return fmt.Errorf("a %s layer cannot be made from these %d values", l.Operation, read)
-	case l.Weights != nil && l.Operation != layer.Dense, (l.Index != nil || l.Scale != nil) && l.Operation != layer.Scale:
+	case l.Weights != nil && l.Operation != layer.Dense, (l.Index != nil || l.Scale != nil) &&
+		l.Operation != layer.Scale:
 		return fmt.Errorf("it has weights, an index or a scale that a %s layer does not use", l.Operation)
 	case l.Index != nil && (slices.Min(l.Index) < 0 || slices.Max(l.Index) >= read):
 		return fmt.Errorf("index must hold places from 0 to %d", read-1)
@@ -258,7 +261,8 @@ func (f *Network) equations(_ printer, m *Model) []string {
 		for _, n := range l.From {
 			from = append(from, prefix+strconv.Itoa(n))
 		}
-		lines = append(lines, fmt.Sprintf("%s%d = %s(%s), size %d", prefix, i+1, l.Operation, strings.Join(from, ", "), widths[i+1]))
+		lines = append(lines,
+			fmt.Sprintf("%s%d = %s(%s), size %d", prefix, i+1, l.Operation, strings.Join(from, ", "), widths[i+1]))
 	}
 	return append(lines, fmt.Sprintf("[%s] = %s%d", strings.Join(results, ", "), prefix, len(f.Layers)))
 }

@@ -90,7 +90,8 @@ func (f *Polynomial) term(exponents []int, p []float64, lowered int) float64 {
 func (f *Polynomial) Parameters() int { return countNonzero(f.Coefficients...) }
 
 func (f *Polynomial) clone() Function {
-	return &Polynomial{linalg.Clone(f.Exponents), linalg.Clone(f.Coefficients), slices.Clone(f.Center), slices.Clone(f.Scale)}
+	return &Polynomial{linalg.Clone(f.Exponents), linalg.Clone(f.Coefficients), slices.Clone(f.Center),
+		slices.Clone(f.Scale)}
 }
 
 func (f *Polynomial) equations(p printer, m *Model) []string {
@@ -123,7 +124,8 @@ func (f *Polynomial) validate(in, out int) error {
 	for t, e := range f.Exponents {
 		switch {
 		case len(e) != in:
-			return fmt.Errorf("exponents[%d] has %d entries; it needs %d, one for each input of the function", t, len(e), in)
+			return fmt.Errorf("exponents[%d] has %d entries; it needs %d, one for each input of the function", t,
+				len(e), in)
 		case slices.Min(e) < 0:
 			return fmt.Errorf("exponents[%d] holds a negative exponent", t)
 		case slices.Max(e) > limit.Degree || monomial.Degree(e) > limit.Degree:

@@ -91,7 +91,8 @@ func wrap(line string) string {
 			depth++
 		case rest[0] == ')':
 			depth--
-		case depth == 0 && (strings.HasPrefix(rest, " + ") || strings.HasPrefix(rest, " - ") || i > 0 && line[i-1] == ','):
+		case depth == 0 &&
+			(strings.HasPrefix(rest, " + ") || strings.HasPrefix(rest, " - ") || i > 0 && line[i-1] == ','):
 			parts, start = append(parts, line[start:i]), i
 		}
 	}

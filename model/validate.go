@@ -47,7 +47,8 @@ func validateType(f Function) error {
 	case f == nil, known && reflect.ValueOf(f).IsNil():
 		return errors.New("the model has no function")
 	case !known:
-		return fmt.Errorf("the function has the type %T, which only embeds one of this package; give the model the embedded function", f)
+		return fmt.Errorf("the function has the type %T, which only embeds one of this package; "+
+			"give the model the embedded function", f)
 	}
 	return nil
 }

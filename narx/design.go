@@ -34,7 +34,8 @@ type design struct {
 }
 
 func newDesign(ctx context.Context, r *criterion.Record, regressors []model.Regressor, degree int) *design {
-	d := &design{ctx: ctx, wiring: r.NewModel(model.NARX), exponents: monomial.All(len(regressors), degree), outputs: r.Outputs}
+	d := &design{ctx: ctx, wiring: r.NewModel(model.NARX), exponents: monomial.All(len(regressors), degree),
+		outputs: r.Outputs}
 	d.wiring.Regressors, d.plan = regressors, monomial.NewPlan(len(regressors), d.exponents, nil)
 	names, signals := slices.Concat(r.Data.Inputs, r.Data.Outputs), slices.Concat(r.Inputs, r.Outputs)
 	for _, g := range regressors {
@@ -104,7 +105,8 @@ func (d *design) solve(s structure, corrections int) tune.Candidate {
 	all := len(d.exponents)
 	coefficients := linalg.Zeros(len(s.terms), all)
 	for j, terms := range s.terms {
-		a, shift, gradient := mat.NewSymDense(len(terms), nil), make([]float64, len(terms)), mat.Col(nil, all+j, d.gram)[:all]
+		a, shift, gradient := mat.NewSymDense(len(terms), nil), make([]float64, len(terms)), mat.Col(nil, all+j,
+			d.gram)[:all]
 		a.SubsetSym(d.gram, terms)
 		for i, t := range terms {
 			if t > len(d.center) {
@@ -148,7 +150,8 @@ func (d *design) model(coefficients [][]float64, terms [][]int) tune.Candidate {
 	}
 	used, held := slices.Concat(terms...), form.Mask{}
 	for j, s := range d.outputs {
-		if coefficients[j][0] += s.Center(); s.Center() != 0 {
+		coefficients[j][0] += s.Center()
+		if s.Center() != 0 {
 			used = append(used, 0)
 		}
 	}

@@ -156,7 +156,8 @@ func (o *Options) checkSize(r *criterion.Record, wiring *model.Model, simulates 
 		terms = regressors + 1
 	}
 	if rows := r.Rows() - len(r.Spans)*wiring.MaxLag(); rows <= terms {
-		return fmt.Errorf("too few rows: %d are left to fit %d terms, after the lags; use more rows, or fewer lags or terms", rows, terms)
+		return fmt.Errorf("too few rows: %d are left to fit %d terms, after the lags; use more rows, "+
+			"or fewer lags or terms", rows, terms)
 	}
 	if !simulates {
 		return nil

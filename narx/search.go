@@ -22,7 +22,8 @@ const (
 	corrections = 2
 )
 
-// leastSquaresRidges are tried on each set of terms. Least squares does not see the simulation, which a ridge can steady.
+// leastSquaresRidges are tried on each set of terms. Least squares does not see the simulation, which a
+// ridge can steady.
 var leastSquaresRidges = []float64{0, 1e-6, 1e-4, 1e-2, 1}
 
 // search chooses the terms.
@@ -53,7 +54,9 @@ func (s *search) run(ctx context.Context, simulates bool) (judge.Verdict, error)
 	}
 	progress.Stage(ctx, "tuning")
 	field := s.starts(ctx, head, trials)
-	field = parallel.Map(len(field), func(i int) tune.Candidate { return tune.Run(ctx, head, tune.Recover(head, field[i]), s.job.Settings) })
+	field = parallel.Map(len(field), func(i int) tune.Candidate {
+		return tune.Run(ctx, head, tune.Recover(head, field[i]), s.job.Settings)
+	})
 	c := field[0]
 	if len(field) > 1 || s.o.Terms == 0 {
 		referee := s.job.Judge(head)
@@ -113,7 +116,8 @@ func (s *search) bestRidge(ctx context.Context, r *criterion.Record, terms [][]i
 			break
 		}
 		st := structure{terms, ridge}
-		if c := tune.Score(r, s.design.solve(st, 0)); best.Model == nil || best.Diverged() || c.Error < gain*best.Error {
+		if c := tune.Score(r, s.design.solve(st, 0)); best.Model == nil || best.Diverged() ||
+			c.Error < gain*best.Error {
 			best = trial{st, c}
 		}
 	}

@@ -64,7 +64,8 @@ func Compare(ctx context.Context, data *datasets.Data, o Options, models ...*mod
 		m, data := models[i], seen[i]
 		s := Score{Parameters: m.Parameters(), Warnings: o.warnings(m, data)}
 		var err error
-		if s.Simulation, err = simulate(ctx, m, data, o.among(m, len(models)), warmups); err != nil {
+		s.Simulation, err = simulate(ctx, m, data, o.among(m, len(models)), warmups)
+		if err != nil {
 			s.Divergence, _ = errors.AsType[*DivergenceError](err)
 		} else if data.Measured() {
 			s.Data = measure(m.Outputs, s.Simulation, func(e int) [][]float64 { return data.Experiments[e].Y })
@@ -76,7 +77,9 @@ func Compare(ctx context.Context, data *datasets.Data, o Options, models ...*mod
 	}
 	for i := 1; i < len(scores) && scores[0].Simulation != nil; i++ {
 		if s := &scores[i]; s.Simulation != nil {
-			s.First = measure(models[i].Outputs, s.Simulation, func(e int) [][]float64 { return scores[0].Simulation.Runs[e].Y })
+			s.First = measure(models[i].Outputs, s.Simulation, func(e int) [][]float64 {
+				return scores[0].Simulation.Runs[e].Y
+			})
 		}
 	}
 	return scores, nil

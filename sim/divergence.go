@@ -37,7 +37,8 @@ func (e *DivergenceError) Error() string {
 }
 
 func newDivergenceError(m *model.Model, e *datasets.Experiment, d *simulator.Divergence) *DivergenceError {
-	err := &DivergenceError{Experiment: e.Name, Row: e.Row(d.Sample), Signal: slices.Concat(m.StateNames(), m.Outputs)[d.Result]}
+	err := &DivergenceError{Experiment: e.Name, Row: e.Row(d.Sample),
+		Signal: slices.Concat(m.StateNames(), m.Outputs)[d.Result]}
 	for i, r := range m.InputRange {
 		if far := reach(e.U[i][:d.Sample+1], r); far > cmp.Or(err.Reach, 1) {
 			err.Input, err.Reach = m.Inputs[i], min(far, math.MaxFloat64)

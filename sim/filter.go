@@ -44,7 +44,8 @@ func NewFilter(m *model.Model, noise Noise) (*Stepper, error) {
 	if err := noise.check(m); err != nil {
 		return nil, err
 	}
-	s.stepper.AddFilter(simulator.Noise{Process: linalg.Clone(noise.Process), Measurement: slices.Clone(noise.Measurement)})
+	s.stepper.AddFilter(simulator.Noise{Process: linalg.Clone(noise.Process),
+		Measurement: slices.Clone(noise.Measurement)})
 	return s, nil
 }
 
@@ -55,7 +56,8 @@ func (n Noise) check(m *model.Model) error {
 	}
 	for i, row := range n.Process {
 		if len(row) != m.States || !linalg.Finite(row...) || row[i] < 0 {
-			return fmt.Errorf("row %d of the process noise needs %d finite numbers, with a variance that is not negative", i+1, m.States)
+			return fmt.Errorf("row %d of the process noise needs %d finite numbers, "+
+				"with a variance that is not negative", i+1, m.States)
 		}
 	}
 	if !linalg.Finite(n.Measurement...) || slices.Min(n.Measurement) < 0 {

@@ -32,7 +32,8 @@ func byDefinition(m *model.Model, u [][]float64) [][]float64 {
 	for k := range u[0] {
 		p := slices.Clone(q[:m.States])
 		for _, r := range m.Regressors {
-			if p = append(p, 0); k >= r.Lag {
+			p = append(p, 0)
+			if k >= r.Lag {
 				p[len(p)-1] = signals[slices.Index(names, r.Signal)][k-r.Lag]
 			}
 		}

@@ -78,7 +78,8 @@ func (o *Options) prepare(m *model.Model, data *datasets.Data) (*datasets.Data, 
 func (o *Options) check(m *model.Model, data *datasets.Data) error {
 	switch {
 	case o.InitialState != nil && (len(o.InitialState) != m.States || !linalg.Finite(o.InitialState...)):
-		return fmt.Errorf("the initial state is %g, but the model needs %d finite numbers, one for each state", o.InitialState, m.States)
+		return fmt.Errorf("the initial state is %g, but the model needs %d finite numbers, one for each state",
+			o.InitialState, m.States)
 	case o.Horizon < 0 || o.OneStep && o.Horizon > 1:
 		return fmt.Errorf("the horizon is %d; it cannot be negative, nor above 1 for one-step prediction", o.Horizon)
 	case o.OneStep && m.States > 0:
@@ -122,10 +123,12 @@ func (o *Options) warmups(data *datasets.Data, models ...*model.Model) ([]int, e
 		}
 	}
 	if scored == 0 {
-		return nil, fmt.Errorf("too few rows: the warm-up takes all %d; give more rows or a shorter --warmup", data.Len())
+		return nil, fmt.Errorf("too few rows: the warm-up takes all %d; give more rows or a shorter --warmup",
+			data.Len())
 	}
 	if j := slices.Index(measured, false); j >= 0 {
-		return nil, fmt.Errorf("%s has no value after the warm-up, so there is nothing to score; give a shorter --warmup", data.Outputs[j])
+		return nil, fmt.Errorf("%s has no value after the warm-up, so there is nothing to score; "+
+			"give a shorter --warmup", data.Outputs[j])
 	}
 	return warmups, nil
 }

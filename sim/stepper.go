@@ -32,7 +32,8 @@ func NewStepper(m *model.Model) (*Stepper, error) {
 func (s *Stepper) Step(y, u []float64) error {
 	m := s.model
 	if len(u) != len(m.Inputs) || len(y) != len(m.Outputs) {
-		return fmt.Errorf("y and u have %d and %d values; the model has %d outputs and %d inputs", len(y), len(u), len(m.Outputs), len(m.Inputs))
+		return fmt.Errorf("y and u have %d and %d values; the model has %d outputs and %d inputs", len(y), len(u),
+			len(m.Outputs), len(m.Inputs))
 	}
 	s.steps++
 	s.observable = true

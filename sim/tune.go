@@ -51,7 +51,8 @@ type TuneResult struct {
 // A model that diverges is first shrunk until it does not.
 func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*TuneResult, error) {
 	if m != nil && form.Opaque(m.Function) && m.Validate() == nil {
-		return nil, errors.New("a network or a custom function cannot be tuned; `fcpd decouple` with data gives a small model that is")
+		return nil, errors.New("a network or a custom function cannot be tuned; " +
+			"`fcpd decouple` with data gives a small model that is")
 	}
 	ctx, job, err := fitting.BeginFor(ctx, m, data, fitting.Options[Progress](o))
 	if err != nil {
@@ -78,7 +79,8 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 			"check that the columns and their units are the model's")
 	}
 	v := job.Judge(job.Record).Verdict(ctx, c)
-	v.Model.InputRange, v.Model.OutputRange = union(v.Model.InputRange, m.InputRange), union(v.Model.OutputRange, m.OutputRange)
+	v.Model.InputRange, v.Model.OutputRange = union(v.Model.InputRange, m.InputRange), union(v.Model.OutputRange,
+		m.OutputRange)
 	if !improved {
 		v.Model = m
 	}

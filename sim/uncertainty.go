@@ -41,7 +41,8 @@ type Uncertainty struct {
 // EstimateUncertainty returns the standard errors of the numbers that [Tune] would move on the same data and options.
 func EstimateUncertainty(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*Uncertainty, error) {
 	if m != nil && form.Opaque(m.Function) && m.Validate() == nil {
-		return nil, errors.New("a network or a custom function has no standard errors; `fcpd decouple` gives a small model that has")
+		return nil, errors.New("a network or a custom function has no standard errors; " +
+			"`fcpd decouple` gives a small model that has")
 	}
 	ctx, job, err := fitting.BeginFor(ctx, m, data, fitting.Options[Progress](o))
 	if err != nil {
@@ -56,12 +57,14 @@ func EstimateUncertainty(ctx context.Context, m *model.Model, data *datasets.Dat
 	}
 	free, scatter := tune.Scatter(ctx, job.Record, tune.Start(job.Record, u.model))
 	if scatter == nil {
-		return nil, cmp.Or(ctx.Err(), errors.New("there are no standard errors: the model diverges on this data, or has no parameter"))
+		return nil, cmp.Or(ctx.Err(),
+			errors.New("there are no standard errors: the model diverges on this data, or has no parameter"))
 	}
 	u.scatter = scatter
 	for i, p := range free {
 		u.names = append(u.names, p.Name)
-		u.Estimates = append(u.Estimates, Estimate{parameterName(u.model, p.Name), *p.Value, floats.Norm(scatter[i], 2)})
+		u.Estimates = append(u.Estimates,
+			Estimate{parameterName(u.model, p.Name), *p.Value, floats.Norm(scatter[i], 2)})
 	}
 	for _, finding := range job.FindingsFor(m) {
 		u.Warnings = append(u.Warnings, finding.Message)

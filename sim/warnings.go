@@ -29,7 +29,8 @@ const farReach = 1.05
 func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
 	warnings := simulator.Mismatches(m, data)
 	if o.Warmup != nil && *o.Warmup > 0 && *o.Warmup < m.MaxLag() {
-		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, so the signals are taken to have held their first values before", *o.Warmup, m.MaxLag()))
+		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, "+
+			"so the signals are taken to have held their first values before", *o.Warmup, m.MaxLag()))
 	}
 	warnings = append(warnings, missingWarnings(data)...)
 	for i, r := range m.InputRange {
@@ -38,7 +39,8 @@ func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
 			far = max(far, reach(e.U[i], r))
 		}
 		if far > farReach {
-			warnings = append(warnings, fmt.Sprintf("the input %s reaches %.3g times the range that the model was fitted on, %.4g to %.4g; the model extrapolates there", m.Inputs[i], far, r.Lo, r.Hi))
+			warnings = append(warnings, fmt.Sprintf("the input %s reaches %.3g times the range that the model was "+
+				"fitted on, %.4g to %.4g; the model extrapolates there", m.Inputs[i], far, r.Lo, r.Hi))
 		}
 	}
 	return warnings
@@ -50,8 +52,10 @@ func missingWarnings(data *datasets.Data) []string {
 	for _, e := range data.Experiments {
 		for j := 0; j < len(e.Y) && data.MissingOutputs; j++ {
 			if first := slices.IndexFunc(e.Y[j], math.IsNaN); first >= 0 {
-				warnings = append(warnings, fmt.Sprintf("%s lacks a value in %d of the %d rows of %s, first in row %d; those are not scored",
-					data.Outputs[j], floats.Count(math.IsNaN, e.Y[j]), e.Len(), cmp.Or(e.Name, "the data"), e.Row(first)))
+				warnings = append(warnings,
+					fmt.Sprintf("%s lacks a value in %d of the %d rows of %s, first in row %d; those are not scored",
+						data.Outputs[j], floats.Count(math.IsNaN, e.Y[j]), e.Len(), cmp.Or(e.Name,
+							"the data"), e.Row(first)))
 			}
 		}
 	}

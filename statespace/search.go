@@ -45,7 +45,8 @@ func (s *search) run(ctx context.Context) (judge.Verdict, error) {
 	}
 	if len(s.linear) == 0 {
 		return judge.Verdict{}, cmp.Or(ctx.Err(),
-			errors.New("the subspace method finds no model of this order in the data; use fewer states, or an input that excites more"))
+			errors.New("the subspace method finds no model of this order in the data; use fewer states, "+
+				"or an input that excites more"))
 	}
 	var v judge.Verdict
 	if s.o.States > 0 {
@@ -143,7 +144,9 @@ func (s *search) chooseOrder(ctx context.Context) judge.Verdict {
 	if s.o.linear() {
 		return needed
 	}
-	first := slices.IndexFunc(s.linear, func(v judge.Verdict) bool { return v.HeldOut <= max(judge.Contender*needed.HeldOut, tune.Exact) })
+	first := slices.IndexFunc(s.linear, func(v judge.Verdict) bool {
+		return v.HeldOut <= max(judge.Contender*needed.HeldOut, tune.Exact)
+	})
 	s.start = s.linear[max(first, 0)]
 	best := s.nonlinear(ctx, s.start)
 	for _, linear := range s.linear[first+1:] {
@@ -176,14 +179,17 @@ func (s *search) warnings(v judge.Verdict) []string {
 			"a linear model does as well with %d states as with %d; try --states auto", enough, n))
 	}
 	if s.capped && n > propose.DenseStates {
-		warnings = append(warnings, fmt.Sprintf("the error still fell at the highest order that the rows and the limits allow, "+
-			"so the plant may have more than %d states; fewer outputs or a narrower band need fewer", n))
+		warnings = append(warnings,
+			fmt.Sprintf("the error still fell at the highest order that the rows and the limits allow, "+
+				"so the plant may have more than %d states; fewer outputs or a narrower band need fewer", n))
 	}
 	longest := slices.MaxFunc(s.job.Record.Spans, func(a, b criterion.Span) int { return a.End - b.End }).End
 	poles := s.start.Model.Poles()
-	if len(poles) > 0 && !s.o.Integrator && !s.job.Record.Unstable && math.Pow(cmplx.Abs(poles[0]), float64(longest)) > fading {
-		warnings = append(warnings, fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
-			"if the plant has an integrator, --integrator makes it exact", cmplx.Abs(poles[0])))
+	if len(poles) > 0 && !s.o.Integrator && !s.job.Record.Unstable &&
+		math.Pow(cmplx.Abs(poles[0]), float64(longest)) > fading {
+		warnings = append(warnings,
+			fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
+				"if the plant has an integrator, --integrator makes it exact", cmplx.Abs(poles[0])))
 	}
 	return warnings
 }

@@ -92,7 +92,8 @@ func (o *Options) complete() error {
 	o.OutputDegree = cmp.Or(o.OutputDegree, o.Degree)
 	simulates, err := fitting.Simulates(o.Refine)
 	err = cmp.Or(err, limit.Check("the number of states", o.States, limit.States),
-		limit.Check("the degree", o.Degree, limit.Degree), limit.Check("the output degree", o.OutputDegree, limit.Degree))
+		limit.Check("the degree", o.Degree, limit.Degree), limit.Check("the output degree", o.OutputDegree,
+			limit.Degree))
 	if !simulates {
 		o.Degree, o.OutputDegree = 1, 1
 	}
@@ -105,7 +106,8 @@ func (o *Options) delays(data *datasets.Data) ([]int, error) {
 	for _, name := range slices.Sorted(maps.Keys(o.Delays)) {
 		i := slices.Index(data.Inputs, name)
 		if i < 0 {
-			return nil, fmt.Errorf("a delay is given for %q, but the inputs are %s", name, strings.Join(data.Inputs, ", "))
+			return nil, fmt.Errorf("a delay is given for %q, but the inputs are %s", name,
+				strings.Join(data.Inputs, ", "))
 		}
 		if err := limit.Check("the delay of "+name, o.Delays[name], limit.Lag); err != nil {
 			return nil, err
@@ -140,11 +142,13 @@ func (o *Options) parameters(r *criterion.Record, states int) int {
 func (o *Options) checkSize(r *criterion.Record, states int) error {
 	if err := cmp.Or(limit.Check("the number of states and inputs", states+len(r.Inputs), limit.Arguments),
 		limit.Check("the number of states and outputs", states+len(r.Outputs), limit.Arguments),
-		fitting.CheckTerms(o.variables(r, states), max(o.Degree, o.OutputDegree), "states and inputs", "use fewer states or --states-only")); err != nil {
+		fitting.CheckTerms(o.variables(r, states), max(o.Degree, o.OutputDegree), "states and inputs",
+			"use fewer states or --states-only")); err != nil {
 		return err
 	}
 	if !propose.Supports(r, states) {
-		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows or fewer states", states, r.Rows())
+		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows or fewer states", states,
+			r.Rows())
 	}
 	return tune.CheckSize(o.parameters(r, states))
 }

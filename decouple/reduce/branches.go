@@ -36,7 +36,9 @@ func (r reduction) String() string {
 func (s *search) merit(r sim.Result) float64 { return s.verdict(r).Merit() }
 
 func (s *search) bestOf(reductions []reduction) reduction {
-	return slices.MinFunc(reductions, func(a, b reduction) int { return cmp.Compare(s.merit(a.Result.Result), s.merit(b.Result.Result)) })
+	return slices.MinFunc(reductions, func(a, b reduction) int {
+		return cmp.Compare(s.merit(a.Result.Result), s.merit(b.Result.Result))
+	})
 }
 
 // decoupleAll decouples the best model of each kind into polynomials, and the best of those into splines.
@@ -96,8 +98,9 @@ func (s *search) sources() []Fit {
 	return sources
 }
 
-// otherOrders grows a few branches on linear models with more states, for as long as that pays, and then more on the best.
-// Strong distortion hides weak dynamics from a linear model, and a polynomial in that many states is too large to find them.
+// otherOrders grows a few branches on linear models with more states, for as long as that pays, and then
+// more on the best. Strong distortion hides weak dynamics from a linear model, and a polynomial in that
+// many states is too large to find them.
 func (s *search) otherOrders(ctx context.Context) {
 	const patience, probeBranches, probeKnots = 2, 2, 5
 	withStates := slices.DeleteFunc(slices.Clone(s.reduced), func(r reduction) bool { return r.Model.States == 0 })
@@ -109,11 +112,14 @@ func (s *search) otherOrders(ctx context.Context) {
 		return
 	}
 	first := s.bestOf(withStates)
-	probe := decouple.Options{MinBranches: 1, MaxBranches: min(first.Branches, probeBranches), Basis: model.BasisSpline, Knots: probeKnots}
+	probe := decouple.Options{MinBranches: 1, MaxBranches: min(first.Branches, probeBranches), Basis: model.BasisSpline,
+		Knots: probeKnots}
 	leader, last := first, first.Model.States+patience
 	for n := first.Model.States + 1; n <= min(last, propose.DenseStates) && !s.explained(leader); n++ {
-		linear, ok := s.run(ctx, s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: first.source.integrates()}))
-		if ok && s.decouple(ctx, linear, probe) && judge.StateGain*s.merit(s.last().Result.Result) < s.merit(leader.Result.Result) {
+		linear, ok := s.run(ctx,
+			s.stateSpace(statespace.Options{States: n, Degree: 1, Integrator: first.source.integrates()}))
+		if ok && s.decouple(ctx, linear, probe) &&
+			judge.StateGain*s.merit(s.last().Result.Result) < s.merit(leader.Result.Result) {
 			leader, last = s.last(), n+1
 		}
 	}
@@ -126,7 +132,8 @@ func (s *search) otherOrders(ctx context.Context) {
 func (s *search) explained(r reduction) bool {
 	const white = 1.3 // a redundancy that chance gives
 	v := s.verdict(r.Result.Result)
-	return v.HeldOut <= tune.Exact || criterion.Redundancy(s.job.Record.Errors(tune.Runs(s.job.Record, v.Candidate))) < white
+	return v.HeldOut <= tune.Exact ||
+		criterion.Redundancy(s.job.Record.Errors(tune.Runs(s.job.Record, v.Candidate))) < white
 }
 
 func (s *search) last() reduction { return s.reduced[len(s.reduced)-1] }
@@ -136,8 +143,10 @@ func (s *search) decouple(ctx context.Context, source Fit, o decouple.Options) b
 	if progress.Over(ctx) {
 		return false
 	}
-	o.Sparse, o.MaxError, o.MaxParameters, o.Seed, o.Tuning = true, s.o.MaxError, s.o.MaxParameters, s.o.Seed, s.tuning()
-	res, err := decouple.Model(progress.Within(ctx, fmt.Sprintf("%s, %s branches", source.Model.Kind, o.Basis)), source.Model, s.data, o)
+	o.Sparse, o.MaxError, o.MaxParameters, o.Seed, o.Tuning = true, s.o.MaxError, s.o.MaxParameters, s.o.Seed,
+		s.tuning()
+	res, err := decouple.Model(progress.Within(ctx, fmt.Sprintf("%s, %s branches", source.Model.Kind, o.Basis)),
+		source.Model, s.data, o)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok {
 		res = budget.Closest
 	}

@@ -76,8 +76,10 @@ func (s *search) pick(results []sim.Result) sim.Result {
 	r := results[agreement.Chosen]
 	if agreement.Undetermined {
 		finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
-			"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a new input of the same kind, "+
-				"so expect that error; measure for longer, with more changes of each input, over the range that you will use",
+			"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a "+
+				"new input of the same kind, "+
+				"so expect that error; measure for longer, with more changes of each input, "+
+				"over the range that you will use",
 			100*agreement.Spread)}
 		r.Warnings = slices.Insert(slices.Clone(r.Warnings), len(r.Findings), finding.Message)
 		r.Findings = append(slices.Clone(r.Findings), finding)

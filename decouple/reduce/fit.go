@@ -64,13 +64,15 @@ func (s *search) run(ctx context.Context, f Fit) (Fit, bool) {
 	if f.NARX != nil {
 		f.NARX.Tuning = s.tuning()
 		var res *narx.Result
-		if res, err = narx.Fit(progress.Within(ctx, "narx"), s.data, *f.NARX); err == nil {
+		res, err = narx.Fit(progress.Within(ctx, "narx"), s.data, *f.NARX)
+		if err == nil {
 			f.Result = res.Result
 		}
 	} else {
 		f.StateSpace.Tuning = s.tuning()
 		var res *statespace.Result
-		if res, err = statespace.Fit(progress.Within(ctx, "statespace"), s.data, *f.StateSpace); err == nil {
+		res, err = statespace.Fit(progress.Within(ctx, "statespace"), s.data, *f.StateSpace)
+		if err == nil {
 			f.Result = res.Result
 		}
 	}

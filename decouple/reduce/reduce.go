@@ -90,7 +90,8 @@ func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 		return nil, fmt.Errorf("the kind is %q; it must be narx or statespace", o.Kind)
 	}
 	if !(o.MaxError >= 0) || o.MaxParameters < 0 {
-		return nil, fmt.Errorf("the budget is an error of %v with %d parameters; neither can be negative", o.MaxError, o.MaxParameters)
+		return nil, fmt.Errorf("the budget is an error of %v with %d parameters; neither can be negative", o.MaxError,
+			o.MaxParameters)
 	}
 	s := &search{data: data, o: o}
 	first := s.tuning()

@@ -69,7 +69,8 @@ func (s *search) fitLinearKinds(ctx context.Context) {
 // large reports whether the last state-space model has too many states for a polynomial in them, or for lags.
 func (s *search) large() bool {
 	fits := ofKind(s.linear, model.StateSpace)
-	return len(fits) > 0 && fits[len(fits)-1].Model.States > propose.DenseStates && s.job.Record.Rows() >= judge.ShortRows
+	return len(fits) > 0 && fits[len(fits)-1].Model.States > propose.DenseStates &&
+		s.job.Record.Rows() >= judge.ShortRows
 }
 
 // fitCoupled fits the polynomial models.

@@ -27,15 +27,17 @@ func Transform(f *model.Decoupled, in, out mat.Matrix, center []float64) *model.
 		t.W, t.V = make([][]float64, results), make([][]float64, arguments)
 		return t
 	}
-	t.W, t.V = linalg.Rows(linalg.Product(out, linalg.Dense(f.W))), linalg.Rows(linalg.Product(in.T(), linalg.Dense(f.V)))
+	t.W, t.V = linalg.Rows(linalg.Product(out, linalg.Dense(f.W))),
+		linalg.Rows(linalg.Product(in.T(), linalg.Dense(f.V)))
 	return t
 }
 
 // Affine returns a linear function as a set without branches. Its zeros are held if held holds them.
 func Affine(f *model.Polynomial, held form.Mask) Set {
 	in, out := f.Dims()
-	s := Set{Held: form.Mask{}, Decoupled: &model.Decoupled{Center: slices.Clone(f.Center), Offset: make([]float64, out),
-		Linear: linalg.Zeros(out, in), W: make([][]float64, out), V: make([][]float64, in)}}
+	s := Set{Held: form.Mask{},
+		Decoupled: &model.Decoupled{Center: slices.Clone(f.Center), Offset: make([]float64, out),
+			Linear: linalg.Zeros(out, in), W: make([][]float64, out), V: make([][]float64, in)}}
 	for _, p := range form.Of(s.Decoupled).Numbers() {
 		s.Held[p.Name] = true
 	}

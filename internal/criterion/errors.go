@@ -139,7 +139,8 @@ func Redundancy(errs [][]float64) float64 {
 	return weighted / total
 }
 
-// FitNoise returns the autoregression of each output's plain errors on those before. Errors without weight are left out.
+// FitNoise returns the autoregression of each output's plain errors on those before. Errors without weight
+// are left out.
 func (r *Record) FitNoise(runs []Run, order int) [][]float64 {
 	noise := make([][]float64, len(r.Outputs))
 	for j := range noise {

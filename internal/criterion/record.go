@@ -81,7 +81,8 @@ func New(data *datasets.Data, maxLag int, warmup *int) (r *Record, short int, er
 		r.Data.Experiments, r.Spans = append(r.Data.Experiments, e), append(r.Spans, span)
 	}
 	if longest < least {
-		return nil, 0, fmt.Errorf("too few rows: the longest experiment has %d, and these lags and this warm-up need %d or more",
+		return nil, 0, fmt.Errorf("too few rows: the longest experiment has %d, "+
+			"and these lags and this warm-up need %d or more",
 			longest, least)
 	}
 	return r.Without(nil), len(data.Experiments) - len(r.Spans), nil

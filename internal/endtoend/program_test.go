@@ -26,7 +26,8 @@ var bin string
 
 func TestMain(m *testing.M) {
 	var err error
-	if bin, err = os.MkdirTemp("", "fcpd"); err != nil {
+	bin, err = os.MkdirTemp("", "fcpd")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(bin)

@@ -70,7 +70,8 @@ func (r *record) train(command, file string, limits ...float64) (errs []float64,
 	for _, test := range r.tests {
 		var res struct{ Models []sim.Score }
 		require.NoError(r, json.Unmarshal([]byte(r.run("fcpd compare --json "+file+" "+test+" || true")), &res))
-		if parameters = res.Models[0].Parameters; res.Models[0].Divergence != nil {
+		parameters = res.Models[0].Parameters
+		if res.Models[0].Divergence != nil {
 			errs = append(errs, math.Inf(1))
 		}
 		for _, m := range res.Models[0].Data {

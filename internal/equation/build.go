@@ -54,7 +54,8 @@ func (e *expander) polynomial(results []polynomial, center []float64) (*model.Po
 			for _, atom := range t.atoms {
 				exponents[atom-firstArgument]++
 			}
-			if err := limit.Check("the number of terms", table.Add(j, exponents, t.coefficient), limit.Terms); err != nil {
+			if err := limit.Check("the number of terms", table.Add(j, exponents, t.coefficient),
+				limit.Terms); err != nil {
 				return nil, err
 			}
 		}
@@ -73,7 +74,8 @@ func (e *expander) decoupled(results []polynomial, center []float64) (*model.Dec
 			case len(atoms) == 0:
 				f.Offset[j] = t.coefficient
 			case len(atoms) > 1:
-				return nil, fmt.Errorf("line %d: beside branches, an equation can hold linear terms only", e.results[j].line)
+				return nil, fmt.Errorf("line %d: beside branches, an equation can hold linear terms only",
+					e.results[j].line)
 			case atoms[0] >= firstBranch:
 				f.W[j][atoms[0]-firstBranch] = t.coefficient
 			default:
@@ -88,7 +90,8 @@ func (e *expander) decoupled(results []polynomial, center []float64) (*model.Dec
 		for _, t := range u.argument {
 			atoms := []rune(t.atoms)
 			if len(atoms) != 1 || atoms[0] >= firstBranch {
-				return nil, fmt.Errorf("line %d: the argument of %s must be a weighted sum of signals, without a constant", u.line, u.name)
+				return nil, fmt.Errorf("line %d: the argument of %s must be a weighted sum of signals, "+
+					"without a constant", u.line, u.name)
 			}
 			f.V[atoms[0]-firstArgument][i] = t.coefficient
 		}

@@ -73,7 +73,8 @@ func Read(text string) (*model.Model, error) {
 func (d *document) setProperty(key, text string, line int) error {
 	m := &d.model
 	names := map[string]*[]string{"inputs": &m.Inputs, "outputs": &m.Outputs}[key]
-	ranges := map[string]*[]model.Range{"input ranges": &m.InputRange, "output ranges": &m.OutputRange, "state ranges": &m.StateRange}[key]
+	ranges := map[string]*[]model.Range{"input ranges": &m.InputRange, "output ranges": &m.OutputRange,
+		"state ranges": &m.StateRange}[key]
 	if key == "function" && strings.HasPrefix(strings.TrimSpace(text), "network") {
 		return fmt.Errorf("line %d: this is the outline of a network, without its weights; use its model file", line)
 	}
@@ -117,7 +118,8 @@ func (p *parser) statement() *statement {
 		s.argument, s.branch.Basis = p.name(), model.BasisPolynomial
 		p.expect(")")
 	}
-	if p.expect("="); s.argument != "" && p.accept("spline") {
+	p.expect("=")
+	if s.argument != "" && p.accept("spline") {
 		s.branch.Basis = model.BasisSpline
 	} else {
 		s.right = p.sum()

@@ -63,7 +63,8 @@ func (e *expander) fail(n *node, cause string) polynomial {
 
 // spend bounds the work, so that a short text cannot take long.
 func (e *expander) spend(n *node, terms int) bool {
-	if e.work += terms; e.work > 250*limit.Terms {
+	e.work += terms
+	if e.work > 250*limit.Terms {
 		e.fail(n, fmt.Sprintf("multiplied out, the equations have too many terms; the limit is %d", limit.Terms))
 	}
 	return e.err == nil
@@ -113,7 +114,8 @@ func (e *expander) multiply(n *node, a, b polynomial) polynomial {
 	for _, s := range a {
 		for _, t := range b {
 			atoms := []rune(s.atoms + t.atoms)
-			if slices.Sort(atoms); len(atoms) > limit.Degree {
+			slices.Sort(atoms)
+			if len(atoms) > limit.Degree {
 				return e.fail(n, fmt.Sprintf("a term has a degree above the limit of %d", limit.Degree))
 			}
 			terms = append(terms, term{string(atoms), s.coefficient * t.coefficient})
@@ -130,7 +132,8 @@ func (e *expander) resolve(n *node) polynomial {
 		if s.argument != "" {
 			return e.fail(n, n.name+" is a branch and needs an argument")
 		}
-		if e.depth++; e.depth > limit.Nesting {
+		e.depth++
+		if e.depth > limit.Nesting {
 			return e.fail(n, n.name+" is defined in terms of itself")
 		}
 		defer func() { e.depth-- }()
@@ -146,12 +149,14 @@ func (e *expander) resolve(n *node) polynomial {
 func (e *expander) call(n *node) polynomial {
 	s := e.named[n.name]
 	if s == nil || s.argument == "" || e.local != "" {
-		return e.fail(n, fmt.Sprintf("%s(…) is not defined here; a model holds polynomials, signals such as y(k-1), and branches such as g(z) = z^3", n.name))
+		return e.fail(n, fmt.Sprintf("%s(…) is not defined here; a model holds polynomials, signals such as y(k-1), "+
+			"and branches such as g(z) = z^3", n.name))
 	}
 	argument := e.expand(n.children[0])
 	i := slices.IndexFunc(e.uses, func(u use) bool { return u.statement == s && slices.Equal(u.argument, argument) })
 	if i < 0 {
-		if i, e.uses = len(e.uses), append(e.uses, use{s, argument}); i == limit.Branches {
+		i, e.uses = len(e.uses), append(e.uses, use{s, argument})
+		if i == limit.Branches {
 			return e.fail(n, fmt.Sprintf("there are more branches than the limit of %d", limit.Branches))
 		}
 	}

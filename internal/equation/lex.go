@@ -54,9 +54,11 @@ func Lex(text string, line int) ([]Token, error) {
 			text = text[len(skipped):]
 			continue
 		}
-		if t.Text = number.FindString(text); t.Text != "" {
+		t.Text = number.FindString(text)
+		if t.Text != "" {
 			var err error
-			if t.value, err = strconv.ParseFloat(t.Text, 64); err != nil {
+			t.value, err = strconv.ParseFloat(t.Text, 64)
+			if err != nil {
 				return nil, fmt.Errorf("line %d: the number %.40s is too large", line, t.Text)
 			}
 			t.Class, size = Number, len(t.Text)
@@ -68,7 +70,8 @@ func Lex(text string, line int) ([]Token, error) {
 			t.Text, _ = strconv.Unquote(s)
 			t.Class, size = Quoted, len(s)
 		} else {
-			return nil, fmt.Errorf("line %d: %.12q is not part of an equation; a name with other signs than letters, digits and _ goes in double quotes", line, text)
+			return nil, fmt.Errorf("line %d: %.12q is not part of an equation; "+
+				"a name with other signs than letters, digits and _ goes in double quotes", line, text)
 		}
 		if power := strings.Index("²³", t.Text); t.Class == Symbol && power >= 0 {
 			tokens = append(tokens, Token{Class: Symbol, Text: "^", Line: line})

@@ -70,7 +70,8 @@ func (p *parser) fail(wanted string) {
 	if t.Class != End {
 		found = fmt.Sprintf("%.40q", t.Text)
 	}
-	if p.tokens = nil; p.err == nil {
+	p.tokens = nil
+	if p.err == nil {
 		p.err = fmt.Errorf("line %d: expected %s, but found %s", t.Line, wanted, found)
 	}
 }
@@ -124,7 +125,8 @@ func (p *parser) wrap(op operation, children ...*node) *node {
 }
 
 func (p *parser) sum() *node {
-	if p.depth++; p.depth > limit.Nesting {
+	p.depth++
+	if p.depth > limit.Nesting {
 		p.fail(fmt.Sprintf("at most %d levels of brackets", limit.Nesting))
 		return new(node)
 	}
@@ -176,7 +178,8 @@ func (p *parser) atom() *node {
 		n = p.sum()
 		p.expect(")")
 	case p.at(0).isName():
-		if n.operation, n.sample = reference, p.sample(); !n.timed && p.accept("(") {
+		n.operation, n.sample = reference, p.sample()
+		if !n.timed && p.accept("(") {
 			n.operation, n.children = call, []*node{p.sum()}
 			p.expect(")")
 		}

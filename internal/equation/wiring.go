@@ -69,7 +69,8 @@ func newWiring(d *document) (*wiring, error) {
 		if line := lines[s.name]; line > 0 {
 			return nil, fmt.Errorf("line %d: %s is defined on line %d already", s.line, s.name, line)
 		}
-		if lines[s.name] = s.line; s.timed || !dynamic && s.argument == "" && !used[s.name] {
+		lines[s.name] = s.line
+		if s.timed || !dynamic && s.argument == "" && !used[s.name] {
 			w.results = append(w.results, s)
 		} else {
 			w.named[s.name] = s
@@ -108,9 +109,11 @@ func (w *wiring) chooseKind(dynamic bool) error {
 		lagged := func(o occurrence) bool {
 			return o.offset != 0 && !(stated == model.StateSpace && slices.Contains(m.Inputs, o.name))
 		}
-		plain = plain && (s.offset == 0 || s.offset == 1) && !slices.ContainsFunc(w.signals(s, map[string]bool{}), lagged)
+		plain = plain && (s.offset == 0 || s.offset == 1) &&
+			!slices.ContainsFunc(w.signals(s, map[string]bool{}), lagged)
 	}
-	switch m.Kind = model.NARX; {
+	m.Kind = model.NARX
+	switch {
 	case !dynamic:
 		m.Kind = model.Static
 	case plain && states > 0 && states < len(w.results) && stated != model.NARX:
@@ -151,9 +154,11 @@ func (w *wiring) listArguments() error {
 			at, result := o.shifted(w.shift(s)), slices.Index(results, o.name)
 			switch {
 			case o.timed != s.timed || w.named[o.name] != nil:
-				return fmt.Errorf("line %d: %v does not go with %v; give every signal a time index, or none", o.line, o.sample, s.sample)
+				return fmt.Errorf("line %d: %v does not go with %v; give every signal a time index, or none", o.line,
+					o.sample, s.sample)
 			case at.offset > 0 || at.offset == 0 && result >= m.States:
-				return fmt.Errorf("line %d: %v cannot depend on %v, which is not known before it", o.line, s.sample, o.sample)
+				return fmt.Errorf("line %d: %v cannot depend on %v, which is not known before it", o.line, s.sample,
+					o.sample)
 			case result < 0 && m.Inputs != nil && !slices.Contains(m.Inputs, o.name):
 				return fmt.Errorf("line %d: %s is not among the inputs %q", o.line, o.name, m.Inputs)
 			case result < 0:
@@ -168,7 +173,8 @@ func (w *wiring) listArguments() error {
 	if m.Inputs == nil {
 		m.Inputs = slices.SortedFunc(maps.Keys(inputs), naturally)
 	}
-	if err := limit.Check("the number of the function's inputs", max(len(centers), len(m.Inputs)), limit.Arguments); err != nil {
+	if err := limit.Check("the number of the function's inputs", max(len(centers), len(m.Inputs)),
+		limit.Arguments); err != nil {
 		return err
 	}
 	if err := w.findDelays(centers); err != nil {
@@ -219,7 +225,8 @@ func (w *wiring) number(results []string, centers map[sample]float64) {
 	}
 	w.index = map[sample]int{}
 	for k, a := range arguments {
-		if w.index[a], w.center = k, append(w.center, centers[a]); m.Kind == model.NARX {
+		w.index[a], w.center = k, append(w.center, centers[a])
+		if m.Kind == model.NARX {
 			m.Regressors = append(m.Regressors, model.Regressor{Signal: a.name, Lag: -a.offset})
 		}
 	}

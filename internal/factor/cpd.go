@@ -25,7 +25,8 @@ func CPD(ctx context.Context, t *Tensor, start Directions, sweeps int) Factoriza
 		}
 		solveFactor(h, linalg.Inner(d.W), linalg.Inner(d.V))
 		last := fit
-		if _, fit = t.residual(slabs, h); sweep == sweeps || !(fit < last*(1-tolerance)) || fit < exact || ctx.Err() != nil {
+		_, fit = t.residual(slabs, h)
+		if sweep == sweeps || !(fit < last*(1-tolerance)) || fit < exact || ctx.Err() != nil {
 			break
 		}
 		d.alternate(t, h)

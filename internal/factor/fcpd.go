@@ -41,7 +41,8 @@ type iterate struct {
 
 // NewFCPD starts from some directions. The implicit variant has no λ: each of the three filters has to fit the tensor.
 func NewFCPD(ctx context.Context, t *Tensor, implicit bool, lambda float64, start Directions) *FCPD {
-	f := &FCPD{ctx: ctx, tensor: t, filters: []filter{central}, lambda: lambda, weights: slices.Repeat([][2]float64{{1, 1}}, len(start.W))}
+	f := &FCPD{ctx: ctx, tensor: t, filters: []filter{central}, lambda: lambda,
+		weights: slices.Repeat([][2]float64{{1, 1}}, len(start.W))}
 	if implicit {
 		f.filters, f.lambda = []filter{left, central, right}, 0
 	}
@@ -64,7 +65,8 @@ func (f *FCPD) Minimize(lambda float64, steps int) Factorization {
 
 func (f *FCPD) factorization() Factorization {
 	it := &f.current
-	out := Factorization{Directions: it.Directions, Lambda: f.lambda, Error: math.Sqrt(it.fit / float64(f.tensor.Points()))}
+	out := Factorization{Directions: it.Directions, Lambda: f.lambda,
+		Error: math.Sqrt(it.fit / float64(f.tensor.Points()))}
 	for i, g := range it.grids {
 		values := g.integrate(it.slopes[i])
 		floats.Scale(f.tensor.scale, values)
@@ -80,7 +82,8 @@ func (f *FCPD) solve(d Directions) iterate {
 	var projected [][]float64
 	for i, v := range d.V {
 		z := linalg.Combine(v, t.p)
-		it.z, it.grids, projected = append(it.z, z), append(it.grids, newGrid(z)), append(projected, linalg.Combine(slabs[i], t.j))
+		it.z, it.grids, projected = append(it.z, z), append(it.grids, newGrid(z)), append(projected,
+			linalg.Combine(slabs[i], t.j))
 	}
 	it.slopes = newUpdate(it.grids, f.filters, linalg.Inner(slabs), f.lambda, f.weights).solve(f.ctx, projected)
 	share, h := 1/float64(len(f.filters)), linalg.Zeros(len(slabs), t.Points())
@@ -107,7 +110,8 @@ func (f *FCPD) penalty(it *iterate, renew bool) float64 {
 	var sum float64
 	for i, g := range it.grids {
 		for side, filter := range []filter{left, right} {
-			if g.apply(h[side], filter, it.slopes[i]); renew {
+			g.apply(h[side], filter, it.slopes[i])
+			if renew {
 				f.weights[i][side] = 1 / math.Sqrt(leastRMS*leastRMS+linalg.Squares(h[side:side+1])/float64(len(g.z)))
 			}
 			floats.Scale(f.weights[i][side], h[side])
@@ -126,7 +130,8 @@ func (f *FCPD) Try(step []float64) float64 {
 			floats.Add(x, step[:len(x)])
 			step = step[len(x):]
 		}
-		if step = step[stepBasis:]; !linalg.Finite(d.V[i]...) || !linalg.Finite(d.W[i]...) {
+		step = step[stepBasis:]
+		if !linalg.Finite(d.V[i]...) || !linalg.Finite(d.W[i]...) {
 			return math.Inf(1)
 		}
 	}

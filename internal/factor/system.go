@@ -61,7 +61,8 @@ func (s *System) Normal(residual [][]float64, fill func(row []float64, k int)) l
 		sum := gram.Sum().RawSymmetric()
 		for a, terms := range s.unknowns {
 			for _, t := range terms {
-				n.Jtr[a] += floats.Dot(s.directions[t.Direction][first:][:len(part)], sum.Data[t.Feature*sum.Stride+s.features:][:len(part)])
+				n.Jtr[a] += floats.Dot(s.directions[t.Direction][first:][:len(part)],
+					sum.Data[t.Feature*sum.Stride+s.features:][:len(part)])
 			}
 		}
 		if first == 0 {

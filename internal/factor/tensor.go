@@ -21,7 +21,8 @@ type Tensor struct {
 // NewTensor takes the points and Jacobians as lists over k. With centred set
 // it takes the mean Jacobian out, which a linear part will stand for.
 func NewTensor(points, jacobians [][]float64, centred bool) *Tensor {
-	t := &Tensor{m: len(points[0]), n: len(jacobians[0]) / len(points[0]), p: linalg.Transpose(points), j: linalg.Transpose(jacobians)}
+	t := &Tensor{m: len(points[0]), n: len(jacobians[0]) / len(points[0]), p: linalg.Transpose(points),
+		j: linalg.Transpose(jacobians)}
 	const rounding = 1e-24 // of a sum of squares
 	var whole float64
 	for _, x := range t.j {

@@ -31,7 +31,8 @@ const slopeRidge = 1e-10
 // newUpdate takes, for each branch, the inverse rms values of the left and the right derivative.
 func newUpdate(grids []*grid, filters []filter, gamma [][]float64, lambda float64, weights [][2]float64) *update {
 	n := len(grids[0].z)
-	u := &update{grids: grids, filters: filters, gamma: gamma, h: linalg.Zeros(len(grids), n), mixed: make([]float64, n)}
+	u := &update{grids: grids, filters: filters, gamma: gamma, h: linalg.Zeros(len(grids), n),
+		mixed: make([]float64, n)}
 	for i, g := range grids {
 		b := make(band, n-1)
 		for _, f := range filters {
@@ -75,7 +76,8 @@ func (u *update) solve(ctx context.Context, projected [][]float64) [][]float64 {
 		} else {
 			beta = size / last
 		}
-		if last = size; !(size > tolerance*tolerance*first) || ctx.Err() != nil {
+		last = size
+		if !(size > tolerance*tolerance*first) || ctx.Err() != nil {
 			break
 		}
 		floats.AddScaledTo(direction, z, beta, direction)

@@ -27,7 +27,8 @@ type Job struct {
 }
 
 // Begin screens the data, for models of the given kind and lags. It returns the context to fit in.
-func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, wiring *model.Model, o Options[R]) (context.Context, *Job, error) {
+func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, wiring *model.Model,
+	o Options[R]) (context.Context, *Job, error) {
 	if err := cmp.Or(ctx.Err(), o.Check()); err != nil {
 		return ctx, nil, err
 	}
@@ -36,10 +37,13 @@ func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, wi
 		return ctx, nil, err
 	}
 	ctx = Watch(ctx, o)
-	job := &Job{Settings: tune.Settings{Steps: cmp.Or(o.Steps, usualSteps), Ridge: o.Ridge}, shared: sharedFor(ctx, short)}
-	job.options = screen.Options{Robust: o.Robust, Noise: o.Noise, Trend: o.Trend, Reserve: o.NoRefit, Static: wiring.Kind == model.Static}
+	job := &Job{Settings: tune.Settings{Steps: cmp.Or(o.Steps, usualSteps), Ridge: o.Ridge},
+		shared: sharedFor(ctx, short)}
+	job.options = screen.Options{Robust: o.Robust, Noise: o.Noise, Trend: o.Trend, Reserve: o.NoRefit,
+		Static: wiring.Kind == model.Static}
 	if short > 0 {
-		job.Warnings = []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left out of the fit: %d of %d",
+		job.Warnings = []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left "+
+			"out of the fit: %d of %d",
 			short, len(data.Experiments))}
 	}
 	if job.shared.screened == nil {
@@ -54,7 +58,8 @@ func Begin[R Report[P], P ~float64](ctx context.Context, data *datasets.Data, wi
 }
 
 // BeginFor is Begin for a model that exists.
-func BeginFor[R Report[P], P ~float64](ctx context.Context, m *model.Model, data *datasets.Data, o Options[R]) (context.Context, *Job, error) {
+func BeginFor[R Report[P], P ~float64](ctx context.Context, m *model.Model, data *datasets.Data,
+	o Options[R]) (context.Context, *Job, error) {
 	if err := simulator.Match(m, data); err != nil {
 		return ctx, nil, err
 	}

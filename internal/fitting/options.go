@@ -59,7 +59,9 @@ func (o Options[R]) Check() error {
 // Watch returns a context with the options' reports and time limit.
 func Watch[R Report[P], P ~float64](ctx context.Context, o Options[R]) context.Context {
 	if o.Progress != nil {
-		ctx = progress.WithReports(ctx, func(stage string, steps int, least float64) { o.Progress(R{stage, steps, P(100 * least)}) })
+		ctx = progress.WithReports(ctx, func(stage string, steps int, least float64) {
+			o.Progress(R{stage, steps, P(100 * least)})
+		})
 	}
 	return progress.WithLimit(ctx, o.TimeLimit)
 }
@@ -78,7 +80,8 @@ func CheckTerms(variables, degree int, what, cure string) error {
 		return err
 	}
 	if count := monomial.Count(variables, degree); count > limit.Candidates {
-		return fmt.Errorf("degree %d in %d %s makes %.0f terms; the limit is %d; lower --degree, or %s", degree, variables, what, count, limit.Candidates, cure)
+		return fmt.Errorf("degree %d in %d %s makes %.0f terms; the limit is %d; lower --degree, or %s", degree,
+			variables, what, count, limit.Candidates, cure)
 	}
 	return nil
 }

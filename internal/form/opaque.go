@@ -29,7 +29,8 @@ type opaqueCalls struct {
 
 func (f opaque) calls() *opaqueCalls {
 	in, out := f.Dims()
-	return &opaqueCalls{function: f.Function, arguments: make([]float64, in), jacobian: make([]float64, in*out), nodes: make([]Node, out)}
+	return &opaqueCalls{function: f.Function, arguments: make([]float64, in), jacobian: make([]float64, in*out),
+		nodes: make([]Node, out)}
 }
 
 func (f opaque) Evaluator() Evaluator { return f.calls() }

@@ -12,7 +12,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// startsIn returns runs that start evenly within some stretches, and go on as a user's would: for up to longRun samples.
+// startsIn returns runs that start evenly within some stretches, and go on as a user's would: for up to
+// longRun samples.
 func startsIn(r *criterion.Record, stretches []criterion.Stretch) []criterion.Stretch {
 	var starts []criterion.Stretch
 	for _, s := range stretches {
@@ -45,7 +46,8 @@ func (j *Judge) freshRun(m *model.Model, s criterion.Stretch, shift [][]float64)
 	first := max(0, s.From-warmup)
 	warmup = min(warmup, s.To-first)
 	t, _ := simulator.Compile(m).Run(new(r.Measured(e, first, s.To)), warmup)
-	run, from := criterion.Run{Trajectory: t, Experiment: e, First: first}, min(first+max(warmup, t.Start+r.Order()), s.To)
+	run, from := criterion.Run{Trajectory: t, Experiment: e, First: first}, min(first+max(warmup, t.Start+r.Order()),
+		s.To)
 	errs := linalg.Zeros(len(r.Outputs), s.To-from)
 	for output, own := range errs {
 		for k := from; k < s.To; k++ {

@@ -6,7 +6,8 @@ package judge
 const (
 	// folds is the number of parts of a record that are held out in turn.
 	folds = 5
-	// With fewer than fewEvents moves of the input, each fold is blocksEach short blocks, so that none hides a whole step.
+	// With fewer than fewEvents moves of the input, each fold is blocksEach short blocks, so that none
+	// hides a whole step.
 	fewEvents, blocksEach = 8.0, 6
 	// startsEach is the number of fresh starts in a stretch of up to longRun samples, and each runs for that long.
 	startsEach, longRun = 3, 2000
@@ -20,10 +21,11 @@ const (
 	sizeExponent = 0.1
 	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
 	clearLead = 1.0
-	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The doubt falls with their square.
+	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The
+	// doubt falls with their square.
 	curveEvents = 3.0
-	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive the larger input.
-	// No held-out row shows what they cost beyond the record's range.
+	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive
+	// the larger input. No held-out row shows what they cost beyond the record's range.
 	flexiblePremium = 1.1
 	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
 	fragilePremium = 2.0
@@ -31,7 +33,8 @@ const (
 	Progress = 1.03
 	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
 	AboutAsGood = 1.05
-	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a branch that the search missed.
+	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a
+	// branch that the search missed.
 	StateGain = 1.1
 	// OutputGain is the factor by which terms in the output equation have to improve a state-space model. A change of
 	// states can move terms between the two equations, so terms in both are barely determined and extrapolate badly.
@@ -58,7 +61,8 @@ const (
 const (
 	// RankingRows is the length of record on which models of a usual size are searched.
 	RankingRows = 12_000
-	// ShortRows is the length below which a record is too short to trust a curve beyond it, or to rule a kind out early.
+	// ShortRows is the length below which a record is too short to trust a curve beyond it, or to rule a
+	// kind out early.
 	ShortRows = 2000
 	// dropShare is the rise in cost that dropping parameters may always cause.
 	dropShare = 0.02

@@ -23,7 +23,8 @@ import (
 // They come in families, since those with fewer parameters would lose a race on the fitted error:
 // a curve between linear parts, a curve after them, and a curve before them.
 // The first family has so many random directions, from the generators that stream returns.
-func Branches(r *criterion.Record, base tune.Candidate, shape branches.Shape, random int, stream func(i int) *rand.Rand) [][]tune.Candidate {
+func Branches(r *criterion.Record, base tune.Candidate, shape branches.Shape, random int,
+	stream func(i int) *rand.Rand) [][]tune.Candidate {
 	const samples = 1000
 	g := grower{record: r, base: base, set: base.Branches(), shape: shape, points: tune.Points(r, base, samples)}
 	g.arguments, g.results = g.set.Dims()
@@ -76,7 +77,8 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 	for _, j := range g.worstOutputs() {
 		field = append(field, g.unknownEffect(inner(g.output(j)), 0))
 		if len(g.base.Model.Inputs) > 0 {
-			field = append(field, g.with(branches.Direction{Values: g.input(j % len(g.base.Model.Inputs))}, inner(g.output(j)), nil))
+			field = append(field,
+				g.with(branches.Direction{Values: g.input(j % len(g.base.Model.Inputs))}, inner(g.output(j)), nil))
 		}
 	}
 	return field
@@ -140,7 +142,9 @@ func (g *grower) worstOutputs() []int {
 		return nil
 	}
 	errs, order := g.record.Errors(tune.Runs(g.record, g.base)), upTo(len(g.record.Outputs))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(floats.Norm(errs[b], 2), floats.Norm(errs[a], 2)) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(floats.Norm(errs[b], 2), floats.Norm(errs[a], 2))
+	})
 	return order[:min(len(order), mostSignals)]
 }
 
@@ -150,13 +154,16 @@ func (g *grower) unknownEffect(v branches.Direction, even float64) tune.Candidat
 	if g.results == 1 {
 		return g.with(branches.Direction{Values: []float64{1}}, v, nil)
 	}
-	return g.with(branches.Direction{Values: make([]float64, g.results)}, v, func(z float64) float64 { return z * z * (even + z) })
+	return g.with(branches.Direction{Values: make([]float64, g.results)}, v, func(z float64) float64 {
+		return z * z * (even + z)
+	})
 }
 
 // with adds a branch whose z has unit spread. A nil curve is zero.
 func (g *grower) with(w, v branches.Direction, curve func(standardised float64) float64) tune.Candidate {
 	const leastSpread = 1e-100
-	probe := &model.Decoupled{Center: g.set.Center, V: linalg.Transpose([][]float64{v.Values}), Branches: make([]model.Branch, 1)}
+	probe := &model.Decoupled{Center: g.set.Center, V: linalg.Transpose([][]float64{v.Values}),
+		Branches: make([]model.Branch, 1)}
 	z := branches.Project(probe, g.points)[0]
 	size := simulator.Measure(z)
 	scale := 1 / max(size.Std, leastSpread)

@@ -160,14 +160,15 @@ func (s *delaySearch) onset(i int) int {
 	first, last := max(0, s.delays[i]-1), s.delays[i]+inputWindow-1
 	effects := make([]float64, last-first+1)
 	for _, y := range s.Y {
-		coefficients, _ := linalg.LeastSquares(append(series.Lags(s.U[i], first, last, s.start), s.others(y, i)...), y[s.start:], nil)
+		coefficients, _ := linalg.LeastSquares(append(series.Lags(s.U[i], first, last, s.start), s.others(y, i)...),
+			y[s.start:], nil)
 		floats.Add(effects, series.Abs(coefficients[:len(effects)]))
 	}
 	return max(0, first+slices.IndexFunc(effects, func(v float64) bool { return v >= share*floats.Max(effects) })-1)
 }
 
-// refineDelays moves each dead time for as long as a small model's simulation gains. Noise blurs what an ARX model shows.
-// It returns nil if one more state does as well, as it does for a response that only starts slowly.
+// refineDelays moves each dead time for as long as a small model's simulation gains. Noise blurs what an
+// ARX model shows. It returns nil if one more state does as well, as it does for a response that only starts slowly.
 func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longest int) []int {
 	const states, steps, gain = 2, 8, 0.98
 	settings := tune.Settings{Steps: steps}

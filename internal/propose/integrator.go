@@ -36,10 +36,13 @@ func (l *Linear) Integrator(ctx context.Context, states int) tune.Candidate {
 		}
 		starts[i] = whole
 	}
-	return l.best(ctx, starts, holdIntegrator, func(c tune.Candidate) tune.Candidate { return tune.WithRanges(l.Record, c) })
+	return l.best(ctx, starts, holdIntegrator, func(c tune.Candidate) tune.Candidate {
+		return tune.WithRanges(l.Record, c)
+	})
 }
 
-// holdIntegrator keeps the last state apart from the others, with its pole at 1. The first output sets its scale and level.
+// holdIntegrator keeps the last state apart from the others, with its pole at 1. The first output sets its
+// scale and level.
 func holdIntegrator(m *model.Model) form.Mask {
 	last, held := m.States-1, form.Mask{}
 	for i := range m.States {

@@ -45,11 +45,14 @@ func (l *Linear) Order(ctx context.Context, states int) tune.Candidate {
 			starts = append(starts, l.dynamicsOf(c.Model))
 		}
 	}
-	return l.best(ctx, append(starts, l.lags(states)...), nil, func(c tune.Candidate) tune.Candidate { return whiten(l.Record, c) })
+	return l.best(ctx, append(starts, l.lags(states)...), nil, func(c tune.Candidate) tune.Candidate {
+		return whiten(l.Record, c)
+	})
 }
 
 // best races the leading starts, and tunes the winner in the basis that rebase gives it.
-func (l *Linear) best(ctx context.Context, starts []dynamics, hold func(m *model.Model) form.Mask, rebase func(tune.Candidate) tune.Candidate) tune.Candidate {
+func (l *Linear) best(ctx context.Context, starts []dynamics, hold func(m *model.Model) form.Mask,
+	rebase func(tune.Candidate) tune.Candidate) tune.Candidate {
 	const entrants, raceSteps, steps, tolerance = 4, 3, 60, 2e-4
 	field := slices.DeleteFunc(l.complete(ctx, starts, hold), tune.Candidate.Diverged)
 	if len(field) == 0 {
@@ -98,7 +101,8 @@ func (l *Linear) subspace(ctx context.Context, horizons []int, states int) []dyn
 	return all
 }
 
-// lags returns sets of real poles, from slow to fast. They start a record of a few steps, which has no subspace to speak of.
+// lags returns sets of real poles, from slow to fast. They start a record of a few steps, which has no
+// subspace to speak of.
 func (l *Linear) lags(states int) []dynamics {
 	const spacing, crosstalk = 4.0, 0.1
 	outputs := len(l.Record.Outputs)
@@ -118,7 +122,8 @@ func (l *Linear) lags(states int) []dynamics {
 
 // complete turns each A and C into a model. The output is linear in all that is missing, so from zero one
 // Gauss-Newton step finds B, D, the constants and the initial states. The function hold, if any, gives the mask.
-func (l *Linear) complete(ctx context.Context, starts []dynamics, hold func(m *model.Model) form.Mask) []tune.Candidate {
+func (l *Linear) complete(ctx context.Context, starts []dynamics,
+	hold func(m *model.Model) form.Mask) []tune.Candidate {
 	return parallel.Map(len(starts), func(i int) tune.Candidate {
 		c := tune.Candidate{Model: l.model(starts[i])}
 		c.States = linalg.Zeros(len(l.Record.Spans), c.Model.States)

@@ -135,8 +135,9 @@ func (l *Linear) modal(ctx context.Context, states int) tune.Candidate {
 	return tune.WithRanges(l.Record, Stable(ctx, l.Record, tune.Run(ctx, l.Record, c, settings), settings))
 }
 
-// Stable returns a model in modal form with each mode that tuning has made unstable reflected and held, and the rest tuned again.
-// Such a mode is weak and slow, and has been bent to a disturbance that the record happens to hold.
+// Stable returns a model in modal form with each mode that tuning has made unstable reflected and held, and
+// the rest tuned again. Such a mode is weak and slow, and has been bent to a disturbance that the record
+// happens to hold.
 func Stable(ctx context.Context, r *criterion.Record, c tune.Candidate, settings tune.Settings) tune.Candidate {
 	const rounds, steps = 3, 3
 	for round := 1; round <= rounds && !r.Unstable; round++ {
@@ -190,7 +191,8 @@ func (l *Linear) strongest(ctx context.Context, modes []mode, states int) []mode
 	return kept
 }
 
-// rank orders modes by their use: it regresses the outputs on each mode's part in them, and drops the least useful again and again.
+// rank orders modes by their use: it regresses the outputs on each mode's part in them, and drops the least
+// useful again and again.
 func (l *Linear) rank(ctx context.Context, modes []mode) []int {
 	const shift = 1e-9
 	c := l.gains(ctx, modalForm(modes))
@@ -243,5 +245,6 @@ func (l *Linear) Modal(ctx context.Context, c tune.Candidate) tune.Candidate {
 	if modes == nil {
 		return tune.Candidate{}
 	}
-	return tune.Run(ctx, l.Record, l.complete(ctx, []dynamics{modalForm(modes)}, holdModal)[0], l.Settings.Brief(steps, 0))
+	return tune.Run(ctx, l.Record, l.complete(ctx, []dynamics{modalForm(modes)}, holdModal)[0],
+		l.Settings.Brief(steps, 0))
 }

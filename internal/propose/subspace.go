@@ -112,7 +112,8 @@ func fromShift(gamma *mat.Dense, states, outputs int) (dynamics, bool) {
 	const rank = 1e-12
 	rows, _ := gamma.Dims()
 	var svd mat.SVD
-	if rows-outputs < states || !svd.Factorize(gamma.Slice(0, rows-outputs, 0, states), mat.SVDThin) || svd.Rank(rank) == 0 {
+	if rows-outputs < states || !svd.Factorize(gamma.Slice(0, rows-outputs, 0, states), mat.SVDThin) ||
+		svd.Rank(rank) == 0 {
 		return dynamics{}, false
 	}
 	d := dynamics{new(mat.Dense), mat.DenseCopyOf(gamma.Slice(0, outputs, 0, states))}

@@ -89,9 +89,12 @@ func (s *Result) driftFindings() []datasets.Finding {
 	for j, slope := range r.Trend {
 		change, name := slope*float64(rows), r.Data.Outputs[j]
 		if math.Abs(change) > leastDrift*r.Outputs[j].Std {
-			findings = append(findings, datasets.Finding{Kind: datasets.FindingDrift, Signal: name, Message: fmt.Sprintf(
-				"%s drifts by %.3g over %d rows, which the inputs do not explain; the drift is fitted along and is no part of the model, "+
-					"which has the level of the middle row; check the sensor, or say --trend none", name, change, rows)})
+			findings = append(findings,
+				datasets.Finding{Kind: datasets.FindingDrift, Signal: name, Message: fmt.Sprintf(
+					"%s drifts by %.3g over %d rows, which the inputs do not explain; "+
+						"the drift is fitted along and is no part of the model, "+
+						"which has the level of the middle row; check the sensor, or say --trend none", name, change,
+					rows)})
 		}
 	}
 	return findings

@@ -46,8 +46,10 @@ func (s *Result) noteCollinear() {
 				others = append(others, r.Data.Inputs[other])
 			}
 		}
-		s.note(datasets.FindingCollinear, r.Data.Inputs[i], fmt.Sprintf("the input %s moves with %s, so the record cannot tell their effects apart, "+
-			"and the model holds only while they move together; vary each on its own and measure again", r.Data.Inputs[i], strings.Join(others, " and ")))
+		s.note(datasets.FindingCollinear, r.Data.Inputs[i],
+			fmt.Sprintf("the input %s moves with %s, so the record cannot tell their effects apart, "+
+				"and the model holds only while they move together; vary each on its own and measure again",
+				r.Data.Inputs[i], strings.Join(others, " and ")))
 	}
 }
 
@@ -61,7 +63,8 @@ func (s *Result) noteExcitation() {
 			continue
 		}
 		s.note(datasets.FindingExcitation, name, fmt.Sprintf("the input %s excites too little: it has only %s, "+
-			"and the model holds only there; measure again with noise, a multisine or a sweep over the band that you will use",
+			"and the model holds only there; measure again with noise, a multisine or a sweep over the band that "+
+			"you will use",
 			name, []string{"one frequency", "two frequencies"}[sines-1]))
 	}
 }
@@ -116,9 +119,12 @@ func (s *Result) levelFindings(m *model.Model) []datasets.Finding {
 	var findings []datasets.Finding
 	for i, name := range s.Record.Data.Inputs {
 		if n := levels(s.Record, i, most+1); n <= most {
-			findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
-				"the input %s excites too little: it takes only %d levels, so the model does not know what happens between or beyond them; "+
-					"if you will use other levels, measure with those too", name, n)})
+			findings = append(findings,
+				datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
+					"the input %s excites too little: it takes only %d levels, "+
+						"so the model does not know what happens "+
+						"between or beyond them; "+
+						"if you will use other levels, measure with those too", name, n)})
 		}
 	}
 	return findings
@@ -139,7 +145,9 @@ func levelsApart(r *criterion.Record, i, most int, share float64) int {
 	var seen []float64
 	for _, e := range r.Data.Experiments {
 		for _, v := range e.U[i] {
-			if slices.ContainsFunc(seen, func(level float64) bool { return math.Abs(v-level) <= share*(span.Hi-span.Lo) }) {
+			if slices.ContainsFunc(seen, func(level float64) bool {
+				return math.Abs(v-level) <= share*(span.Hi-span.Lo)
+			}) {
 				continue
 			}
 			seen = append(seen, v)

@@ -37,7 +37,8 @@ func (s *Result) findFeedback() {
 	e.Y = e.Y[:min(len(e.Y), mostLoopOutputs)]
 	// A line through a gap reads the samples after it, which a loop would be blamed for.
 	const leastComplete = 0.9
-	if r.Count(0) < leastComplete*float64(r.Rows()*len(r.Outputs)) || e.Len() < rowsEach*(ownLags+lawLags*(len(e.U)+len(e.Y)))+ownLags {
+	if r.Count(0) < leastComplete*float64(r.Rows()*len(r.Outputs)) ||
+		e.Len() < rowsEach*(ownLags+lawLags*(len(e.U)+len(e.Y)))+ownLags {
 		return
 	}
 	var closed []string
@@ -60,10 +61,12 @@ func (s *Result) findFeedback() {
 			"add steps or noise to the set point or to the input, and measure again"
 	case math.Pow(radius, float64(e.Len())) > runaway:
 		s.horizon = horizonOf(radius)
-		message += fmt.Sprintf("the plant is unstable, with a pole near %.4g, so it is fitted and judged on pieces of %d rows "+
+		message += fmt.Sprintf("the plant is unstable, with a pole near %.4g, so it is fitted and judged on pieces "+
+			"of %d rows "+
 			"by its one-step error, and a longer free run diverges", radius, s.horizon)
 	default:
-		message += "the model gets no direct term, and is fitted and judged by its one-step error under a noise filter; " +
+		message += "the model gets no direct term, and is fitted and judged by its one-step error under a " +
+			"noise filter; " +
 			"larger changes of the set point would make it more certain"
 	}
 	s.note(datasets.FindingFeedback, closed[0], message)
@@ -136,7 +139,8 @@ func (l loop) find() (found, referenced bool) {
 		if own > white {
 			break
 		}
-		if found, referenced = l.reactsAtOnce(past, moves, y); found {
+		found, referenced = l.reactsAtOnce(past, moves, y)
+		if found {
 			return true, referenced
 		}
 	}
@@ -225,7 +229,8 @@ func arxRadius(e datasets.Experiment) float64 {
 	return radius
 }
 
-// fitNoise gives the record a noise filter. It starts as that of an ARX model of e, and is then fitted in turns with a linear model.
+// fitNoise gives the record a noise filter. It starts as that of an ARX model of e, and is then fitted in
+// turns with a linear model.
 func (s *Result) fitNoise(ctx context.Context, e datasets.Experiment, order int) {
 	const turns = 3
 	order = min(order, new(s.Record.Excerpt(loopRows)).Len()/4)

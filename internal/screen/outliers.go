@@ -43,7 +43,8 @@ func bulkOf(y []float64) model.Range {
 		return bulk
 	}
 	stray := func(values []float64) bool {
-		return float64(len(values)) <= max(1, few*float64(n)) || len(slices.Compact(slices.Clone(values))) <= 2 && len(slices.Compact(slices.Clone(sorted))) > leastValues
+		return float64(len(values)) <= max(1, few*float64(n)) || len(slices.Compact(slices.Clone(values))) <= 2 &&
+			len(slices.Compact(slices.Clone(sorted))) > leastValues
 	}
 	lo, hi := n/2, n/2
 	for {
@@ -59,7 +60,8 @@ func bulkOf(y []float64) model.Range {
 		switch {
 		case hi-lo == n-1:
 			return bulk
-		case 2*(hi-lo) > n && width > 0 && min(below, above) > wide*width && stray(slices.Concat(sorted[:lo], sorted[hi+1:])):
+		case 2*(hi-lo) > n && width > 0 && min(below, above) > wide*width &&
+			stray(slices.Concat(sorted[:lo], sorted[hi+1:])):
 			return model.Range{Lo: sorted[lo], Hi: sorted[hi]}
 		case below < above:
 			lo--
@@ -100,7 +102,8 @@ func (s *Result) dropBadSamples(ctx context.Context, sc *scout) bool {
 	}
 	stuck := frozen(ctx, s.Record, sc)
 	s.noteSamples(datasets.FindingFrozen, stuck, func(name string, _ int, rows string) string {
-		return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, so they get no weight", name, rows)
+		return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, "+
+			"so they get no weight", name, rows)
 	})
 	r, c := s.Record.Without(stuck), sc.Candidate
 	suspects := suspectsOf(r, mostEvident(sc.head, sc.linear))
@@ -125,8 +128,11 @@ func suspectsOf(r *criterion.Record, linear tune.Candidate) []criterion.Sample {
 	residuals := residualsOf(r, linear)
 	return collect(r, func(e, j int, _ []float64) []int {
 		jumps := jumpsOf(residuals[e][j])
-		bound := max(deviations*series.Scale(jumps), series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), 1-mostShare))
-		return abrupt(residuals[e][j], jumps, where(jumps, func(_ int, jump float64) bool { return math.Abs(jump) > bound }))
+		bound := max(deviations*series.Scale(jumps),
+			series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), 1-mostShare))
+		return abrupt(residuals[e][j], jumps, where(jumps, func(_ int, jump float64) bool {
+			return math.Abs(jump) > bound
+		}))
 	})
 }
 
@@ -135,7 +141,8 @@ const quantileRows = 20_000
 
 func (s *Result) noteOutliers() {
 	s.noteSamples(datasets.FindingOutliers, s.outliers, func(name string, count int, rows string) string {
-		return fmt.Sprintf("%s has outliers in %s (%d in all), which neither the inputs nor the samples around explain; "+
+		return fmt.Sprintf("%s has outliers in %s (%d in all), which neither the inputs nor the samples "+
+			"around explain; "+
 			"they get no weight, unless you say --loss squares", name, rows, count)
 	})
 }
@@ -145,7 +152,8 @@ func (s *Result) noteOutliers() {
 // and a linear model does not make the same one.
 func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 	const (
-		// A spike passes so many standard deviations, so many times a high quantile, and a share of the output's spread.
+		// A spike passes so many standard deviations, so many times a high quantile, and a share of the
+		// output's spread.
 		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.1
 		// It also passes so many standard deviations of the samples within reach.
 		localDeviations, reach = 5, 15
@@ -162,13 +170,15 @@ func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 		var excused func(k int) bool
 		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {
 			size := math.Abs(jump)
-			if !(size > bound && confirming[k]/jump > confirmed && size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
+			if !(size > bound && confirming[k]/jump > confirmed &&
+				size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
 				return false
 			}
 			if excused == nil {
 				excused = atExtremes(inputs, residuals[e][j], r.Data.Experiments[e].Y[j])
 			}
-			return bends(r.Data.Experiments[e].Y[j], k, size) && !struck(inputs, k-c.Model.MaxLag()) && (size > blatant*bound || !excused(k))
+			return bends(r.Data.Experiments[e].Y[j], k, size) && !struck(inputs, k-c.Model.MaxLag()) &&
+				(size > blatant*bound || !excused(k))
 		}))
 	})
 }
@@ -190,7 +200,8 @@ func abrupt(residuals, jumps []float64, samples []int) []int {
 	present := where(residuals, func(_ int, v float64) bool { return !math.IsNaN(v) })
 	leaps := func(k, side int) bool {
 		i, _ := slices.BinarySearch(present, k)
-		return i+side < 0 || i+side == len(present) || math.Abs(residuals[k]-residuals[present[i+side]]) > leap*math.Abs(jumps[k])
+		return i+side < 0 || i+side == len(present) ||
+			math.Abs(residuals[k]-residuals[present[i+side]]) > leap*math.Abs(jumps[k])
 	}
 	var kept []int
 	for len(samples) > 0 {
@@ -223,7 +234,8 @@ func jumpsOf(x []float64) []float64 {
 // just before a sample. A plant that stiffens or strikes a stop departs from a simple model there.
 func atExtremes(inputs [][]float64, residuals, y []float64) func(k int) bool {
 	const share = 0.01
-	signals := append(slices.Clone(inputs), floats.SubTo(make([]float64, len(residuals)), y[:len(residuals)], residuals))
+	signals := append(slices.Clone(inputs),
+		floats.SubTo(make([]float64, len(residuals)), y[:len(residuals)], residuals))
 	bounds := make([]model.Range, len(signals))
 	for i, x := range signals {
 		present := slices.DeleteFunc(slices.Clone(x), math.IsNaN)
@@ -235,7 +247,9 @@ func atExtremes(inputs [][]float64, residuals, y []float64) func(k int) bool {
 			if i < len(inputs) {
 				at -= len(y) - len(x)
 			}
-			if slices.ContainsFunc(x[max(0, at-reaction):at+1], func(v float64) bool { return v < bounds[i].Lo || v > bounds[i].Hi }) {
+			if slices.ContainsFunc(x[max(0, at-reaction):at+1], func(v float64) bool {
+				return v < bounds[i].Lo || v > bounds[i].Hi
+			}) {
 				return true
 			}
 		}

@@ -14,7 +14,8 @@ import (
 
 // noteSamples adds a finding for each output and experiment that some samples are in.
 // The message gets the output's name, the count of samples, and their rows as text.
-func (s *Result) noteSamples(kind datasets.FindingKind, samples []criterion.Sample, message func(name string, count int, rows string) string) {
+func (s *Result) noteSamples(kind datasets.FindingKind, samples []criterion.Sample,
+	message func(name string, count int, rows string) string) {
 	slices.SortFunc(samples, func(a, b criterion.Sample) int {
 		return cmp.Or(a.Output-b.Output, a.Experiment-b.Experiment, a.Index-b.Index)
 	})
@@ -23,7 +24,8 @@ func (s *Result) noteSamples(kind datasets.FindingKind, samples []criterion.Samp
 		first := samples[0]
 		e := &s.Record.Data.Experiments[first.Experiment]
 		finding := datasets.Finding{Kind: kind, Signal: s.Record.Data.Outputs[first.Output], Experiment: e.Name}
-		for ; len(samples) > 0 && samples[0].Output == first.Output && samples[0].Experiment == first.Experiment; samples = samples[1:] {
+		for ; len(samples) > 0 && samples[0].Output == first.Output &&
+			samples[0].Experiment == first.Experiment; samples = samples[1:] {
 			finding.Rows = append(finding.Rows, e.Row(samples[0].Index))
 		}
 		rows := describeRows(finding.Rows)
@@ -65,7 +67,8 @@ func runLength(rising []int) int {
 	return n
 }
 
-// collect calls find for each output of each experiment, with NaN for what has no weight, and gathers the samples that it returns.
+// collect calls find for each output of each experiment, with NaN for what has no weight, and gathers the
+// samples that it returns.
 func collect(r *criterion.Record, find func(e, j int, y []float64) []int) []criterion.Sample {
 	var samples []criterion.Sample
 	for e, span := range r.Spans {
@@ -93,6 +96,7 @@ func (s *Result) noteMissing() {
 		return where(y, func(_ int, v float64) bool { return math.IsNaN(v) })
 	})
 	s.noteSamples(datasets.FindingMissing, missing, func(name string, count int, rows string) string {
-		return fmt.Sprintf("%s has no value in %s (%d in all); the model runs through them, and they are not scored", name, rows, count)
+		return fmt.Sprintf("%s has no value in %s (%d in all); the model runs through them, and they are not scored",
+			name, rows, count)
 	})
 }

@@ -61,7 +61,9 @@ func evidence(c tune.Candidate, independent float64) float64 {
 // mostEvident returns the fit with the least information criterion.
 func mostEvident(r *criterion.Record, fits []tune.Candidate) tune.Candidate {
 	independent := tune.Independent(r, slices.MinFunc(fits, tune.ByError))
-	return slices.MinFunc(fits, func(a, b tune.Candidate) int { return cmp.Compare(evidence(a, independent), evidence(b, independent)) })
+	return slices.MinFunc(fits, func(a, b tune.Candidate) int {
+		return cmp.Compare(evidence(a, independent), evidence(b, independent))
+	})
 }
 
 // bent returns a linear model with polynomial terms, if those are few enough and clearly gain.

@@ -28,7 +28,8 @@ func (s *Result) dropHeld() {
 	}
 	s.noteSamples(datasets.FindingHeld, held, func(name string, count int, _ string) string {
 		return fmt.Sprintf("%s is sampled more slowly than the rows, and repeats its last value in between; "+
-			"the %d repeats get no weight; leave those cells blank to have them left out of comparisons too", name, count)
+			"the %d repeats get no weight; leave those cells blank to have them left out of comparisons too", name,
+			count)
 	})
 	s.Record = r.Without(held)
 }

@@ -8,7 +8,8 @@ import (
 
 // Predict computes each output after the warm-up from the measured ones up to horizon samples before it.
 // A model with states needs the noise of its filter, and takes a first state or nil. It stops if the context ends.
-func (p *Program) Predict(ctx context.Context, e *datasets.Experiment, warmup, horizon int, first []float64, noise Noise) (*Trajectory, *Divergence) {
+func (p *Program) Predict(ctx context.Context, e *datasets.Experiment, warmup, horizon int, first []float64,
+	noise Noise) (*Trajectory, *Divergence) {
 	known := newTrajectory(p.wiring, e, warmup)
 	var f *filter
 	if p.states > 0 {

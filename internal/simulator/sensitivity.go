@@ -162,7 +162,8 @@ func (s *Sensitivity) Step(t *Trajectory, k int) {
 	}
 	rows, sources := s.ring[s.nodeRow(s.phase, 0):], s.sources[s.phase]
 	for n := range s.nodes {
-		kernel.Chain(rows[n*s.stride:][:len(s.features)], s.nodes[n].Slopes, s.ring, sources[n], s.weights[n], s.features)
+		kernel.Chain(rows[n*s.stride:][:len(s.features)], s.nodes[n].Slopes, s.ring, sources[n], s.weights[n],
+			s.features)
 	}
 	if k%fadeInterval == 0 {
 		s.dropFaded()

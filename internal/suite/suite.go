@@ -147,7 +147,8 @@ func (o *Outcome) score(ctx context.Context, program, out string) error {
 }
 
 func (r Record) flags(files ...string) []string {
-	flags := []string{"--json", "-u", strings.Join(r.Inputs, ","), "-y", strings.Join(r.Outputs, ","), "--warmup", strconv.Itoa(r.Warmup)}
+	flags := []string{"--json", "-u", strings.Join(r.Inputs, ","), "-y", strings.Join(r.Outputs, ","), "--warmup",
+		strconv.Itoa(r.Warmup)}
 	for _, file := range files {
 		flags = append(flags, "--data", filepath.Join(r.dir, file))
 	}

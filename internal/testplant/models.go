@@ -59,7 +59,8 @@ func (f Form) Model(seed uint64) *model.Model {
 	m, in, out := &model.Model{Kind: f.Kind, Inputs: []string{"u1", "u2"}, Outputs: []string{"y1", "y2"}}, 2, 2
 	switch f.Kind {
 	case model.NARX:
-		in, m.Regressors = 5, []model.Regressor{{Signal: "y1", Lag: 1}, {Signal: "y1", Lag: 3}, {Signal: "y2", Lag: 1}, {Signal: "u1"}, {Signal: "u2", Lag: 2}}
+		in, m.Regressors = 5, []model.Regressor{{Signal: "y1", Lag: 1}, {Signal: "y1", Lag: 3}, {Signal: "y2", Lag: 1},
+			{Signal: "u1"}, {Signal: "u2", Lag: 2}}
 	case model.StateSpace:
 		in, out, m.States = 5, 5, 3
 	}
@@ -68,7 +69,8 @@ func (f Form) Model(seed uint64) *model.Model {
 		row[in-2], row[in-1] = 3*row[in-2], 3*row[in-1]
 	}
 	if f.Basis == "" {
-		p := &model.Polynomial{Exponents: monomial.All(in, 3), Center: center, Scale: slices.Repeat([]float64{1.25}, in)}
+		p := &model.Polynomial{Exponents: monomial.All(in, 3), Center: center,
+			Scale: slices.Repeat([]float64{1.25}, in)}
 		p.Coefficients = uniform(rng, out, len(p.Exponents), 0.02)
 		for j, row := range linear {
 			copy(p.Coefficients[j][1:], row)
@@ -76,11 +78,14 @@ func (f Form) Model(seed uint64) *model.Model {
 		m.Function = p
 		return m
 	}
-	d := &model.Decoupled{Center: center, Offset: uniform(rng, 1, out, 0.1)[0], Linear: linear, W: uniform(rng, out, 2, 0.5), V: uniform(rng, in, 2, 0.6)}
+	d := &model.Decoupled{Center: center, Offset: uniform(rng, 1, out, 0.1)[0], Linear: linear,
+		W: uniform(rng, out, 2, 0.5), V: uniform(rng, in, 2, 0.6)}
 	for range 2 {
-		b := model.Branch{Basis: f.Basis, Coefficients: uniform(rng, 1, 4, 0.15)[0], Range: &model.Range{Lo: -0.3, Hi: 0.4}, Outside: f.Outside}
+		b := model.Branch{Basis: f.Basis, Coefficients: uniform(rng, 1, 4, 0.15)[0],
+			Range: &model.Range{Lo: -0.3, Hi: 0.4}, Outside: f.Outside}
 		if f.Basis == model.BasisSpline {
-			b.Degree, b.Knots, b.Coefficients = 3, []float64{-0.6, -0.6, -0.6, -0.6, -0.1, 0.2, 0.7, 0.7, 0.7, 0.7}, uniform(rng, 1, 6, 0.01)[0]
+			b.Degree, b.Knots, b.Coefficients = 3, []float64{-0.6, -0.6, -0.6, -0.6, -0.1, 0.2, 0.7, 0.7, 0.7,
+				0.7}, uniform(rng, 1, 6, 0.01)[0]
 		}
 		d.Branches = append(d.Branches, b)
 	}
@@ -128,7 +133,8 @@ func Static(f model.Function) *model.Model {
 func Structure(modes int, highest float64, seed uint64) *model.Model {
 	const damping, stiffening = 0.02, 0.03
 	rng, n := Rand(seed), 2*modes
-	f := &model.Decoupled{Offset: make([]float64, n+2), Linear: linalg.Zeros(n+2, n+2), W: linalg.Zeros(n+2, 1), V: linalg.Zeros(n+2, 1)}
+	f := &model.Decoupled{Offset: make([]float64, n+2), Linear: linalg.Zeros(n+2, n+2), W: linalg.Zeros(n+2, 1),
+		V: linalg.Zeros(n+2, 1)}
 	shape := func() float64 { return math.Copysign(0.5+rng.Float64(), rng.NormFloat64()) }
 	for i := range modes {
 		angle := 2 * math.Pi * highest * (float64(i) + 0.7 + 0.3*rng.Float64()) / float64(modes)
@@ -146,5 +152,6 @@ func Structure(modes int, highest float64, seed uint64) *model.Model {
 		f.W[position][0], f.W[velocity][0] = force*math.Sin(angle), force*math.Cos(angle)
 	}
 	f.Branches = []model.Branch{{Basis: model.BasisPolynomial, Coefficients: []float64{0, 0, 0, 1}}}
-	return &model.Model{Kind: model.StateSpace, Inputs: []string{"u1", "u2"}, Outputs: []string{"y1", "y2"}, States: n, Function: f}
+	return &model.Model{Kind: model.StateSpace, Inputs: []string{"u1", "u2"}, Outputs: []string{"y1", "y2"}, States: n,
+		Function: f}
 }

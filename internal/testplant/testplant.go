@@ -38,14 +38,16 @@ func Function(m, n, r, degree int, seed uint64) *model.Decoupled {
 		f.V = append(f.V, Gaussian(rng, r, 1))
 	}
 	for range r {
-		f.Branches = append(f.Branches, model.Branch{Basis: model.BasisPolynomial, Coefficients: Gaussian(rng, degree+1, 1)})
+		f.Branches = append(f.Branches,
+			model.Branch{Basis: model.BasisPolynomial, Coefficients: Gaussian(rng, degree+1, 1)})
 	}
 	return f
 }
 
 // Record returns one experiment of the input u and the output y.
 func Record(u, y []float64) *datasets.Data {
-	return &datasets.Data{Inputs: []string{"u"}, Outputs: []string{"y"}, Experiments: []datasets.Experiment{{U: [][]float64{u}, Y: [][]float64{y}}}}
+	return &datasets.Data{Inputs: []string{"u"}, Outputs: []string{"y"},
+		Experiments: []datasets.Experiment{{U: [][]float64{u}, Y: [][]float64{y}}}}
 }
 
 // plants are small systems of different characters. Each advances its state x by one sample and returns its output.
@@ -96,7 +98,8 @@ func Short(seed uint64) (training, fresh *datasets.Data, err error) {
 	for i, n := range []int{samples, 2000} {
 		if k := int(seed%10) - len(plants); k >= 0 {
 			system := []datasets.System{datasets.Duffing, datasets.BoucWen}[k]
-			records[i], err = datasets.Generate(context.Background(), system, datasets.GenerateOptions{Signal: datasets.Noise, Samples: n, Noise: noise, Seed: rng.Uint64()})
+			records[i], err = datasets.Generate(context.Background(), system,
+				datasets.GenerateOptions{Signal: datasets.Noise, Samples: n, Noise: noise, Seed: rng.Uint64()})
 			if err != nil {
 				return nil, nil, err
 			}

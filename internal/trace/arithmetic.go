@@ -52,7 +52,9 @@ func (t *Tracer) add(a, b tensor) tensor {
 	}
 	switch {
 	case a.isConstant():
-		return t.fill(a.shape, func(i int) element { return element{layer: noLayer, value: a.elements[i].value + b.elements[i].value} })
+		return t.fill(a.shape, func(i int) element {
+			return element{layer: noLayer, value: a.elements[i].value + b.elements[i].value}
+		})
 	case b.isConstant():
 		return t.scaled(a, nil, values(b, "term"))
 	}
@@ -66,7 +68,9 @@ func (t *Tracer) multiply(a, b tensor) tensor {
 	}
 	switch {
 	case a.isConstant():
-		return t.fill(a.shape, func(i int) element { return element{layer: noLayer, value: a.elements[i].value * b.elements[i].value} })
+		return t.fill(a.shape, func(i int) element {
+			return element{layer: noLayer, value: a.elements[i].value * b.elements[i].value}
+		})
 	case b.isConstant():
 		return t.scaled(a, values(b, "factor"), nil)
 	}
@@ -93,7 +97,9 @@ func (t *Tracer) divide(a, b tensor) tensor {
 		return t.multiply(a, t.activate("power", b, -1))
 	}
 	a, b = t.broadcast(a, b)
-	return t.fill(a.shape, func(i int) element { return element{layer: noLayer, value: a.elements[i].value / b.elements[i].value} })
+	return t.fill(a.shape, func(i int) element {
+		return element{layer: noLayer, value: a.elements[i].value / b.elements[i].value}
+	})
 }
 
 func (t *Tracer) activate(name string, x tensor, alpha float64) tensor {
@@ -150,7 +156,9 @@ func (t *Tracer) matMul(a, b tensor) tensor {
 	}
 	if x.isConstant() {
 		given := values(x, "")
-		return t.fill(shape, func(i int) element { return element{layer: noLayer, value: floats.Dot(l.Weights[i], given)} })
+		return t.fill(shape, func(i int) element {
+			return element{layer: noLayer, value: floats.Dot(l.Weights[i], given)}
+		})
 	}
 	l.From = []int{t.layerOf(x)}
 	return t.addLayer(l, shape)

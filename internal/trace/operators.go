@@ -35,7 +35,8 @@ func (c call) inputs() []tensor {
 	return all
 }
 
-// numbers returns what older versions of an operator have as an attribute, and newer ones as input i. It is nil if neither is there.
+// numbers returns what older versions of an operator have as an attribute, and newer ones as input i. It is
+// nil if neither is there.
 func (c call) numbers(attribute string, i int) []float64 {
 	if i > 0 && c.has(i) {
 		return values(c.input(i), attribute)
@@ -69,14 +70,17 @@ var activations = map[string]struct {
 	name  string
 	alpha float64
 }{
-	"Tanh": {"tanh", 0}, "Sigmoid": {"sigmoid", 0}, "Softplus": {"softplus", 0}, "Erf": {"erf", 0}, "Sin": {"sin", 0}, "Cos": {"cos", 0},
-	"Atan": {"atan", 0}, "Exp": {"exp", 0}, "Log": {"log", 0}, "Relu": {"relu", 0}, "LeakyRelu": {"relu", float64(float32(0.01))},
-	"Abs": {"relu", -1}, "Elu": {"elu", 1}, "Sqrt": {"power", 0.5}, "Reciprocal": {"power", -1},
+	"Tanh": {"tanh", 0}, "Sigmoid": {"sigmoid", 0}, "Softplus": {"softplus", 0}, "Erf": {"erf", 0}, "Sin": {"sin", 0},
+	"Cos":  {"cos", 0},
+	"Atan": {"atan", 0}, "Exp": {"exp", 0}, "Log": {"log", 0}, "Relu": {"relu", 0},
+	"LeakyRelu": {"relu", float64(float32(0.01))},
+	"Abs":       {"relu", -1}, "Elu": {"elu", 1}, "Sqrt": {"power", 0.5}, "Reciprocal": {"power", -1},
 }
 
 // folds gives the operators that combine any number of inputs, two at a time.
 var folds = map[string]func(t *Tracer, a, b tensor) tensor{
-	"Add": (*Tracer).add, "Sum": (*Tracer).add, "Sub": (*Tracer).subtract, "Mul": (*Tracer).multiply, "Div": (*Tracer).divide,
+	"Add": (*Tracer).add, "Sum": (*Tracer).add, "Sub": (*Tracer).subtract, "Mul": (*Tracer).multiply,
+	"Div": (*Tracer).divide,
 	"Max": (*Tracer).larger, "Min": (*Tracer).smaller, "MatMul": (*Tracer).matMul,
 }
 
@@ -105,7 +109,8 @@ var operators = map[string]func(c call) tensor{
 	},
 	"Softsign": func(c call) tensor { return c.divide(c.input(0), c.plus(c.activate("relu", c.input(0), -1), 1)) },
 	"HardSigmoid": func(c call) tensor {
-		return c.clip(c.plus(c.times(c.input(0), c.number("alpha", 0, float64(float32(0.2)))), c.number("beta", 0, 0.5)), 0, 1)
+		return c.clip(c.plus(c.times(c.input(0), c.number("alpha", 0, float64(float32(0.2)))),
+			c.number("beta", 0, 0.5)), 0, 1)
 	},
 	"HardSwish": func(c call) tensor {
 		return c.multiply(c.input(0), c.clip(c.plus(c.times(c.input(0), 1.0/6), 0.5), 0, 1))
@@ -140,11 +145,13 @@ func (t *Tracer) run(n onnx.Node) {
 	case n.Operator == "Split":
 		results = split(c)
 	case slices.Contains([]string{"LSTM", "GRU", "RNN", "Loop", "Scan"}, n.Operator):
-		refuse("recurrent layers are not supported; export one step of the cell as a graph (x, u) → (x⁺, y), and import it with --kind statespace")
+		refuse("recurrent layers are not supported; export one step of the cell as a graph (x, u) → (x⁺, y), " +
+			"and import it with --kind statespace")
 	case strings.Contains(n.Operator, "Conv") || strings.Contains(n.Operator, "Pool"):
 		refuse(convolutional)
 	default:
-		refuse("this operator is not supported; replace it in the network, or pass the network from Go as a model.Custom")
+		refuse("this operator is not supported; replace it in the network, " +
+			"or pass the network from Go as a model.Custom")
 	}
 	for i, x := range results[:min(len(results), len(n.Outputs))] {
 		t.tensors[n.Outputs[i]] = x
@@ -196,7 +203,8 @@ func (t *Tracer) addBias(x, bias tensor) tensor {
 func wholeConvolution(c call) tensor {
 	x, kernel := c.input(0), c.input(1)
 	padded := floats.Norm(c.numbers("pads", 0), 1) > 0 || strings.HasPrefix(c.Texts["auto_pad"], "SAME")
-	if len(x.shape) < 3 || len(kernel.shape) != len(x.shape) || x.shape[0] != 1 || !slices.Equal(x.shape[1:], kernel.shape[1:]) ||
+	if len(x.shape) < 3 || len(kernel.shape) != len(x.shape) || x.shape[0] != 1 ||
+		!slices.Equal(x.shape[1:], kernel.shape[1:]) ||
 		padded && len(x.elements) > x.shape[1] {
 		refuse(convolutional)
 	}
@@ -225,7 +233,8 @@ func gelu(c call) tensor {
 	x := c.input(0)
 	var step tensor
 	if c.Texts["approximate"] == "tanh" {
-		step = c.activate("tanh", c.times(c.add(x, c.times(c.activate("power", x, 3), cubic)), math.Sqrt2/math.SqrtPi), 0)
+		step = c.activate("tanh", c.times(c.add(x, c.times(c.activate("power", x, 3), cubic)), math.Sqrt2/math.SqrtPi),
+			0)
 	} else {
 		step = c.activate("erf", c.times(x, 1/math.Sqrt2), 0)
 	}
@@ -246,8 +255,10 @@ func power(c call) tensor {
 }
 
 func slice(c call) tensor {
-	x, starts, ends, axes, steps := c.input(0), c.wholes("starts", 1), c.wholes("ends", 2), c.wholes("axes", 3), c.wholes("steps", 4)
-	if len(ends) != len(starts) || axes != nil && len(axes) != len(starts) || steps != nil && len(steps) != len(starts) {
+	x, starts, ends, axes, steps := c.input(0), c.wholes("starts", 1), c.wholes("ends", 2), c.wholes("axes",
+		3), c.wholes("steps", 4)
+	if len(ends) != len(starts) || axes != nil && len(axes) != len(starts) ||
+		steps != nil && len(steps) != len(starts) {
 		refuse("its starts, ends, axes and steps differ in number")
 	}
 	for i := range starts {
@@ -281,7 +292,8 @@ func split(c call) []tensor {
 func gather(c call) tensor {
 	x := c.input(0)
 	axis := place(c.axis(0), len(x.shape))
-	return tensor{slices.Concat(x.shape[:axis], c.input(1).shape, x.shape[axis+1:]), c.along(x, axis, c.wholes("indices", 1)).elements}
+	return tensor{slices.Concat(x.shape[:axis], c.input(1).shape, x.shape[axis+1:]),
+		c.along(x, axis, c.wholes("indices", 1)).elements}
 }
 
 func flatten(c call) tensor {
@@ -310,7 +322,9 @@ func constantOf(c call) tensor {
 
 func constantOfShape(c call) tensor {
 	c.Node.Inputs = append([]string{""}, c.Node.Inputs...)
-	return c.fill(c.wholes("shape", 1), func(int) element { return element{layer: noLayer, value: c.number("value", 0, 0)} })
+	return c.fill(c.wholes("shape", 1), func(int) element {
+		return element{layer: noLayer, value: c.number("value", 0, 0)}
+	})
 }
 
 func expand(c call) tensor {

@@ -101,7 +101,8 @@ func (t *Tracer) concatenate(parts []tensor, axis int) tensor {
 	shape := slices.Clone(parts[0].shape)
 	axis = place(axis, len(shape))
 	for _, part := range parts[1:] {
-		if len(part.shape) != len(shape) || !slices.Equal(part.shape[:axis], shape[:axis]) || !slices.Equal(part.shape[axis+1:], shape[axis+1:]) {
+		if len(part.shape) != len(shape) || !slices.Equal(part.shape[:axis], shape[:axis]) ||
+			!slices.Equal(part.shape[axis+1:], shape[axis+1:]) {
 			refuse("the shapes %d and %d do not go together", parts[0].shape, part.shape)
 		}
 		shape[axis] += part.shape[axis]

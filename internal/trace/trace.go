@@ -104,7 +104,8 @@ func (t *Tracer) addInputs(ports []onnx.Port) {
 			shape[0] = 1
 		}
 		if slices.Contains(shape, 0) {
-			refuse("the size of %.60q is left open; export the network with every axis fixed but that of the batch", p.Name)
+			refuse("the size of %.60q is left open; export the network with every axis fixed but that of the batch",
+				p.Name)
 		}
 		input := t.fill(shape, func(i int) element { return element{index: t.network.Inputs + i} })
 		t.tensors[p.Name], t.Inputs = input, append(t.Inputs, Port{p.Name, len(input.elements)})
@@ -124,7 +125,8 @@ func (t *Tracer) Network(inputs, outputs []Port, echoed int) *model.Network {
 		first += p.Size
 	}
 	// Layer 1 puts the arguments in the graph's order, so every other layer moves on by one.
-	n := &model.Network{Inputs: t.network.Inputs, Layers: []model.Layer{{Operation: layer.Scale, From: []int{0}, Index: order}}}
+	n := &model.Network{Inputs: t.network.Inputs,
+		Layers: []model.Layer{{Operation: layer.Scale, From: []int{0}, Index: order}}}
 	for _, l := range t.network.Layers {
 		l.From = slices.Clone(l.From)
 		for i := range l.From {
@@ -174,7 +176,8 @@ func (t *Tracer) spend(shape ...int) int {
 		size *= float64(max(n, 1))
 	}
 	if len(shape) > mostAxes || float64(t.spent)+size > limit.Weights || len(shape) > 0 && slices.Min(shape) < 0 {
-		refuse("a tensor of the shape %d takes the network beyond the limit of %d numbers", shape[:min(len(shape), mostAxes)], limit.Weights)
+		refuse("a tensor of the shape %d takes the network beyond the limit of %d numbers",
+			shape[:min(len(shape), mostAxes)], limit.Weights)
 	}
 	t.spent += int(size)
 	return sizeOf(shape)

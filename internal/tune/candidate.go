@@ -74,7 +74,8 @@ func newRuns(r *criterion.Record, m *model.Model) []criterion.Run {
 	runs := make([]criterion.Run, len(r.Spans))
 	for e := range runs {
 		fitted := r.Fitted(e)
-		runs[e] = criterion.Run{Trajectory: simulator.NewTrajectory(m, &fitted, min(m.MaxLag(), fitted.Len())), Experiment: e}
+		runs[e] = criterion.Run{Trajectory: simulator.NewTrajectory(m, &fitted, min(m.MaxLag(), fitted.Len())),
+			Experiment: e}
 	}
 	return runs
 }

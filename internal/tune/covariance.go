@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	// noEffect is the eigenvalue of the scaled equations, relative to the largest, below which a direction has no effect.
+	// noEffect is the eigenvalue of the scaled equations, relative to the largest, below which a direction
+	// has no effect.
 	noEffect = 1e-13
 	// The filter that describes the errors' colour has an order for so many rows, up to a most.
 	rowsEachOrder, mostColour = 50, 20
@@ -133,7 +134,9 @@ func (p *problem) colour(width int) (filters []*colourFilter, mixing [][]float64
 		floats.Scale(1/math.Sqrt(max(counted, 1)*newColourFilter(taps, 1).power(r.Rows())), errs[j])
 		filters = append(filters, newColourFilter(taps, width))
 	}
-	root := linalg.MapEigenvalues(linalg.Dense(linalg.Inner(errs)), func(v, _ float64) float64 { return math.Sqrt(max(v, 0)) })
+	root := linalg.MapEigenvalues(linalg.Dense(linalg.Inner(errs)), func(v, _ float64) float64 {
+		return math.Sqrt(max(v, 0))
+	})
 	if root == nil {
 		return filters, nil
 	}

@@ -14,12 +14,14 @@ import (
 const undetermined = 1e-10
 
 // Forget returns how a candidate's outputs on each fold change when it is refitted without that fold:
-// shifts[e][j][k] is for output j at sample k of experiment e, after the record's noise filter. It is nil if there is nothing to refit.
+// shifts[e][j][k] is for output j at sample k of experiment e, after the record's noise filter. It is nil
+// if there is nothing to refit.
 //
 // The refit is an undamped Gauss-Newton step, and its effect is taken on the linearised model. Real steps
 // from the fit to all rows stall in curved valleys, and so remember just what the fold alone has taught them.
 // One pass over the record gives the equations of all folds.
-func Forget(ctx context.Context, r *criterion.Record, c Candidate, ridge *float64, folds [][]criterion.Stretch) (shifts [][][]float64) {
+func Forget(ctx context.Context, r *criterion.Record, c Candidate, ridge *float64,
+	folds [][]criterion.Stretch) (shifts [][][]float64) {
 	fitted := r
 	if c.Noise != nil {
 		fitted = r.WithNoise(c.Noise)

@@ -87,7 +87,8 @@ type stretch struct {
 	part int
 }
 
-// cutStretches cuts the rows from start on where a fold begins or ends, and with split also into pieces of about stretchSamples.
+// cutStretches cuts the rows from start on where a fold begins or ends, and with split also into pieces of
+// about stretchSamples.
 func cutStretches(r *criterion.Record, start int, split bool, folds [][]criterion.Stretch) []stretch {
 	held := make([][]stretch, len(r.Spans))
 	for f, fold := range folds {

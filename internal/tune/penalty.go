@@ -147,7 +147,8 @@ func (p *problem) statePrior(noise float64) []penalty {
 		for i, r := range p.work.Model.StateRange {
 			mean, weight := simulator.Prior(r)
 			weight *= noise
-			penalties = append(penalties, penalty{[]int{p.assembler.firstState(e) + i}, []float64{weight}, weight * mean})
+			penalties = append(penalties,
+				penalty{[]int{p.assembler.firstState(e) + i}, []float64{weight}, weight * mean})
 		}
 	}
 	return penalties

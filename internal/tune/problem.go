@@ -38,7 +38,8 @@ type point struct {
 }
 
 // newProblem returns nil if there is nothing to move, or no cost to lower.
-func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend bool, folds ...[]criterion.Stretch) *problem {
+func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend bool,
+	folds ...[]criterion.Stretch) *problem {
 	p := &problem{ctx: ctx, record: r, work: c, numbers: map[form.Name]int{}}
 	p.work.Model, p.work.States = c.Model.Clone(), linalg.Clone(c.States)
 	m, spare := p.work.Model, 1

@@ -61,7 +61,8 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 		return err
 	}
 	if form.Opaque(m.Function) {
-		return errors.New("a network or a custom function cannot be exported; `fcpd decouple` gives a small model that can")
+		return errors.New("a network or a custom function cannot be exported; " +
+			"`fcpd decouple` gives a small model that can")
 	}
 	if to == FMU {
 		return writeFMU(w, m, o)
@@ -75,7 +76,8 @@ func Export(w io.Writer, m *model.Model, to Language, o ExportOptions) error {
 	}
 	text := render(string(to)+".tmpl", p)
 	if to == Go {
-		if text, err = format.Source(text); err != nil {
+		text, err = format.Source(text)
+		if err != nil {
 			return err
 		}
 	}
@@ -91,15 +93,18 @@ func (o *ExportOptions) validate(to Language) error {
 		return fmt.Errorf("single precision is for C, not for %s", to)
 	case o.Digits < 0:
 		return fmt.Errorf("the number of digits is %d; it cannot be negative", o.Digits)
-	case !identifier.MatchString(o.Name) || to == Go && token.IsKeyword(o.Name) || to == MATLAB && matlabTaken.MatchString(o.Name):
-		return fmt.Errorf("%q cannot name the model in %s; give --name a letter and then up to 39 letters, digits and _, and no reserved word", o.Name, to)
+	case !identifier.MatchString(o.Name) || to == Go && token.IsKeyword(o.Name) ||
+		to == MATLAB && matlabTaken.MatchString(o.Name):
+		return fmt.Errorf("%q cannot name the model in %s; give --name a letter and then up to 39 letters, "+
+			"digits and _, and no reserved word", o.Name, to)
 	}
 	return nil
 }
 
 // render fills in a template. They are part of the program, so a fault in one is a bug.
 func render[T *program | *unit](name string, data T) []byte {
-	t := template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper}).ParseFS(templates, "templates/*"))
+	t := template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper}).ParseFS(templates,
+		"templates/*"))
 	var b bytes.Buffer
 	template.Must(t, t.ExecuteTemplate(&b, name, data))
 	return b.Bytes()

@@ -19,7 +19,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// unit is what the templates of a co-simulation unit need. Value references count the inputs, the outputs, then the start values.
+// unit is what the templates of a co-simulation unit need. Value references count the inputs, the outputs,
+// then the start values.
 type unit struct {
 	*program
 	GUID           string
@@ -93,7 +94,8 @@ func writeFMU(w io.Writer, m *model.Model, o ExportOptions) error {
 	archive := zip.NewWriter(w)
 	for _, file := range files {
 		// A fixed date gives the same bytes each time.
-		header := &zip.FileHeader{Name: file.path, Method: zip.Deflate, Modified: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)}
+		header := &zip.FileHeader{Name: file.path, Method: zip.Deflate,
+			Modified: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)}
 		entry, err := archive.CreateHeader(header)
 		if err != nil {
 			return err

@@ -28,9 +28,11 @@ type ImportOptions struct {
 	SampleTime float64
 	// Variable names the struct to take from a MAT-file. Empty means the only model in it.
 	Variable string
-	// Kind wires a network. Empty means narx if there are lags, statespace for a graph (x, u) → (x⁺, y), and otherwise static.
+	// Kind wires a network. Empty means narx if there are lags, statespace for a graph (x, u) → (x⁺, y),
+	// and otherwise static.
 	Kind model.Kind
-	// OutputLags and InputLags are those of a NARX network. It reads the lags of each output, then those of each input, each rising.
+	// OutputLags and InputLags are those of a NARX network. It reads the lags of each output, then those of
+	// each input, each rising.
 	OutputLags, InputLags []int
 }
 
@@ -96,8 +98,10 @@ func (o *ImportOptions) decode(data []byte) (*Result, error) {
 		return readTable(text)
 	default:
 		res.Format = "equations"
-		if res.Model, err = equation.Read(string(text)); bytes.Contains(text, []byte("\nrounded:")) {
-			res.Warnings = []string{"the text says that its numbers are rounded; `fcpd show --digits 0` prints them in full"}
+		res.Model, err = equation.Read(string(text))
+		if bytes.Contains(text, []byte("\nrounded:")) {
+			res.Warnings = []string{"the text says that its numbers are rounded; " +
+				"`fcpd show --digits 0` prints them in full"}
 		}
 	}
 	return res, err

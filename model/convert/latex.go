@@ -26,7 +26,9 @@ func writeLaTeX(w io.Writer, m *model.Model, digits int) error {
 		model.NARX:       "Its lags start from measured samples, or from zero.",
 		model.StateSpace: "Its states start from zero, or from an estimate.",
 	}[m.Kind]
-	_, err := fmt.Fprintf(w, "%% A %s model with %d parameters, exported by fcpd. %s\n%% Needs \\usepackage{amsmath}.\n{\\allowdisplaybreaks\n\\begin{align*}\n%s\n\\end{align*}}\n",
+	_, err := fmt.Fprintf(w, "%% A %s model with %d parameters, "+
+		"exported by fcpd. %s\n%% Needs "+
+		"\\usepackage{amsmath}.\n{\\allowdisplaybreaks\n\\begin{align*}\n%s\n\\end{align*}}\n",
 		m.Kind, m.Parameters(), start, strings.Join(rows, " \\\\\n"))
 	return err
 }
@@ -40,7 +42,8 @@ func latexEquation(tokens []equation.Token) string {
 		if i > 0 {
 			before = tokens[i-1]
 		}
-		if used += len(t.Text); used > width && depth == 0 && (before.Is(",") || (t.Is("+") || t.Is("-")) && !before.Is("[")) {
+		used += len(t.Text)
+		if used > width && depth == 0 && (before.Is(",") || (t.Is("+") || t.Is("-")) && !before.Is("[")) {
 			b.WriteString(" \\\\\n  &\\quad ")
 			used = 0
 		}
@@ -92,8 +95,10 @@ var greek = strings.Fields(`alpha beta gamma delta epsilon zeta eta theta iota k
 
 // latexText escapes a name. What pdfLaTeX has no glyph for stands as its code point.
 func latexText(name string) string {
-	named := map[rune]string{'\\': `\textbackslash{}`, '^': `\textasciicircum{}`, '~': `\textasciitilde{}`, '<': `\textless{}`, '>': `\textgreater{}`,
-		'|': `\textbar{}`, '"': `''`, '$': `$\mathdollar$`, '°': `$^\circ$`, 'µ': `$\mu$`, 'Δ': `$\Delta$`, 'Ω': `$\Omega$`, '²': `$^2$`, '³': `$^3$`}
+	named := map[rune]string{'\\': `\textbackslash{}`, '^': `\textasciicircum{}`, '~': `\textasciitilde{}`,
+		'<': `\textless{}`, '>': `\textgreater{}`,
+		'|': `\textbar{}`, '"': `''`, '$': `$\mathdollar$`, '°': `$^\circ$`, 'µ': `$\mu$`, 'Δ': `$\Delta$`,
+		'Ω': `$\Omega$`, '²': `$^2$`, '³': `$^3$`}
 	var b strings.Builder
 	for _, r := range name {
 		switch {

@@ -36,7 +36,8 @@ func (o *ImportOptions) readNetwork(data []byte) (*Result, error) {
 	case kind == model.StateSpace || kind == "" && hasStates:
 		res.Model, err = wireStates(t, in, out)
 	case kind == model.Static || kind == "":
-		res.Model = &model.Model{Kind: model.Static, Inputs: counted("p", in), Outputs: counted("q", out), Function: t.Network(t.Inputs, t.Outputs, 0)}
+		res.Model = &model.Model{Kind: model.Static, Inputs: counted("p", in), Outputs: counted("q", out),
+			Function: t.Network(t.Inputs, t.Outputs, 0)}
 	default:
 		err = fmt.Errorf("the kind is %q; it must be static, narx or statespace", kind)
 	}
@@ -54,14 +55,17 @@ func sizeOf(ports []trace.Port) int {
 // wireLags takes the arguments for the lags of each output, and then those of each input, each rising.
 func (o *ImportOptions) wireLags(t *trace.Tracer, in, out int) (*model.Model, error) {
 	if o.OutputLags == nil || o.InputLags == nil {
-		return nil, errors.New("a narx network needs its lags, such as --ylags 1-3 --ulags 0-2; say none where there are none")
+		return nil, errors.New("a narx network needs its lags, such as --ylags 1-3 --ulags 0-2; " +
+			"say none where there are none")
 	}
 	left, each := in-out*len(o.OutputLags), max(1, len(o.InputLags))
 	if left < 0 || left%each != 0 || (left == 0) != (len(o.InputLags) == 0) {
-		return nil, fmt.Errorf("the network has %d inputs, which are not %d lags of its %d outputs and %d lags of each input",
+		return nil, fmt.Errorf("the network has %d inputs, which are not %d lags of its %d outputs and %d lags "+
+			"of each input",
 			in, len(o.OutputLags), out, len(o.InputLags))
 	}
-	m := &model.Model{Kind: model.NARX, Inputs: numbered("u", left/each), Outputs: numbered("y", out), Function: t.Network(t.Inputs, t.Outputs, 0)}
+	m := &model.Model{Kind: model.NARX, Inputs: numbered("u", left/each), Outputs: numbered("y", out),
+		Function: t.Network(t.Inputs, t.Outputs, 0)}
 	add := func(names []string, lags []int) {
 		for _, name := range names {
 			for _, lag := range slices.Sorted(slices.Values(lags)) {
@@ -105,13 +109,16 @@ func wireStates(t *trace.Tracer, in, out int) (*model.Model, error) {
 		states, echoed = inputs[0].Size, 0
 	case len(t.Outputs) == 1 && out <= in:
 		inputs, outputs = t.Inputs, t.Outputs
-		if last := len(inputs) - 1; last == 1 && inputs[1].Size == out && (inputs[0].Size != out || !stateName.MatchString(inputs[0].Name) && stateName.MatchString(inputs[1].Name)) {
+		if last := len(inputs) - 1; last == 1 && inputs[1].Size == out && (inputs[0].Size != out ||
+			!stateName.MatchString(inputs[0].Name) && stateName.MatchString(inputs[1].Name)) {
 			inputs = []trace.Port{inputs[1], inputs[0]}
 		}
 	default:
-		return nil, fmt.Errorf("a state-space network maps (x, u) to (x⁺, y), or [x; u] to x⁺; this one maps %v to %v", t.Inputs, t.Outputs)
+		return nil, fmt.Errorf("a state-space network maps (x, u) to (x⁺, y), or [x; u] to x⁺; this one maps %v to %v",
+			t.Inputs, t.Outputs)
 	}
-	return &model.Model{Kind: model.StateSpace, States: states, Inputs: numbered("u", in-states), Outputs: numbered("y", out+echoed-states),
+	return &model.Model{Kind: model.StateSpace, States: states, Inputs: numbered("u", in-states),
+		Outputs:  numbered("y", out+echoed-states),
 		Function: t.Network(inputs, outputs, echoed)}, nil
 }
 

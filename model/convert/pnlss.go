@@ -36,11 +36,13 @@ func readPNLSS(data []byte, variable string) (*Result, error) {
 		return nil, err
 	}
 	s := &pnlss{arrays: arrays}
-	if s.prefix, err = findStruct(arrays, variable); err != nil {
+	s.prefix, err = findStruct(arrays, variable)
+	if err != nil {
 		return nil, err
 	}
 	n, inputs, outputs := s.field("A").Dim(0), s.field("B").Dim(1), s.field("C").Dim(0)
-	if err := cmp.Or(limit.Check("the number of states", n, limit.States), limit.Check("the number of inputs and outputs", inputs+outputs, limit.Arguments)); err != nil {
+	if err := cmp.Or(limit.Check("the number of states", n, limit.States),
+		limit.Check("the number of inputs and outputs", inputs+outputs, limit.Arguments)); err != nil {
 		return nil, err
 	}
 	table, linear := monomial.NewTable(n+outputs), monomial.All(n+inputs, 1)[1:]
@@ -60,7 +62,8 @@ func readPNLSS(data []byte, variable string) (*Result, error) {
 	}
 	f := new(model.Polynomial)
 	f.Exponents, f.Coefficients = table.Sorted(n + inputs)
-	m := &model.Model{Kind: model.StateSpace, Inputs: numbered("u", inputs), Outputs: numbered("y", outputs), States: n, Function: f}
+	m := &model.Model{Kind: model.StateSpace, Inputs: numbered("u", inputs), Outputs: numbered("y", outputs), States: n,
+		Function: f}
 	return &Result{Model: m, Format: "PNLSS struct", Warnings: s.startNote(m)}, nil
 }
 
@@ -84,7 +87,8 @@ func (s *pnlss) startNote(m *model.Model) []string {
 func findStruct(arrays []array.Array, variable string) (string, error) {
 	var found []string
 	for _, a := range arrays {
-		if prefix, ok := strings.CutSuffix(a.Name, "A"); ok && (prefix == "" || strings.HasSuffix(prefix, ".")) && len(found) < 100 {
+		if prefix, ok := strings.CutSuffix(a.Name, "A"); ok && (prefix == "" || strings.HasSuffix(prefix, ".")) &&
+			len(found) < 100 {
 			found = append(found, prefix)
 		}
 	}
@@ -92,18 +96,23 @@ func findStruct(arrays []array.Array, variable string) (string, error) {
 		return variable + ".", nil
 	}
 	found = slices.DeleteFunc(slices.Clone(found), func(prefix string) bool {
-		return slices.ContainsFunc(found, func(outer string) bool { return outer != "" && outer != prefix && strings.HasPrefix(prefix, outer) })
+		return slices.ContainsFunc(found, func(outer string) bool {
+			return outer != "" && outer != prefix && strings.HasPrefix(prefix, outer)
+		})
 	})
 	// A workspace often has the linear matrices beside the model.
 	linear := func(prefix string) bool {
-		return !slices.ContainsFunc(arrays, func(a array.Array) bool { return a.Name == prefix+"E" || a.Name == prefix+"F" })
+		return !slices.ContainsFunc(arrays, func(a array.Array) bool {
+			return a.Name == prefix+"E" || a.Name == prefix+"F"
+		})
 	}
 	if nonlinear := slices.DeleteFunc(slices.Clone(found), linear); len(nonlinear) > 0 {
 		found = nonlinear
 	}
 	switch {
 	case len(found) == 0:
-		return "", errors.New("it holds no PNLSS model, which is one struct with the fields A, B, C, D, E, F, xpowers and ypowers; from a cell, save one element")
+		return "", errors.New("it holds no PNLSS model, which is one struct with the fields A, B, C, D, E, F, " +
+			"xpowers and ypowers; from a cell, save one element")
 	case len(found) > 1 || variable != "":
 		names := strings.TrimSuffix(strings.ReplaceAll(strings.Join(found, ", "), ".,", ","), ".")
 		return "", fmt.Errorf("the models in it are %s; choose one with --variable", names)
@@ -117,7 +126,8 @@ func (s *pnlss) field(name string) *array.Array {
 		if a := &s.arrays[i]; a.Unusable == "" {
 			return a
 		}
-		s.err = cmp.Or(s.err, fmt.Errorf("%s%s is %s; it must be a full, real matrix", s.prefix, name, s.arrays[i].Unusable))
+		s.err = cmp.Or(s.err,
+			fmt.Errorf("%s%s is %s; it must be a full, real matrix", s.prefix, name, s.arrays[i].Unusable))
 	}
 	return &array.Array{Shape: []int{0, 0}}
 }
@@ -126,7 +136,8 @@ func (s *pnlss) field(name string) *array.Array {
 func (s *pnlss) matrix(name string, rows, cols int) []float64 {
 	a := s.field(name)
 	if len(a.Data) != rows*cols || len(a.Data) > 0 && a.Dim(0) != rows {
-		s.err = cmp.Or(s.err, fmt.Errorf("%s%s is missing or %s; it must be %d×%d", s.prefix, name, a.Size(), rows, cols))
+		s.err = cmp.Or(s.err,
+			fmt.Errorf("%s%s is missing or %s; it must be %d×%d", s.prefix, name, a.Size(), rows, cols))
 		return nil
 	}
 	return a.Data
@@ -142,7 +153,8 @@ func (s *pnlss) powers(name, coefficients string, variables int) [][]int {
 	if slices.ContainsFunc(x, func(v float64) bool { return v != math.Trunc(v) || v < 0 || v > limit.Degree }) {
 		s.err = cmp.Or(s.err, fmt.Errorf("%s%s must hold whole numbers from 0 to %d", s.prefix, name, limit.Degree))
 	}
-	if s.err = cmp.Or(s.err, limit.Check("the number of terms", count, limit.Terms)); s.err != nil {
+	s.err = cmp.Or(s.err, limit.Check("the number of terms", count, limit.Terms))
+	if s.err != nil {
 		return nil
 	}
 	terms := make([][]int, count)

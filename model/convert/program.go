@@ -52,7 +52,8 @@ type statement struct {
 }
 
 func newProgram(m *model.Model, to Language, o ExportOptions) (*program, error) {
-	p := &program{ExportOptions: o, Kind: m.Kind, Inputs: len(m.Inputs), Outputs: len(m.Outputs), Memory: m.States, to: to}
+	p := &program{ExportOptions: o, Kind: m.Kind, Inputs: len(m.Inputs), Outputs: len(m.Outputs), Memory: m.States,
+		to: to}
 	p.describe(m)
 	var outputs []place
 	for j := range m.Outputs {
@@ -140,8 +141,9 @@ func (p *program) wireInputs(m *model.Model) {
 	if m.MaxLag() == 0 {
 		return
 	}
-	p.About = append(p.About, fmt.Sprintf("  %s is 0 before the first step, which takes its inputs to have stood before",
-		p.element(memoryArray, p.Memory)))
+	p.About = append(p.About,
+		fmt.Sprintf("  %s is 0 before the first step, which takes its inputs to have stood before",
+			p.element(memoryArray, p.Memory)))
 	p.next = append(p.next, place{array: onesArray})
 	p.Memory++
 }
@@ -170,7 +172,8 @@ func (p *program) remember(name string, now place, depth int) []place {
 	if depth == 1 {
 		p.About = append(p.About, fmt.Sprintf("  %s is %+q 1 sample ago", p.read(places[1]), name))
 	} else if depth > 1 {
-		p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", p.read(places[1]), p.read(places[depth]), name, depth))
+		p.About = append(p.About, fmt.Sprintf("  %s to %s are %+q 1 to %d samples ago", p.read(places[1]),
+			p.read(places[depth]), name, depth))
 	}
 	return places
 }
@@ -201,7 +204,8 @@ func (p *program) number(v float64) string {
 		bits, suffix, most = 32, "f", math.MaxFloat32
 	}
 	if !(math.Abs(v) <= most) {
-		p.err = fmt.Errorf("the model holds the number %g, which does not fit %d bits; export it in double precision, or fit it in other units", v, bits)
+		p.err = fmt.Errorf("the model holds the number %g, which does not fit %d bits; "+
+			"export it in double precision, or fit it in other units", v, bits)
 	}
 	text := strconv.FormatFloat(v, 'g', -1, bits)
 	if !strings.ContainsAny(text, ".e") {
@@ -219,7 +223,9 @@ func needed(statements []statement) (kept []statement) {
 			continue
 		}
 		kept = append(kept, s)
-		for _, name := range strings.FieldsFunc(s.Right, func(r rune) bool { return strings.ContainsRune(" -*()[]", r) }) {
+		for _, name := range strings.FieldsFunc(s.Right, func(r rune) bool {
+			return strings.ContainsRune(" -*()[]", r)
+		}) {
 			read[name] = true
 		}
 	}

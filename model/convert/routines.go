@@ -37,8 +37,10 @@ func (p *program) addRoutines(outputs []place) {
 	p.Routines = []routine{
 		{"f", "F", "the next state", []result{next}, p.values(next, p.next)},
 		{"h", "H", "the outputs", []result{y}, p.values(y, outputs)},
-		{"f_jacobian", "FJacobian", "the derivatives of the next state in x and in u", []result{a, b}, p.slopes(a, b, p.next)},
-		{"h_jacobian", "HJacobian", "the derivatives of the outputs in x and in u", []result{c, d}, p.slopes(c, d, outputs)},
+		{"f_jacobian", "FJacobian", "the derivatives of the next state in x and in u", []result{a, b},
+			p.slopes(a, b, p.next)},
+		{"h_jacobian", "HJacobian", "the derivatives of the outputs in x and in u", []result{c, d},
+			p.slopes(c, d, outputs)},
 	}
 }
 

@@ -42,7 +42,9 @@ func isTable(text []byte) bool {
 
 // cells splits a row as pandas or a spreadsheet saves it, or as pandas prints it. No cell holds a separator.
 func cells(line, sample string) []string {
-	i := slices.IndexFunc([]string{"\t", ";", "|"}, func(separator string) bool { return strings.Contains(sample, separator) })
+	i := slices.IndexFunc([]string{"\t", ";", "|"}, func(separator string) bool {
+		return strings.Contains(sample, separator)
+	})
 	if i < 0 && !strings.Contains(sample, ",") {
 		return strings.Fields(line)
 	}
@@ -61,13 +63,16 @@ func tableLayout(lines []string, sample string) (first, term, coefficient int) {
 	term = slices.IndexFunc(row, func(cell string) bool { return strings.Contains(cell, "(k-") })
 	header := slices.IndexFunc(lines, isHeader)
 	if header < 0 {
-		if names := cells(lines[0], sample); len(names) > 2 && slices.Equal(names[len(names)-3:], []string{"0", "1", "2"}) {
+		if names := cells(lines[0], sample); len(names) > 2 &&
+			slices.Equal(names[len(names)-3:], []string{"0", "1", "2"}) {
 			first = 1 // pandas numbers columns that have no names
 		}
 		return first, term, term + 1
 	}
 	at := func(name string) int {
-		return slices.IndexFunc(cells(lines[header], sample), func(cell string) bool { return strings.EqualFold(cell, name) })
+		return slices.IndexFunc(cells(lines[header], sample), func(cell string) bool {
+			return strings.EqualFold(cell, name)
+		})
 	}
 	return header + 1, term, term + at("parameters") - at("regressors")
 }
@@ -88,14 +93,16 @@ func readTable(text []byte) (*Result, error) {
 			continue
 		}
 		if len(row) != width || min(term, coefficient) < 0 {
-			return nil, fmt.Errorf("line %d has %d cells; each row needs %d, with a regressor and its coefficient", i+1, len(row), width)
+			return nil, fmt.Errorf("line %d has %d cells; each row needs %d, with a regressor and its coefficient", i+1,
+				len(row), width)
 		}
 		c, err := strconv.ParseFloat(row[coefficient], 64)
 		if err != nil || !decimal.MatchString(row[coefficient]) {
 			return nil, fmt.Errorf("line %d: the coefficient %.40q is not a number", i+1, row[coefficient])
 		}
 		if !regressor.MatchString(row[term]) {
-			return nil, fmt.Errorf("line %d: %.40q is not a polynomial regressor such as x1(k-2)^2y(k-1); other basis functions cannot be imported", i+1, row[term])
+			return nil, fmt.Errorf("line %d: %.40q is not a polynomial regressor such as x1(k-2)^2y(k-1); "+
+				"other basis functions cannot be imported", i+1, row[term])
 		}
 		terms = append(terms, sysidentTerm{row[term], c, i + 1})
 	}
@@ -110,7 +117,8 @@ type theta float64
 
 func (t *theta) UnmarshalJSON(data []byte) error {
 	v, err := strconv.ParseFloat(string(bytes.Trim(data, "[] \t\n")), 64)
-	if *t = theta(v); err != nil {
+	*t = theta(v)
+	if err != nil {
 		return fmt.Errorf("theta holds %.40s where one number belongs", data)
 	}
 	return nil
@@ -131,7 +139,8 @@ func readCodes(text []byte) (*Result, error) {
 		return nil, fmt.Errorf("the basis is %.40q; only the polynomial one can be imported", file.Basis)
 	}
 	if len(file.Codes) == 0 || len(file.Codes) != len(file.Theta) {
-		return nil, fmt.Errorf("final_model has %d rows and theta %d; SysIdentPy codes need both, of one length", len(file.Codes), len(file.Theta))
+		return nil, fmt.Errorf("final_model has %d rows and theta %d; SysIdentPy codes need both, of one length",
+			len(file.Codes), len(file.Theta))
 	}
 	terms := make([]sysidentTerm, len(file.Codes))
 	for t, row := range file.Codes {
@@ -159,7 +168,8 @@ func fromTerms(format string, terms []sysidentTerm, inputs int) (*Result, error)
 	seen := map[string]bool{}
 	for _, t := range terms {
 		if seen[t.regressor] {
-			return nil, fmt.Errorf("the regressor %s stands twice, so the model's basis is not the polynomial one; no other can be imported", t.regressor)
+			return nil, fmt.Errorf("the regressor %s stands twice, so the model's basis is not the polynomial one; "+
+				"no other can be imported", t.regressor)
 		}
 		seen[t.regressor] = true
 		fmt.Fprintf(&text, "%s + %v*%s", strings.Repeat("\n", t.line-line), t.coefficient, t.regressor)
@@ -180,7 +190,8 @@ func fromTerms(format string, terms []sysidentTerm, inputs int) (*Result, error)
 	m, err := equation.Read(text.String())
 	res := &Result{Model: m, Format: format}
 	if digits < 10 {
-		res.Warnings = []string{fmt.Sprintf("the coefficients look rounded, to %d digits or fewer, so the model may simulate unlike the original; "+
+		res.Warnings = []string{fmt.Sprintf("the coefficients look rounded, to %d digits or fewer, "+
+			"so the model may simulate unlike the original; "+
 			"save them with results(..., theta_precision=16, dtype='sci')", digits)}
 	}
 	return res, err

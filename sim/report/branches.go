@@ -23,7 +23,8 @@ func (r *Report) branches(i int) section {
 		return section{}
 	}
 	arguments, results := e.Model.Names()
-	s := section{Title: "Branches of " + e.Name, Text: "Each z is the sum of the signals, less their centres, weighted by a column of V. W carries each g(z) into the equations.",
+	s := section{Title: "Branches of " + e.Name, Text: "Each z is the sum of the signals, less their centres, " +
+		"weighted by a column of V. W carries each g(z) into the equations.",
 		Tables: []table{matrix("V", "z", arguments, f.V), matrix("W", "g", results, f.W)}}
 	banded := r.uncertainty != nil && i == len(r.entries)-1
 	if banded {
@@ -36,7 +37,8 @@ func (r *Report) branches(i int) section {
 				found = append(found, plotter.XY{X: d.Factors.Z[b][k], Y: d.Factors.G[b][k]})
 			}
 		}
-		figure := &figure{file: fmt.Sprintf("model%d-branch%d", i+1, b+1), title: fmt.Sprintf("Branch %d", b+1), x: fmt.Sprintf("z%d", b+1), y: fmt.Sprintf("g%d(z%[1]d)", b+1)}
+		figure := &figure{file: fmt.Sprintf("model%d-branch%d", i+1, b+1), title: fmt.Sprintf("Branch %d", b+1),
+			x: fmt.Sprintf("z%d", b+1), y: fmt.Sprintf("g%d(z%[1]d)", b+1)}
 		var errs func(plotter.XYs) []float64
 		if banded {
 			errs = func(at plotter.XYs) []float64 { return r.branchErrors(b, at) }
@@ -119,7 +121,8 @@ func histogram(z []float64, lo, hi, base, height float64) plotter.XYs {
 	outline, most := plotter.XYs{{X: lo, Y: base}}, floats.Max(counts)
 	for i, n := range counts {
 		y := base + height*n/most
-		outline = append(outline, plotter.XY{X: lo + float64(i)*width, Y: y}, plotter.XY{X: lo + float64(i+1)*width, Y: y})
+		outline = append(outline, plotter.XY{X: lo + float64(i)*width, Y: y},
+			plotter.XY{X: lo + float64(i+1)*width, Y: y})
 	}
 	return outline
 }

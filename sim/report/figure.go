@@ -27,7 +27,8 @@ const (
 
 // palette is that of Okabe and Ito, whose colours stay apart for colour-blind readers.
 var (
-	palette = []color.RGBA{{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff},
+	palette = []color.RGBA{{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x72, 0xb2, 0xff},
+		{0xd5, 0x5e, 0x00, 0xff},
 		{0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0x00, 0x00, 0x00, 0xff}}
 	blue, orange, vermilion = palette[2], palette[0], palette[3]
 	grey                    = color.RGBA{0x70, 0x70, 0x70, 0xff}
@@ -63,7 +64,9 @@ type figure struct {
 
 // add drops the points that cannot be drawn, and a series that has none left.
 func (f *figure) add(name string, c color.RGBA, m mark, points plotter.XYs) {
-	points = slices.DeleteFunc(points, func(p plotter.XY) bool { return !(math.Abs(p.X)+math.Abs(p.Y) < 1e150) || f.logY && p.Y <= 0 })
+	points = slices.DeleteFunc(points, func(p plotter.XY) bool {
+		return !(math.Abs(p.X)+math.Abs(p.Y) < 1e150) || f.logY && p.Y <= 0
+	})
 	if len(points) > 0 {
 		f.series = append(f.series, line{name, points, c, m})
 	}
@@ -91,7 +94,8 @@ func sans(size vg.Length) font.Font {
 // plotters returns what draws the series. Each also draws its part of the key in the legend.
 func (s line) plotters() []plot.Plotter {
 	stroke := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1}}
-	points := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
+	points := &plotter.Scatter{XYs: s.points,
+		GlyphStyle: draw.GlyphStyle{Color: s.color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
 	switch s.mark {
 	case solid:
 	case wide:
@@ -101,7 +105,8 @@ func (s line) plotters() []plot.Plotter {
 	case area:
 		stroke.Width, stroke.FillColor = 0, s.color
 	case band:
-		return []plot.Plotter{&plotter.Polygon{XYs: []plotter.XYs{s.points}, Color: s.color, LineStyle: stroke.LineStyle}}
+		return []plot.Plotter{&plotter.Polygon{XYs: []plotter.XYs{s.points}, Color: s.color,
+			LineStyle: stroke.LineStyle}}
 	case ring:
 		points.Color, points.Radius, points.Shape = color.Black, 7, draw.RingGlyph{}
 		fallthrough
@@ -163,7 +168,8 @@ func (f *figure) draw(canvas vg.CanvasSizer) {
 		if at.X+width > c.Max.X {
 			at = vg.Point{X: c.Min.X, Y: at.Y - row}
 		}
-		box := draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Min: vg.Point{X: at.X, Y: at.Y - 5}, Max: vg.Point{X: at.X + key, Y: at.Y + 5}}}
+		box := draw.Canvas{Canvas: c,
+			Rectangle: vg.Rectangle{Min: vg.Point{X: at.X, Y: at.Y - 5}, Max: vg.Point{X: at.X + key, Y: at.Y + 5}}}
 		for _, p := range s.plotters() {
 			p.(plot.Thumbnailer).Thumbnail(&box)
 		}
@@ -187,7 +193,8 @@ func (f *figure) write(w io.Writer, format Format) error {
 		return err
 	}
 	// Arial has the widths that the text was laid out with. Round joins keep a peak from growing a spike.
-	_, err := strings.NewReplacer(`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
+	_, err := strings.NewReplacer(`"font-family:Liberation Sans;`,
+		`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
 		"<svg ", `<svg stroke-linejoin="round" `).WriteString(w, b.String())
 	return err
 }

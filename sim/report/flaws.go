@@ -16,7 +16,8 @@ import (
 // flaws plots each signal that a finding names rows of, and marks those.
 func (r *Report) flaws() section {
 	const mostPlots, mostMarks = 6, 400
-	s := section{Title: "Samples without weight", Text: "The fit left the marked samples out. One that is missing or far off the scale is marked at the edge."}
+	s := section{Title: "Samples without weight",
+		Text: "The fit left the marked samples out. One that is missing or far off the scale is marked at the edge."}
 	data := cmp.Or(r.o.Training, r.data)
 	for _, finding := range r.o.Findings {
 		if data == nil || finding.Rows == nil || len(s.Figures) == mostPlots {
@@ -24,7 +25,8 @@ func (r *Report) flaws() section {
 		}
 		j := slices.Index(data.Outputs, finding.Signal)
 		i := slices.IndexFunc(data.Experiments, func(e datasets.Experiment) bool {
-			return e.Name == finding.Experiment && e.Row(0) <= slices.Min(finding.Rows) && slices.Max(finding.Rows) < e.Row(e.Len())
+			return e.Name == finding.Experiment && e.Row(0) <= slices.Min(finding.Rows) &&
+				slices.Max(finding.Rows) < e.Row(e.Len())
 		})
 		if i < 0 || j < 0 {
 			continue
@@ -45,7 +47,8 @@ func (r *Report) flaws() section {
 			}
 			marks = append(marks, plotter.XY{X: float64(finding.Rows[n]), Y: max(lo, min(y, hi))})
 		}
-		f := &figure{file: fmt.Sprintf("finding%d", len(s.Figures)+1), title: label(finding.Signal) + " in the training rows", x: "row", y: label(finding.Signal), wholeX: true}
+		f := &figure{file: fmt.Sprintf("finding%d", len(s.Figures)+1),
+			title: label(finding.Signal) + " in the training rows", x: "row", y: label(finding.Signal), wholeX: true}
 		f.add("used", grey, solid, thin(rest, func(k int) float64 { return float64(e.Row(k)) }))
 		f.add(string(finding.Kind), vermilion, dots, marks)
 		s.Figures = append(s.Figures, f)

@@ -43,7 +43,8 @@ type page struct {
 
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
-	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Lead: r.lead(), Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections, Findings: r.o.Findings}
+	p := page{Title: cmp.Or(r.o.Title, "Model comparison"), Data: r.describeData(), Lead: r.lead(),
+		Errors: r.errorTable(), Notes: r.o.Notes, Sections: r.sections, Findings: r.o.Findings}
 	if r.data != nil {
 		p.Warnings = append(p.Warnings, r.data.Warnings...)
 	}
@@ -131,7 +132,9 @@ func (r *Report) errorTable() table {
 			continue
 		}
 		if measured {
-			addMetric("RMSE of "+name, func(s sim.Score) string { return strings.TrimSpace(fmt.Sprintf("%.4g %s", s.Data[j].RMSE, r.unit(j))) })
+			addMetric("RMSE of "+name, func(s sim.Score) string {
+				return strings.TrimSpace(fmt.Sprintf("%.4g %s", s.Data[j].RMSE, r.unit(j)))
+			})
 			addMetric("Relative error of "+name, func(s sim.Score) string { return s.Data[j].Relative.String() })
 			addMetric("Fit of "+name, func(s sim.Score) string { return s.Data[j].Fit.String() })
 		}

@@ -81,7 +81,8 @@ func New(ctx context.Context, data *datasets.Data, o Options, entries ...Entry) 
 	var outputs []output
 	if data != nil {
 		var err error
-		if r.Scores, err = sim.Compare(ctx, data, o.Options, models...); err != nil {
+		r.Scores, err = sim.Compare(ctx, data, o.Options, models...)
+		if err != nil {
 			return nil, err
 		}
 		outputs, r.uncertainty = r.outputs(), r.estimateUncertainty(ctx)

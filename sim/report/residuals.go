@@ -36,15 +36,18 @@ func (r *Report) residuals(y output) section {
 		return section{}
 	}
 	lags, band := min(mostLags, n/4), 1.96/math.Sqrt(float64(n))
-	s := section{Title: "Residual tests of " + y.name, Text: "An error that is white noise stays inside the 95% band at all but one lag in twenty. " +
-		"Correlation with an input points to dynamics that the model misses, and with its square to an even nonlinearity. " +
-		"Coloured noise correlates with itself under a perfect model, and leaves the other bands more often."}
+	s := section{Title: "Residual tests of " + y.name,
+		Text: "An error that is white noise stays inside the 95% band at all but one lag in twenty. " +
+			"Correlation with an input points to dynamics that the model misses, " +
+			"and with its square to an even nonlinearity. " +
+			"Coloured noise correlates with itself under a perfect model, and leaves the other bands more often."}
 	var errors [][]float64
 	for _, t := range y.errors {
 		errors = append(errors, standardized(t.values))
 	}
 	test := func(file, title string, first int, other []float64) {
-		f := &figure{file: fmt.Sprintf("output%d-correlation-%s", y.number, file), title: title, x: "lag (samples)", y: "correlation", wholeX: true}
+		f := &figure{file: fmt.Sprintf("output%d-correlation-%s", y.number, file), title: title, x: "lag (samples)",
+			y: "correlation", wholeX: true}
 		for i, t := range y.errors {
 			with := other
 			if with == nil {
@@ -60,7 +63,8 @@ func (r *Report) residuals(y output) section {
 	for i, name := range r.data.Inputs[:min(len(r.data.Inputs), mostInputs)] {
 		u := standardized(y.scored(func(e int) []float64 { return r.data.Experiments[e].U[i] }))
 		test(fmt.Sprintf("input%d", i+1), "Error with "+label(name), -lags, u)
-		test(fmt.Sprintf("input%d-squared", i+1), "Error with the square of "+label(name), -lags, standardized(floats.MulTo(u, u, u)))
+		test(fmt.Sprintf("input%d-squared", i+1), "Error with the square of "+label(name), -lags,
+			standardized(floats.MulTo(u, u, u)))
 	}
 	if len(r.data.Inputs) > mostInputs {
 		s.Text += fmt.Sprintf(" The first %d inputs are shown.", mostInputs)

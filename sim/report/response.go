@@ -25,7 +25,8 @@ const (
 func (r *Report) response() section {
 	e := r.entries[len(r.entries)-1]
 	m := e.Model
-	s := section{Title: "Response of " + e.Name, Text: "The model is linearised at the equilibria of a low, a middle and a high input."}
+	s := section{Title: "Response of " + e.Name,
+		Text: "The model is linearised at the equilibria of a low, a middle and a high input."}
 	ranges := r.inputRanges(m)
 	if len(ranges) == 0 || m.States+m.MaxLag()*max(len(m.Inputs), len(m.Outputs)) > mostLinearStates {
 		return s
@@ -128,8 +129,10 @@ func bode(m *model.Model, levels []level, bands []float64, channel int) []*figur
 		across = "frequency (Hz)"
 	}
 	figures := []*figure{
-		{file: fmt.Sprintf("bode%d-gain", channel+1), title: "Gain from " + pair, x: across, y: "gain (dB)", logX: true},
-		{file: fmt.Sprintf("bode%d-phase", channel+1), title: "Phase from " + pair, x: across, y: "phase (degrees)", logX: true},
+		{file: fmt.Sprintf("bode%d-gain", channel+1), title: "Gain from " + pair, x: across, y: "gain (dB)",
+			logX: true},
+		{file: fmt.Sprintf("bode%d-phase", channel+1), title: "Phase from " + pair, x: across, y: "phase (degrees)",
+			logX: true},
 	}
 	for n, l := range levels {
 		var gain, phase plotter.XYs
@@ -164,7 +167,8 @@ func staticCurves(m *model.Model, ranges []model.Range) (figures []*figure) {
 			}
 		}
 		for j := 0; j < min(len(m.Outputs), max(1, mostChannels/len(ranges))) && settled != nil; j++ {
-			f := &figure{file: fmt.Sprintf("static%d-%d", i+1, j+1), title: "Static curve", x: label(m.Inputs[i]), y: label(m.Outputs[j])}
+			f := &figure{file: fmt.Sprintf("static%d-%d", i+1, j+1), title: "Static curve", x: label(m.Inputs[i]),
+				y: label(m.Outputs[j])}
 			var stable, unstable plotter.XYs
 			for _, l := range settled {
 				if point := (plotter.XY{X: l.Input[i], Y: l.Output[j]}); l.Stable {

@@ -20,18 +20,22 @@ func (r *Report) scan() section {
 		}
 		var byBranches, byParameters, chosen plotter.XYs
 		for _, t := range e.Decoupled.Scan {
-			a, b := plotter.XY{X: float64(t.Branches), Y: float64(t.HeldOutError)}, plotter.XY{X: float64(t.Parameters), Y: float64(t.HeldOutError)}
-			if byBranches, byParameters = append(byBranches, a), append(byParameters, b); t.Chosen {
+			a, b := plotter.XY{X: float64(t.Branches), Y: float64(t.HeldOutError)}, plotter.XY{X: float64(t.Parameters),
+				Y: float64(t.HeldOutError)}
+			byBranches, byParameters = append(byBranches, a), append(byParameters, b)
+			if t.Chosen {
 				chosen = plotter.XYs{a, b}
 			}
 		}
 		for k, across := range []string{"branches", "parameters"} {
-			f := &figure{file: fmt.Sprintf("model%d-scan-%s", i+1, across), title: "Scan of " + label(e.Name), x: across, y: "held-out error (%)", logY: true, wholeX: true}
+			f := &figure{file: fmt.Sprintf("model%d-scan-%s", i+1, across), title: "Scan of " + label(e.Name),
+				x: across, y: "held-out error (%)", logY: true, wholeX: true}
 			f.addSizes([]plotter.XYs{byBranches, byParameters}[k])
 			if chosen != nil {
 				f.add("chosen", blue, ring, plotter.XYs{chosen[k]})
 			}
-			s.Figures, s.Text = append(s.Figures, f), "Each dot is a size that was tried. The smallest that is about as good as the best is chosen, unless a budget says otherwise."
+			s.Figures, s.Text = append(s.Figures, f), "Each dot is a size that was tried. The smallest that is "+
+				"about as good as the best is chosen, unless a budget says otherwise."
 		}
 	}
 	var compared plotter.XYs
@@ -45,7 +49,8 @@ func (r *Report) scan() section {
 		}
 	}
 	if len(compared) > 1 {
-		f := &figure{file: "branches", title: "The decoupled models, by their worst output", x: "branches", y: "relative error (%)", logY: true, wholeX: true}
+		f := &figure{file: "branches", title: "The decoupled models, by their worst output", x: "branches",
+			y: "relative error (%)", logY: true, wholeX: true}
 		f.addSizes(compared)
 		s.Figures = append(s.Figures, f)
 	}

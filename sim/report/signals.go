@@ -60,7 +60,9 @@ func (r *Report) outputs() []output {
 		y := output{number: j + 1, name: name, unit: r.unit(j), runs: r.Scores[first].Simulation.Runs}
 		for i, s := range r.Scores {
 			if s.Simulation != nil {
-				y.models = append(y.models, trace{r.entries[i].Name, r.colorOf(i), y.scored(func(e int) []float64 { return s.Simulation.Runs[e].Y[j] })})
+				y.models = append(y.models, trace{r.entries[i].Name, r.colorOf(i), y.scored(func(e int) []float64 {
+					return s.Simulation.Runs[e].Y[j]
+				})})
 			}
 		}
 		if r.data.Measured() {
@@ -137,12 +139,16 @@ func (r *Report) signals(y output) section {
 			if t.color == grey {
 				m = wide
 			}
-			f.add(t.name, t.color, m, thin(t.values[from:to], func(k int) float64 { return step * float64(y.runs[0].Warmup+from+k) }))
+			f.add(t.name, t.color, m, thin(t.values[from:to], func(k int) float64 {
+				return step * float64(y.runs[0].Warmup+from+k)
+			}))
 		}
 		return f
 	}
 	all := append([]trace{y.reference}, y.models...)
-	s := section{Title: "Output " + y.name, Text: fmt.Sprintf("Errors are %s minus simulated, after the warm-up. Thinning keeps the peaks.", y.reference.name)}
+	s := section{Title: "Output " + y.name,
+		Text: fmt.Sprintf("Errors are %s minus simulated, after the warm-up. Thinning keeps the peaks.",
+			y.reference.name)}
 	if n := len(r.entries[0].Model.Outputs); n > mostOutputs {
 		s.Text += fmt.Sprintf(" Of the %d outputs, the %d that the last model fits worst are plotted.", n, mostOutputs)
 	}
@@ -157,7 +163,8 @@ func (r *Report) signals(y output) section {
 		s.Figures = append(s.Figures, over("error", "Errors", "error in ", 0, n, y.errors...))
 	}
 	if good := goodErrors(y.errors); len(good) < len(y.errors) {
-		s.Figures = append(s.Figures, over("error-best", "Errors of the better models, enlarged", "error in ", 0, n, good...))
+		s.Figures = append(s.Figures,
+			over("error-best", "Errors of the better models, enlarged", "error in ", 0, n, good...))
 	}
 	if y.errors != nil && n > detail {
 		last := y.errors[len(y.errors)-1].values
@@ -166,7 +173,8 @@ func (r *Report) signals(y output) section {
 			worst = low
 		}
 		from := min(max(0, worst-detail/2), n-detail)
-		s.Figures = append(s.Figures, over("detail", "Outputs near the last model's largest error", "", from, from+detail, all...))
+		s.Figures = append(s.Figures,
+			over("detail", "Outputs near the last model's largest error", "", from, from+detail, all...))
 	}
 	if n >= 4*leastSegment {
 		s.Figures = append(s.Figures, r.spectra(y))

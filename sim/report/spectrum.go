@@ -41,7 +41,8 @@ func welch(x []float64, sampleTime float64) []float64 {
 
 func (r *Report) spectra(y output) *figure {
 	step := cmp.Or(r.data.SampleTime, 1)
-	f := &figure{file: fmt.Sprintf("output%d-spectrum", y.number), title: "Spectra of the output and of the errors", x: "frequency (cycles a sample)", y: "power density (dB)"}
+	f := &figure{file: fmt.Sprintf("output%d-spectrum", y.number), title: "Spectra of the output and of the errors",
+		x: "frequency (cycles a sample)", y: "power density (dB)"}
 	if r.data.SampleTime > 0 {
 		f.x = "frequency (Hz)"
 	}

@@ -101,10 +101,12 @@ func replace(path string, write func(io.Writer) error) error {
 		// Some file systems have no permissions, which is no reason to fail.
 		_ = f.Chmod(old.Mode().Perm())
 	}
-	if err = fill(f, write); err == nil {
+	err = fill(f, write)
+	if err == nil {
 		err = f.Sync()
 	}
-	if err = closeAfter(f, err); err == nil {
+	err = closeAfter(f, err)
+	if err == nil {
 		err = os.Rename(temp, path)
 	}
 	if err != nil {

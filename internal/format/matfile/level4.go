@@ -27,7 +27,8 @@ func header4(data []byte) (matrix4, bool) {
 	for machine, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
 		word := func(i int) int { return int(int32(order.Uint32(data[4*i:]))) }
 		code, name := word(0)-1000*machine, word(4)
-		if code < 0 || code/10 > 5 || code%10 > 2 || word(1) < 0 || word(2) < 0 || word(3)&^1 != 0 || name < 1 || name > 4096 {
+		if code < 0 || code/10 > 5 || code%10 > 2 || word(1) < 0 || word(2) < 0 || word(3)&^1 != 0 || name < 1 ||
+			name > 4096 {
 			continue
 		}
 		h := matrix4{order, []storage{miDouble, miSingle, miInt32, miInt16, miUint16, miUint8}[code/10],
@@ -48,7 +49,8 @@ func read4(data []byte) ([]array.Array, error) {
 		if !ok || len(data) < header4Bytes+h.name {
 			return nil, errDamaged
 		}
-		a := array.Array{Name: strings.TrimRight(string(data[header4Bytes:][:h.name]), "\x00"), Shape: []int{h.rows, h.cols}, Unusable: h.unusable}
+		a := array.Array{Name: strings.TrimRight(string(data[header4Bytes:][:h.name]), "\x00"),
+			Shape: []int{h.rows, h.cols}, Unusable: h.unusable}
 		data = data[header4Bytes+h.name:]
 		count, err := budget.Take(a.Shape)
 		if err != nil {
@@ -59,7 +61,8 @@ func read4(data []byte) ([]array.Array, error) {
 			return nil, errDamaged
 		}
 		if a.Unusable == "" {
-			if a.Data, err = h.storage.numbers(data[:size*count], h.order, count); err != nil {
+			a.Data, err = h.storage.numbers(data[:size*count], h.order, count)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -101,7 +101,8 @@ func (d *decoder5) variables(data []byte, top bool) error {
 			err = d.matrix(body, "", 0)
 		case kind == miCompressed && top:
 			open := func() (io.Reader, error) { return zlib.NewReader(bytes.NewReader(body)) }
-			if body, err = source.Inflate(open, limit.FileBytes-d.inflated); err == nil {
+			body, err = source.Inflate(open, limit.FileBytes-d.inflated)
+			if err == nil {
 				d.inflated += int64(len(body))
 				err = d.variables(body, false)
 			}
@@ -118,7 +119,8 @@ func (d *decoder5) variables(data []byte, top bool) error {
 // matrix reads one array. A struct's field has no name of its own and gets it from the caller.
 func (d *decoder5) matrix(data []byte, name string, depth int) error {
 	if depth > limit.Nesting || len(d.arrays) >= maxVariables {
-		return fmt.Errorf("it passes the limit of %d variables, or of %d levels of structs", maxVariables, limit.Nesting)
+		return fmt.Errorf("it passes the limit of %d variables, or of %d levels of structs", maxVariables,
+			limit.Nesting)
 	}
 	if len(data) == 0 {
 		d.arrays = append(d.arrays, array.Array{Name: name, Shape: []int{0, 0}})
@@ -159,7 +161,8 @@ func (d *decoder5) matrix(data []byte, name string, depth int) error {
 			return err
 		}
 		kind, body := e.next()
-		if a.Data, err = kind.numbers(body, d.order, count); err != nil {
+		a.Data, err = kind.numbers(body, d.order, count)
+		if err != nil {
 			return err
 		}
 	}

@@ -17,14 +17,16 @@ var errDamaged = errors.New("the MAT-file is damaged or cut short")
 // Is reports whether data starts as a MAT-file does.
 func Is(data []byte) bool {
 	_, level4 := header4(data)
-	return level4 || order5(data) != nil || bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT")) || bytes.HasPrefix(data, []byte("MATLAB 7.3 MAT"))
+	return level4 || order5(data) != nil || bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT")) ||
+		bytes.HasPrefix(data, []byte("MATLAB 7.3 MAT"))
 }
 
 // Read returns the variables of a file, with structs flattened into their
 // fields, and the name of its format.
 func Read(data []byte) ([]array.Array, string, error) {
 	if bytes.HasPrefix(data, []byte("MATLAB 7.3")) {
-		return nil, "", errors.New("it is a MAT-file of version 7.3, which is HDF5; save it again with save('data.mat', '-v7')")
+		return nil, "", errors.New("it is a MAT-file of version 7.3, which is HDF5; " +
+			"save it again with save('data.mat', '-v7')")
 	}
 	if order := order5(data); order != nil {
 		d := decoder5{order: order}

@@ -16,7 +16,8 @@ import (
 func nameSignals(fields []array.Array, path string) {
 	find := func(names ...string) *array.Array {
 		for i, a := range fields {
-			if slices.Contains(names, strings.ToLower(strings.TrimPrefix(a.Name, path+"."))) && (a.Text != "" || a.Data != nil) {
+			if slices.Contains(names, strings.ToLower(strings.TrimPrefix(a.Name, path+"."))) &&
+				(a.Text != "" || a.Data != nil) {
 				return &fields[i]
 			}
 		}
@@ -53,7 +54,8 @@ func describeObject(name, class string) string {
 	recipe := "copy its signals into plain vectors u and y"
 	switch class {
 	case "iddata":
-		recipe = fmt.Sprintf("u = %[1]s.InputData; y = %[1]s.OutputData; Ts = %[1]s.Ts; save('data.mat', 'u', 'y', 'Ts', '-v7')", name)
+		recipe = fmt.Sprintf("u = %[1]s.InputData; y = %[1]s.OutputData; Ts = %[1]s.Ts; save('data.mat', 'u', 'y', "+
+			"'Ts', '-v7')", name)
 	case "table", "timetable":
 		recipe = fmt.Sprintf("write%s(%s, 'data.csv')", class, name)
 	case "timeseries":

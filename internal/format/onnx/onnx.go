@@ -52,7 +52,8 @@ const (
 // Is reports whether data starts as an ONNX model does, with a small version number. No text starts so.
 func Is(data []byte) bool {
 	const newest = 32
-	return len(data) > 2 && uint64(data[0]) == protowire.EncodeTag(modelVersion, protowire.VarintType) && data[1] <= newest
+	return len(data) > 2 && uint64(data[0]) == protowire.EncodeTag(modelVersion, protowire.VarintType) &&
+		data[1] <= newest
 }
 
 // Read decodes a model.

@@ -136,7 +136,8 @@ func (r *reader) tensor(data []byte) (name string, t Tensor) {
 		r.fail(fmt.Errorf("the weights %.60q are in a file of their own; save all in one, with external_data=False in "+
 			"torch.onnx.export, or with onnx.save(onnx.load(path), other_path)", name))
 	case !known:
-		r.fail(fmt.Errorf("the weights %.60q have the ONNX type %d; export the network in floating point, without quantisation", name, kind))
+		r.fail(fmt.Errorf("the weights %.60q have the ONNX type %d; export the network in floating point, "+
+			"without quantisation", name, kind))
 	}
 	var dims []float64
 	for f := range r.fields(data) {
@@ -155,8 +156,11 @@ func (r *reader) tensor(data []byte) (name string, t Tensor) {
 			t.Values = r.numbers(t.Values, f, integer)
 		}
 	}
-	if floats.Prod(dims) != float64(len(t.Values)) || slices.ContainsFunc(dims, func(n float64) bool { return n < 0 || n > limit.Weights }) {
-		r.fail(fmt.Errorf("the weights %.60q have the shape %.0f, but %d values", name, dims[:min(len(dims), 8)], len(t.Values)))
+	if floats.Prod(dims) != float64(len(t.Values)) || slices.ContainsFunc(dims, func(n float64) bool {
+		return n < 0 || n > limit.Weights
+	}) {
+		r.fail(fmt.Errorf("the weights %.60q have the shape %.0f, but %d values", name, dims[:min(len(dims), 8)],
+			len(t.Values)))
 	}
 	for _, n := range dims {
 		t.Shape = append(t.Shape, int(n))

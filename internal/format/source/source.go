@@ -67,7 +67,8 @@ func Inflate(open func() (io.Reader, error), most int64) ([]byte, error) {
 	if size > most {
 		return nil, fmt.Errorf("decompressed, %w", tooLarge(most))
 	}
-	if r, err = open(); err != nil {
+	r, err = open()
+	if err != nil {
 		return nil, damaged(err)
 	}
 	data := make([]byte, size)

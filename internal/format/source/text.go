@@ -20,7 +20,8 @@ func Text(data []byte) (text []byte, name string, err error) {
 	}
 	enc, name := detect(data)
 	if enc != nil {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		data, err = enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, "", fmt.Errorf("it is not valid %s: %w", name, err)
 		}
 	}
@@ -30,7 +31,8 @@ func Text(data []byte) (text []byte, name string, err error) {
 	// Loggers pad with zeros, and DOS ends a file with Ctrl-Z.
 	data = unixLines(bytes.TrimRight(data, "\x00\x1a"))
 	if i := bytes.IndexByte(data, 0); i >= 0 {
-		return nil, "", fmt.Errorf("it is binary, not text: line %d holds a zero byte", 1+bytes.Count(data[:i], []byte("\n")))
+		return nil, "", fmt.Errorf("it is binary, not text: line %d holds a zero byte",
+			1+bytes.Count(data[:i], []byte("\n")))
 	}
 	return data, name, nil
 }
@@ -40,15 +42,20 @@ func refuseBinary(data []byte) error {
 	has := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	switch {
 	case has("PK\x03\x04"):
-		return errors.New("it is a zip archive, or a spreadsheet that fcpd does not read here; unpack the archive, or save the sheet as CSV")
+		return errors.New("it is a zip archive, or a spreadsheet that fcpd does not read here; unpack the archive, " +
+			"or save the sheet as CSV")
 	case has("\xd0\xcf\x11\xe0"):
-		return errors.New("it is a workbook in the old .xls format, or one with a password; save it as .xlsx without one, or save the sheet as CSV")
+		return errors.New("it is a workbook in the old .xls format, or one with a password; " +
+			"save it as .xlsx without one, or save the sheet as CSV")
 	case has("TDSm"):
-		return errors.New("it is a TDMS file; save it as CSV, in Python with nptdms.TdmsFile.read(path).as_dataframe().to_csv('data.csv')")
+		return errors.New("it is a TDMS file; save it as CSV, " +
+			"in Python with nptdms.TdmsFile.read(path).as_dataframe().to_csv('data.csv')")
 	case has("MDF     "):
-		return errors.New("it is an ASAM MDF file; save it as CSV, in Python with asammdf.MDF(path).to_dataframe().to_csv('data.csv')")
+		return errors.New("it is an ASAM MDF file; save it as CSV, " +
+			"in Python with asammdf.MDF(path).to_dataframe().to_csv('data.csv')")
 	case has("\x89HDF"):
-		return errors.New("it is an HDF5 file; save the signals as CSV, or in MATLAB or Octave with save('data.mat', '-v7')")
+		return errors.New("it is an HDF5 file; save the signals as CSV, " +
+			"or in MATLAB or Octave with save('data.mat', '-v7')")
 	case has("PAR1"):
 		return errors.New("it is a Parquet file; save the table as CSV, in pandas with df.to_csv('data.csv')")
 	case has("# Created by Octave"), has("Octave-1-"):

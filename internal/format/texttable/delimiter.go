@@ -30,7 +30,9 @@ func sample(s scanner) []record {
 func body(records []record) []record {
 	var rows []record
 	for _, r := range records {
-		if !r.comment && slices.ContainsFunc(r.cells, func(cell []byte) bool { return bytes.ContainsAny(cell, "0123456789") }) {
+		if !r.comment && slices.ContainsFunc(r.cells, func(cell []byte) bool {
+			return bytes.ContainsAny(cell, "0123456789")
+		}) {
 			rows = append(rows, r)
 		}
 	}
@@ -41,7 +43,8 @@ func body(records []record) []record {
 func usualWidth(rows []record) int {
 	count, width := map[int]int{}, 0
 	for _, r := range rows {
-		if count[len(r.cells)]++; count[len(r.cells)] > count[width] {
+		count[len(r.cells)]++
+		if count[len(r.cells)] > count[width] {
 			width = len(r.cells)
 		}
 	}

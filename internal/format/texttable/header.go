@@ -39,7 +39,9 @@ func newLayout(records []record) (*layout, error) {
 	if l.numeric == nil {
 		return nil, errors.New("it has no rows of numbers")
 	}
-	l.wordsFirst = slices.ContainsFunc(rows[len(rows)-min(len(rows), 5):], func(r record) bool { return label.Match(r.cell(0)) })
+	l.wordsFirst = slices.ContainsFunc(rows[len(rows)-min(len(rows), 5):], func(r record) bool {
+		return label.Match(r.cell(0))
+	})
 	l.stamps = slices.IndexFunc(rows[len(rows)-1].cells, isStamp)
 	return l, nil
 }
@@ -92,7 +94,8 @@ func (l *layout) firstRow() int {
 	first, run := len(l.records), 0
 	for i := 0; i < len(l.records) && run < 5; i++ {
 		if l.isData(i) {
-			if run++; run == 1 {
+			run++
+			if run == 1 {
 				first = i
 			}
 		} else if !l.records[i].comment {
@@ -105,7 +108,8 @@ func (l *layout) firstRow() int {
 		if r.comment {
 			continue
 		}
-		if l.isWords(i) || numbers == 0 && (len(r.cells) < l.width || filled(r.cells) == 0 || l.areUnits(i) && !l.isGap(i)) {
+		if l.isWords(i) ||
+			numbers == 0 && (len(r.cells) < l.width || filled(r.cells) == 0 || l.areUnits(i) && !l.isGap(i)) {
 			break
 		}
 		first = i
@@ -126,16 +130,19 @@ func (l *layout) find(o Options) (names, units, first int, err error) {
 	case o.HeaderLine < 0:
 		return -1, -1, first, nil
 	case labelled && o.HeaderLine == 0:
-		if names = l.named(o.Wanted, first); names < 0 {
+		names = l.named(o.Wanted, first)
+		if names < 0 {
 			names = l.labelledAs(namesLabel, first)
 		}
 		return names, l.labelledAs(unitsLabel, first), first, nil
 	case o.HeaderLine > 0:
 		if names = slices.IndexFunc(l.records, func(r record) bool { return r.line == o.HeaderLine }); names < 0 {
-			return 0, 0, 0, fmt.Errorf("line %d, given by --header-line, is blank or not among the first %d", o.HeaderLine, sampleRecords)
+			return 0, 0, 0, fmt.Errorf("line %d, given by --header-line, is blank or not among the first %d",
+				o.HeaderLine, sampleRecords)
 		}
 	default:
-		if names = l.named(o.Wanted, first); names < 0 {
+		names = l.named(o.Wanted, first)
+		if names < 0 {
 			return l.guess(first)
 		}
 	}
@@ -173,7 +180,8 @@ func (l *layout) named(wanted []string, first int) int {
 // fits reports whether record i has a cell for each numeric column, give or take an index column.
 func (l *layout) fits(i int) bool {
 	r := l.records[i]
-	return len(r.cells) >= l.numeric[len(l.numeric)-1] && (!r.comment || filled(r.cells) <= l.width && len(r.cells) > l.numeric[len(l.numeric)-1])
+	return len(r.cells) >= l.numeric[len(l.numeric)-1] &&
+		(!r.comment || filled(r.cells) <= l.width && len(r.cells) > l.numeric[len(l.numeric)-1])
 }
 
 func (l *layout) guess(first int) (names, units, row int, err error) {
@@ -181,7 +189,8 @@ func (l *layout) guess(first int) (names, units, row int, err error) {
 	// A line of the table itself comes before a comment below it.
 	for i := names; i >= 0; i-- {
 		if !l.records[i].comment && l.isWords(i) {
-			if names = i; filled(l.records[i].cells) < len(l.numeric) && l.records[first-1].comment {
+			names = i
+			if filled(l.records[i].cells) < len(l.numeric) && l.records[first-1].comment {
 				names = first - 1
 			}
 			break
@@ -194,7 +203,8 @@ func (l *layout) guess(first int) (names, units, row int, err error) {
 		names, units = names-1, names
 	}
 	if names > 0 && l.isData(names-1) && l.records[names-1].line+1 == l.records[names].line {
-		err = fmt.Errorf("line %d may be the header, or a bad row after rows of data; say where the names are with --header-line N or --header-line none", l.records[names].line)
+		err = fmt.Errorf("line %d may be the header, or a bad row after rows of data; "+
+			"say where the names are with --header-line N or --header-line none", l.records[names].line)
 	}
 	return names, units, first, err
 }
@@ -213,18 +223,23 @@ func (l *layout) checkUnnamed(first int) error {
 			return nil
 		}
 	}
-	if len(cells) < 2 || len(next) < len(cells) || slices.ContainsFunc(next[len(next)-len(cells):], func(cell []byte) bool { return !bytes.ContainsAny(cell, ".,") }) {
+	if len(cells) < 2 || len(next) < len(cells) ||
+		slices.ContainsFunc(next[len(next)-len(cells):], func(cell []byte) bool {
+			return !bytes.ContainsAny(cell, ".,")
+		}) {
 		return nil
 	}
 	line := l.records[first].line
-	return fmt.Errorf("line %d may be data, or column numbers as pandas writes them; say which with --header-line none or --header-line %d", line, line)
+	return fmt.Errorf("line %d may be data, or column numbers as pandas writes them; "+
+		"say which with --header-line none or --header-line %d", line, line)
 }
 
 // mayBeNames reports whether record i holds words, beside which channels may have numbers for names.
 func (l *layout) mayBeNames(i int) bool {
 	_, words := l.count(i)
 	fraction := func(cell []byte) bool { return isNumber(cell) && bytes.ContainsAny(cell, ".,") }
-	return l.isWords(i) || words > 0 && len(l.records[i].cells) >= l.width && !slices.ContainsFunc(l.records[i].cells, fraction)
+	return l.isWords(i) || words > 0 && len(l.records[i].cells) >= l.width &&
+		!slices.ContainsFunc(l.records[i].cells, fraction)
 }
 
 func isStamp(cell []byte) bool {

@@ -69,7 +69,8 @@ func (v *survey) besideWhole(m marks) bool {
 
 // detectNotation takes the mark that some number shows to be the decimal one. If none does, it asks or warns.
 func (t *Table) detectNotation() (notation, error) {
-	const question = "in numbers such as %s may be a decimal mark or separate thousands; say which with --decimal comma or --decimal point"
+	const question = "in numbers such as %s may be a decimal mark or separate thousands; " +
+		"say which with --decimal comma or --decimal point"
 	v := takeSurvey(t.rows)
 	switch {
 	case v.comma.decimal > v.point.decimal:
@@ -83,7 +84,8 @@ func (t *Table) detectNotation() (notation, error) {
 	case t.Delimiter != ',' && v.besideWhole(v.point):
 		return notation{}, fmt.Errorf(question, "1.234 the point")
 	case t.Delimiter == ';' && v.point.either > 0:
-		t.Warnings = append(t.Warnings, "numbers such as 1.234 are read with a decimal point; if it separates thousands, say --decimal comma")
+		t.Warnings = append(t.Warnings,
+			"numbers such as 1.234 are read with a decimal point; if it separates thousands, say --decimal comma")
 	}
 	return notation{'.', false}, nil
 }

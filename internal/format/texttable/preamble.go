@@ -80,7 +80,8 @@ func (t *Table) findSegments(above []record, header record) {
 	isHeading := func(from, to int) bool {
 		s := scanner{text: text[:to], delimiter: t.Delimiter, at: from}
 		return !s.scan() || filled(s.cells) == 0 || slices.ContainsFunc(above, func(r record) bool {
-			return slices.EqualFunc(r.cells, s.cells, bytes.Equal) || label.Match(s.cells[0]) && bytes.Equal(r.cell(0), s.cells[0])
+			return slices.EqualFunc(r.cells, s.cells, bytes.Equal) ||
+				label.Match(s.cells[0]) && bytes.Equal(r.cell(0), s.cells[0])
 		})
 	}
 	var starts []int

@@ -25,7 +25,8 @@ func eachRow(s scanner, visit func(s *scanner) bool) (inner, empty int) {
 			empty++
 			continue
 		}
-		if inner = empty; !visit(&s) {
+		inner = empty
+		if !visit(&s) {
 			break
 		}
 	}
@@ -76,7 +77,8 @@ func (t *Table) parts(most int) (parts []part, lines int) {
 func (t *Table) Load(columns []int, clock int) (values [][]float64, skipped int, err error) {
 	parts, lines := t.parts(4 * runtime.GOMAXPROCS(0))
 	if lines*len(columns) > limit.MatrixElements {
-		return nil, 0, fmt.Errorf("%d lines of %d columns are more than the limit of %d numbers", lines, len(columns), limit.MatrixElements)
+		return nil, 0, fmt.Errorf("%d lines of %d columns are more than the limit of %d numbers", lines, len(columns),
+			limit.MatrixElements)
 	}
 	for range columns {
 		values = append(values, make([]float64, lines))
@@ -124,11 +126,13 @@ func (t *Table) load(p *part, values [][]float64, columns []int) {
 // Explain returns the line of a row, from 0, and why its cell in a column is not a number.
 func (t *Table) Explain(row, column int) (line int, cause string) {
 	t.each(func(s *scanner) bool {
-		if row--; row >= 0 {
+		row--
+		if row >= 0 {
 			return true
 		}
 		cell := record{cells: s.cells}.cell(column)
-		switch line = s.line; {
+		line = s.line
+		switch {
 		case t.ragged(s):
 			cause = fmt.Sprintf("the line has %d cells where the table has %d", len(s.cells), len(t.Names))
 		case len(cell) == 0:
@@ -154,7 +158,8 @@ func (t *Table) EmptyFrom(row, column int) bool {
 	return empty
 }
 
-// FirstFault returns the first row from from up to to whose cell in a column is neither a number nor a missing value, or -1.
+// FirstFault returns the first row from from up to to whose cell in a column is neither a number nor a
+// missing value, or -1.
 func (t *Table) FirstFault(column, from, to int) int {
 	row, fault := -1, -1
 	t.each(func(s *scanner) bool {

@@ -30,7 +30,8 @@ func (s *scanner) scan() bool {
 			s.at = end + 1
 			continue
 		}
-		if s.comment = isComment(line); s.comment {
+		s.comment = isComment(line)
+		if s.comment {
 			s.at += bytes.IndexByte(s.text[s.at:], line[0])
 			s.at = end - len(bytes.TrimLeft(s.text[s.at:end], "#%/ "))
 		}
@@ -102,7 +103,8 @@ func (s *scanner) quoted(at, end int) (cell []byte, next int, ok bool) {
 		if n < 0 {
 			return nil, 0, false
 		}
-		if i += n; i+1 < end && s.text[i+1] == '"' {
+		i += n
+		if i+1 < end && s.text[i+1] == '"' {
 			continue
 		}
 		for next = i + 1; next < end && s.delimiter != ' ' && s.isPadding(s.text[next]); {

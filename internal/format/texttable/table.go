@@ -60,7 +60,8 @@ func Open(text []byte, o Options) (*Table, error) {
 	// One name above 1,5 heads a single column with decimal commas.
 	if s.delimiter == ',' && (err != nil || t.Names[0] == "" && len(t.Names) == 2) {
 		s.delimiter = ';'
-		if single, err := open(s, o); err == nil && len(single.Names) == 1 && single.Names[0] != "" && !strings.Contains(single.Names[0], ",") {
+		if single, err := open(s, o); err == nil && len(single.Names) == 1 && single.Names[0] != "" &&
+			!strings.Contains(single.Names[0], ",") {
 			return single, nil
 		}
 	}
@@ -88,7 +89,8 @@ func open(s scanner, o Options) (*Table, error) {
 		return nil, err
 	}
 	if l.width > limit.Columns {
-		return nil, fmt.Errorf("it has more than the limit of %d columns; samples go in rows, signals in columns", limit.Columns)
+		return nil, fmt.Errorf("it has more than the limit of %d columns; samples go in rows, signals in columns",
+			limit.Columns)
 	}
 	names, units, first, err := l.find(o)
 	if err != nil {
@@ -132,13 +134,16 @@ func (t *Table) setColumns(l *layout, names, units, first int) error {
 			t.Delimiter == ' ' && len(t.Names) != width && l.records[names].comment:
 			t.HeaderLine, t.Names = 0, nil
 		case len(t.Names) < width && len(l.records[names].cells) < width, t.Delimiter == ' ' && len(t.Names) != width:
-			return fmt.Errorf("line %d has %d names but the rows have %d cells; if it is not the header say --header-line N or --header-line none, else check --delimiter and --decimal",
+			return fmt.Errorf("line %d has %d names but the rows have %d cells; "+
+				"if it is not the header say --header-line N or --header-line none, "+
+				"else check --delimiter and --decimal",
 				t.HeaderLine, len(t.Names), width)
 		}
 	}
 	t.least, width = min(l.width, max(width, len(t.Names))), max(width, len(t.Names))
 	if units >= 0 {
-		if t.Units = t.words(l.records[units], width); t.Delimiter == ' ' && len(t.Units) != width {
+		t.Units = t.words(l.records[units], width)
+		if t.Delimiter == ' ' && len(t.Units) != width {
 			t.Units = nil
 		}
 	}
@@ -201,7 +206,8 @@ func (t *Table) MayBeOneColumn() bool {
 // Describe says how the text was read.
 func (t *Table) Describe() string {
 	marks := map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", ' ': "space", '.': "point"}
-	return fmt.Sprintf("%s-separated, decimal %s, %s", cmp.Or(marks[t.Delimiter], string(rune(t.Delimiter))), marks[t.Decimal], t.DescribeRows())
+	return fmt.Sprintf("%s-separated, decimal %s, %s", cmp.Or(marks[t.Delimiter], string(rune(t.Delimiter))),
+		marks[t.Decimal], t.DescribeRows())
 }
 
 // DescribeRows says where the header and the data are.

@@ -17,8 +17,9 @@ import (
 const day = 86400
 
 var timeUnits = map[float64]string{
-	1e-9: "ns nsec nanos nanosecond", 1e-6: "us µs μs usec µsec μsec micros microsecond", 1e-3: "ms msec millis millisec millisecond",
-	1: "s sec second sek sekunde sekunden", 60: "min minute minuten", 3600: "h hr hour", day: "d day",
+	1e-9: "ns nsec nanos nanosecond", 1e-6: "us µs μs usec µsec μsec micros microsecond",
+	1e-3: "ms msec millis millisec millisecond",
+	1:    "s sec second sek sekunde sekunden", 60: "min minute minuten", 3600: "h hr hour", day: "d day",
 }
 
 var secondsIn = sync.OnceValue(func() map[string]float64 {
@@ -151,7 +152,8 @@ func duration(cell string) (float64, bool) {
 func readStamp(cell []byte) (ts timestamps, ok bool) {
 	for _, order := range []bool{false, true} {
 		ts = timestamps{dayFirst: order}
-		if _, ok = ts.parse(string(cell)); ok {
+		_, ok = ts.parse(string(cell))
+		if ok {
 			break
 		}
 	}
@@ -209,8 +211,10 @@ func (t *Table) readClock(column, rows int) []float64 {
 		best, a, b, order = other, b, a, "day"
 	}
 	if a.unread == b.unread && a.largest != b.largest && (!a.regular() || b.regular()) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("do the dates in %q have the day or the month first? They are read with the %s first; "+
-			"if that is wrong, write them as 2024-03-05, or give --time none and --sample-time", t.Names[column], order))
+		t.Warnings = append(t.Warnings,
+			fmt.Sprintf("do the dates in %q have the day or the month first? They are read with the %s first; "+
+				"if that is wrong, write them as 2024-03-05, or give --time none and --sample-time", t.Names[column],
+				order))
 	}
 	return best
 }

@@ -1,4 +1,5 @@
-// Package workbook turns the sheets of an Excel workbook into text, so that one set of rules finds titles, names and units.
+// Package workbook turns the sheets of an Excel workbook into text, so that one set of rules finds titles,
+// names and units.
 package workbook
 
 import (
@@ -64,7 +65,8 @@ func Read(data []byte, only string) (sheets []Sheet, err error) {
 }
 
 // rows visits up to so many rows of a sheet.
-func rows(book *excelize.File, sheet string, most int, o excelize.Options, visit func(row int, cells []string) error) error {
+func rows(book *excelize.File, sheet string, most int, o excelize.Options,
+	visit func(row int, cells []string) error) error {
 	all, err := book.Rows(sheet)
 	if err != nil {
 		return err
@@ -84,7 +86,8 @@ func rows(book *excelize.File, sheet string, most int, o excelize.Options, visit
 
 var shownAsTime = regexp.MustCompile(`\d:\d\d|\d[-/.]\d+[-/.]\d|\d[- ]\pL{3,}[- ]\d`)
 
-// timeColumns returns the columns whose numbers are shown as dates or times, by the last of the first rows that has them.
+// timeColumns returns the columns whose numbers are shown as dates or times, by the last of the first rows
+// that has them.
 func timeColumns(book *excelize.File, sheet string) (map[int]bool, error) {
 	const headRows = 200
 	times := map[int]bool{}
@@ -105,14 +108,15 @@ func sheetText(book *excelize.File, sheet string) ([]byte, error) {
 	}
 	var table [][]string
 	width, size := 0, 0
-	err = rows(book, sheet, excelize.TotalRows, excelize.Options{RawCellValue: true}, func(row int, cells []string) error {
-		for j, cell := range cells {
-			cells[j] = cellText(cell, times[j])
-			size += len(cells[j])
-		}
-		table, width = append(table, cells), max(width, len(cells))
-		return limit.Check("its size as text in bytes", size+(row+1)*width, limit.WorkbookBytes)
-	})
+	err = rows(book, sheet, excelize.TotalRows, excelize.Options{RawCellValue: true},
+		func(row int, cells []string) error {
+			for j, cell := range cells {
+				cells[j] = cellText(cell, times[j])
+				size += len(cells[j])
+			}
+			table, width = append(table, cells), max(width, len(cells))
+			return limit.Check("its size as text in bytes", size+(row+1)*width, limit.WorkbookBytes)
+		})
 	var text bytes.Buffer
 	for i := 0; i < len(table) && err == nil; i++ {
 		padded := append(table[i], make([]string, width-len(table[i]))...)

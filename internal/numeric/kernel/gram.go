@@ -67,7 +67,8 @@ func (g *Gram) Add(row []float64, weight float64) {
 	default:
 		floats.ScaleTo(g.block[g.waiting*g.n:][:g.n], weight, row[:g.n])
 	}
-	if g.waiting++; g.waiting == blockRows {
+	g.waiting++
+	if g.waiting == blockRows {
 		g.flush()
 	}
 }
@@ -96,7 +97,8 @@ func (g *Gram) flush() {
 		}
 		for i := range panels {
 			for j := i; j < panels; j += tilePanels {
-				multiply(&g.sum[g.width*(i*g.stride+j)], g.stride, &g.block[i*g.panelLen], &g.block[j*g.panelLen], g.panelLen, rows)
+				multiply(&g.sum[g.width*(i*g.stride+j)], g.stride, &g.block[i*g.panelLen], &g.block[j*g.panelLen],
+					g.panelLen, rows)
 			}
 		}
 	default:

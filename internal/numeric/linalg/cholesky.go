@@ -40,7 +40,8 @@ func (c *Cholesky) Factorize(a *mat.SymDense, shift []float64) bool {
 		if shift != nil {
 			d += shift[i]
 		}
-		if c.scale[i] = 0; d > 1e-280 {
+		c.scale[i] = 0
+		if d > 1e-280 {
 			c.scale[i] = 1 / math.Sqrt(d)
 		} else if !(d >= 0) {
 			return false

@@ -39,7 +39,8 @@ func Root(a mat.Matrix, floor float64) (r, inverse *mat.Dense) {
 	n, _ := a.Dims()
 	scale := make([]float64, n)
 	for i := range scale {
-		if scale[i] = math.Sqrt(a.At(i, i)); !(scale[i] > 1e-150) {
+		scale[i] = math.Sqrt(a.At(i, i))
+		if !(scale[i] > 1e-150) {
 			scale[i] = 1
 		}
 	}

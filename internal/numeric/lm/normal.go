@@ -182,7 +182,8 @@ func (n *Normal) Accumulate(other *Normal) {
 // Solver solves equations of one shape, and keeps its memory between calls.
 type Solver struct{ arrow arrowSolver }
 
-// Solve returns the step with shift added to the diagonal, which it raises until there is one. That is zero if none helps.
+// Solve returns the step with shift added to the diagonal, which it raises until there is one. That is zero
+// if none helps.
 func (s *Solver) Solve(n *Normal, shift []float64) []float64 {
 	const tries, growth = 5, 100
 	step, shift := make([]float64, len(shift)), slices.Clone(shift)

@@ -36,7 +36,9 @@ func (t *Table) Sorted(n int) (exponents [][]int, coefficients [][]float64) {
 		t.Add(0, make([]int, n), 0)
 	}
 	coefficients = make([][]float64, t.rows)
-	for _, c := range slices.SortedFunc(maps.Values(t.columns), func(a, b column) int { return Compare(a.exponents, b.exponents) }) {
+	for _, c := range slices.SortedFunc(maps.Values(t.columns), func(a, b column) int {
+		return Compare(a.exponents, b.exponents)
+	}) {
 		exponents = append(exponents, c.exponents)
 		for j, v := range c.coefficients {
 			coefficients[j] = append(coefficients[j], v)

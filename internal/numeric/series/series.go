@@ -56,7 +56,8 @@ func Abs(x []float64) []float64 {
 	return sizes
 }
 
-// Scale returns the standard deviation about zero that the median magnitude gives, which a few large values do not move.
+// Scale returns the standard deviation about zero that the median magnitude gives, which a few large values
+// do not move.
 func Scale(x []float64) float64 {
 	const normalMedian, enough = 0.6745, 5000
 	return Median(Abs(Thin(x, enough))) / normalMedian

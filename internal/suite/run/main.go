@@ -29,7 +29,8 @@ func main() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%-20s %4s %8s %6s %8s %8s %8s %10s %10s %7s %7s  %s\n",
-		"record", "seed", "error", "ratio", "printed", "linear", "n4sid", "sysidentpy", "parameters", "seconds", "cpu", "findings")
+		"record", "seed", "error", "ratio", "printed", "linear", "n4sid", "sysidentpy", "parameters", "seconds", "cpu",
+		"findings")
 	var outcomes []suite.Outcome
 	var cpu time.Duration
 	for _, r := range records {
@@ -44,7 +45,8 @@ func main() {
 			cpu += o.CPU
 		}
 	}
-	fmt.Printf("score %.3f over %d runs, in %.0f s of processor time\n", suite.Score(outcomes), len(outcomes), cpu.Seconds())
+	fmt.Printf("score %.3f over %d runs, in %.0f s of processor time\n", suite.Score(outcomes), len(outcomes),
+		cpu.Seconds())
 }
 
 func split(list string) []string {
@@ -56,8 +58,10 @@ func printRow(o suite.Outcome) {
 		fmt.Printf("%-20s %4d %v\n", o.Name, o.Seed, o.Failure)
 		return
 	}
-	fmt.Printf("%-20s %4d %8.3g %6.2f %8.3g %8.3g %8s %10s %10d %7.1f %7.1f  %s\n", o.Name, o.Seed, o.Error, o.Ratio(), o.Printed, o.Linear,
-		peer(o.N4SID), peer(o.SysIdentPy), o.Parameters, o.Time.Seconds(), o.CPU.Seconds(), strings.Join(o.Findings, ","))
+	fmt.Printf("%-20s %4d %8.3g %6.2f %8.3g %8.3g %8s %10s %10d %7.1f %7.1f  %s\n", o.Name, o.Seed, o.Error, o.Ratio(),
+		o.Printed, o.Linear,
+		peer(o.N4SID), peer(o.SysIdentPy), o.Parameters, o.Time.Seconds(), o.CPU.Seconds(), strings.Join(o.Findings,
+			","))
 }
 
 func peer(err float64) string {
