@@ -143,3 +143,14 @@ func TestManyShortExperiments(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDelta(t, 0.9, cmplx.Abs(res.Model.Poles()[0]), 1e-3)
 }
+
+// A ridge can be escaped by moving the states' origin, and the zero state is then far from rest.
+func TestStatesStayAroundZero(t *testing.T) {
+	data, err := datasets.Generate(t.Context(), datasets.Duffing, datasets.GenerateOptions{Samples: 4096, Noise: 1})
+	require.NoError(t, err)
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 2})
+	require.NoError(t, err)
+	for _, r := range res.Model.StateRange {
+		assert.Less(t, math.Abs(r.Lo+r.Hi), (r.Hi-r.Lo)/2)
+	}
+}

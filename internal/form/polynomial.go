@@ -56,7 +56,7 @@ func (f polynomial) ScaleNonlinear(factor float64) {
 
 func (polynomial) Bends() [][]Sum { return nil }
 
-// Freedoms says how the linear terms move as a little of state b is added to state a.
+// Freedoms says how the terms move as a little of state b, or a constant, is added to state a.
 func (f polynomial) Freedoms(states int) []Sum {
 	in, out := f.Dims()
 	var all []Sum
@@ -76,6 +76,7 @@ func (f polynomial) Freedoms(states int) []Sum {
 			}
 			all = append(all, shear)
 		}
+		all = append(all, f.shift(a))
 	}
 	return all
 }
@@ -207,4 +208,18 @@ func (d *polynomialSlopes) Weight(node int, p Parameter) float64 {
 		return 0
 	}
 	return d.units[p.Column]
+}
+
+// shift is how the constants change when the origin of a state moves.
+func (f polynomial) shift(state int) (move Sum) {
+	constant := slices.IndexFunc(f.Exponents, func(term []int) bool { return monomial.Degree(term) == 0 })
+	if constant < 0 {
+		return nil
+	}
+	for j := range f.Coefficients {
+		if slope := f.Slope(j, state); slope.Value != nil {
+			move = append(move, Term{At(Monomial, j, constant), *slope.Value})
+		}
+	}
+	return append(move, Term{At(Monomial, state, constant), -1})
 }

@@ -97,9 +97,9 @@ func (g *grower) after() []tune.Candidate {
 			field = append(field, g.with(w, branches.Direction{Values: g.output(j)}, nil))
 		}
 		for _, k := range g.integrators {
-			v := g.alone(k)
-			v.Held = upTo(states) // the sensor may see some of the present sample's input
-			field = append(field, g.with(w, v, nil))
+			withInputs := g.alone(k)
+			withInputs.Held = upTo(states) // the sensor may see some of the present sample's input
+			field = append(field, g.with(w, g.alone(k), nil), g.with(w, withInputs, nil))
 		}
 	}
 	return field

@@ -121,7 +121,7 @@ func (p *problem) smooth(bends []form.Sum, strength float64) {
 	}
 }
 
-// gauge holds still what can change without changing the model: the basis of the
+// gauge holds still what can change without changing the model: the basis and origin of the
 // states, and the scales of V and W. A ridge would otherwise be escaped that way.
 func (p *problem) gauge(freedoms []form.Sum) {
 	const negligible = 1e-100
