@@ -66,7 +66,7 @@ func (d *Data) addExperiments(name string, used []*column, from, to int, jumps [
 	if o.SplitAtGaps {
 		return d.addPieces(whole, from, to, jumps)
 	}
-	if o.ShortOutputs && len(whole.Y) > 0 && !(o.MissingOutputs && whole.hasInnerGap(from, to)) {
+	if o.ShortOutputs && len(whole.Y) > 0 && (!o.MissingOutputs || !whole.hasInnerGap(from, to)) {
 		whole = whole.Slice(0, to)
 		whole.zeroUnmeasured(from)
 	}

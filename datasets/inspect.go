@@ -72,11 +72,12 @@ func (s *sheet) summary(o Options) (*Summary, error) {
 		sum.Rows, sum.Columns = max(sum.Rows, len(c.values)), append(sum.Columns, c.summary())
 	}
 	for _, a := range s.others {
-		if len(a.Data) == 1 {
+		switch {
+		case len(a.Data) == 1:
 			sum.Others = append(sum.Others, fmt.Sprintf("%s = %g", a.Name, a.Data[0]))
-		} else if a.Text != "" {
+		case a.Text != "":
 			sum.Others = append(sum.Others, fmt.Sprintf("%s is text: %.60q", a.Name, a.Text))
-		} else if a.Unusable != "text" {
+		case a.Unusable != "text":
 			sum.Others = append(sum.Others,
 				fmt.Sprintf("%s is %s", cmp.Or(a.Name, "the array"), cmp.Or(a.Unusable, "empty")))
 		}

@@ -347,7 +347,7 @@ func (t *tuner) prune(ctx context.Context, from solution) solution {
 // starts are fewer in a scan than for a given size, since branches that are grown on the simulation compete with them.
 func (t *tuner) starts(r int) int {
 	switch {
-	case r == t.o.MinBranches && r == t.o.MaxBranches:
+	case t.o.MinBranches == t.o.MaxBranches && r == t.o.MaxBranches:
 		return t.o.Starts
 	case r < t.o.MinBranches || r > fewBranches:
 		return min(t.o.Starts, leastStarts)

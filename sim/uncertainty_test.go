@@ -16,7 +16,7 @@ import (
 // coverage tunes a plant on many draws of noise with a pole, and returns how often 95% intervals hold the true quantities.
 func coverage(t *testing.T, plant *model.Model, pole float64, quantities func(*model.Model) []float64) float64 {
 	t.Helper()
-	const draws, samples = 200, 600
+	const draws, samples = 200, 400
 	truth := quantities(plant)
 	var covered float64
 	for draw := range uint64(draws) {

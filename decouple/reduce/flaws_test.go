@@ -158,7 +158,7 @@ func TestWhatOnlyLooksLikeAFlaw(t *testing.T) {
 	for name, data := range map[string]*datasets.Data{
 		"quantised sensor": simulated(testplant.Steps(1000, 40, 1), lag(func(v float64) float64 { return math.Round(15*v) / 15 })),
 		"saturation":       simulated(testplant.Steps(1000, 30, 2), lag(func(v float64) float64 { return min(v, 0.3) })),
-		"hammer":           testplant.Noisy(simulated(blows, func(x *[3]float64, u float64) float64 { return u + u*u*u }), 0.1, 1),
+		"hammer":           testplant.Noisy(simulated(blows, func(_ *[3]float64, u float64) float64 { return u + u*u*u }), 0.1, 1),
 		"slow plant": testplant.Noisy(simulated(testplant.Steps(1000, 10, 3), func(x *[3]float64, u float64) float64 {
 			x[0] += 0.002 * (u + 1 - x[0])
 			return 3*x[0] + 0.3*u

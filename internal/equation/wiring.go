@@ -107,7 +107,7 @@ func (w *wiring) chooseKind(dynamic bool) error {
 	for _, s := range w.results {
 		states += s.offset
 		lagged := func(o occurrence) bool {
-			return o.offset != 0 && !(stated == model.StateSpace && slices.Contains(m.Inputs, o.name))
+			return o.offset != 0 && (stated != model.StateSpace || !slices.Contains(m.Inputs, o.name))
 		}
 		plain = plain && (s.offset == 0 || s.offset == 1) &&
 			!slices.ContainsFunc(w.signals(s, map[string]bool{}), lagged)

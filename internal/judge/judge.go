@@ -45,7 +45,7 @@ func New(r *criterion.Record, s tune.Settings) *Judge {
 	if events < fewEvents {
 		j.folds = r.Folds(folds, blocksEach)
 	}
-	j.doubt = 1 + math.Pow(curveEvents/events, 2)
+	j.doubt = 1 + curveEvents*curveEvents/(events*events)
 	j.surrogate = sync.OnceValue(func() *datasets.Experiment { return surrogate(r) })
 	if reserved := r.Reserved(); reserved != nil {
 		j.starts, j.seen = startsIn(r, reserved), false

@@ -82,10 +82,10 @@ func struck(inputs [][]float64, k int) bool {
 		for at := max(1, k-reaction); at <= k; at++ {
 			move = max(move, math.Abs(u[at]-u[at-1]))
 		}
-		const comparable = 0.5
+		const similar = 0.5
 		larger, allowed := 0, max(2, int(rare*float64(len(u))))
 		for at := 1; at < len(u) && larger <= allowed; at++ {
-			if math.Abs(u[at]-u[at-1]) >= comparable*move {
+			if math.Abs(u[at]-u[at-1]) >= similar*move {
 				larger++
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -119,7 +120,7 @@ func sheetText(book *excelize.File, sheet string) ([]byte, error) {
 		})
 	var text bytes.Buffer
 	for i := 0; i < len(table) && err == nil; i++ {
-		padded := append(table[i], make([]string, width-len(table[i]))...)
+		padded := slices.Concat(table[i], make([]string, width-len(table[i])))
 		text.WriteString(strings.Join(padded, string(Delimiter)) + "\n")
 	}
 	return text.Bytes(), err

@@ -76,6 +76,9 @@ func TestChainAndSparseProducts(t *testing.T) {
 		c, src, at, a, b := draw(3), draw(3*n), []int{2 * n, 0, n}, draw(n), draw(n)
 		got, want := make([]float64, n), make([]float64, n)
 		Chain(got, c, src, at, a, b)
+		plain := make([]float64, n)
+		chainGo(plain, c, src, at, a, b)
+		require.InDeltaSlice(t, plain, got, 1e-13)
 		for i := range want {
 			want[i] = a[i]*b[i] + c[0]*src[2*n+i] + c[1]*src[i] + c[2]*src[n+i]
 		}
