@@ -36,7 +36,7 @@ func ExampleModel() {
 	}
 	// Output:
 	// 56 parameters, fit 99%
-	// 8 parameters, fit 99%
+	// 12 parameters, fit 99%
 }
 
 // A network of eight tanh neurons, whose weights point in nearly two directions,

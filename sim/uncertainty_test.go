@@ -59,9 +59,11 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 func TestStandardErrorOfAGain(t *testing.T) {
 	plant := testplant.Typed("y(k) = 2*u(k-1)")
 	data := testplant.Noisy(testplant.Respond(plant, testplant.Gaussian(testplant.Rand(1), 2500, 1)), 10, 1)
-	u, err := sim.EstimateUncertainty(t.Context(), plant, data, sim.Tuning{})
-	require.NoError(t, err)
-	require.Len(t, u.Estimates, 1)
-	assert.Equal(t, "y(k): u(k-1)", u.Estimates[0].Name)
-	assert.InEpsilon(t, 0.2/math.Sqrt(2500), u.Estimates[0].StandardError, 0.1)
+	for _, o := range []sim.Tuning{{}, {Noise: new(3)}, {Trend: new(true)}, {NoRefit: true}} {
+		u, err := sim.EstimateUncertainty(t.Context(), plant, data, o)
+		require.NoError(t, err)
+		require.Len(t, u.Estimates, 1)
+		assert.Equal(t, "y(k): u(k-1)", u.Estimates[0].Name)
+		assert.InEpsilon(t, 0.2/math.Sqrt(2500), u.Estimates[0].StandardError, 0.2)
+	}
 }

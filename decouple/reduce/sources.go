@@ -76,6 +76,9 @@ func (s *search) large() bool {
 // fitCoupled fits the polynomial models.
 func (s *search) fitCoupled(ctx context.Context) {
 	const poorLinear = 30 // percent; behind an even curve it is about 100
+	if len(s.data.Inputs) == 0 {
+		s.fitOscillators(ctx)
+	}
 	if s.large() {
 		return
 	}
@@ -101,6 +104,20 @@ func (s *search) fitCoupled(ctx context.Context) {
 		}
 	}
 	s.coupled = slices.DeleteFunc(s.coupled, func(f Fit) bool { return f.degree() == 1 })
+}
+
+// fitOscillators fits cubics of low order to a free response. A linear model spends a mode on each
+// harmonic of a limit cycle, so its order and its error say nothing of these.
+func (s *search) fitOscillators(ctx context.Context) {
+	const order, degree = 2, 3
+	if s.allows(model.StateSpace) {
+		s.try(ctx, &s.coupled, s.stateSpace(statespace.Options{States: order, Degree: degree}))
+	}
+	if s.allows(model.NARX) {
+		f := s.arx(order)
+		f.NARX.Degree, f.NARX.Terms = degree, 0
+		s.try(ctx, &s.coupled, f)
+	}
 }
 
 // degrees lists the degrees to try for so many variables.

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 )
 
@@ -28,7 +29,9 @@ func Agree(verdicts []Verdict) Agreement {
 	chosen := verdicts[a.Chosen]
 	var good []int
 	for i, v := range verdicts {
-		if v.response != nil && (v.Robust || !chosen.Robust) && v.HeldOut <= goodWithin*chosen.HeldOut {
+		// Beside an exact integrator, a pole that is nearly one has to drift apart. That is its fault, and not the record's.
+		leaks := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
+		if !leaks && v.response != nil && (v.Robust || !chosen.Robust) && v.HeldOut <= goodWithin*chosen.HeldOut {
 			good = append(good, i)
 		}
 	}

@@ -113,6 +113,9 @@ func (p *problem) spread(dst []float64, w *worker, s criterion.Sample) {
 		row = w.filters[s.Output].apply(row)
 	}
 	clear(dst)
+	if s.Index < p.current.runs[s.Experiment].Start+p.record.Order() {
+		return // the noise filter has yet to fill
+	}
 	copy(dst, row[:shared])
 	copy(dst[a.ownFirst[s.Output]:a.ownFirst[s.Output+1]], row[shared+a.layout.Memory:])
 	if len(dst) > a.firstState(0) {

@@ -122,6 +122,11 @@ func (c *Curve) Rescale(a, b float64) {
 	c.Lo, c.Hi = min(a*c.Lo, a*c.Hi), max(a*c.Lo, a*c.Hi)
 	floats.Scale(b, c.Coef)
 	c.Family.stretch(c, a)
+	for i, v := range c.Coef {
+		if v == 0 {
+			c.Coef[i] = 0 // and not −0, which a model file would show
+		}
+	}
 }
 
 // Pins lists the coefficients that Pin sets to zero.
