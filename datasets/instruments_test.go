@@ -225,3 +225,8 @@ savemat('samples.mat', dict(j=3, jacobians=np.c_[u, y], points=np.c_[u, u], valu
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, 2}, samples.Jacobians[1])
 }
+
+func TestEmptyRowAfterTheFirstLosesNoSample(t *testing.T) {
+	d := mustRead(t, strings.Replace(lines("u,y", func(int) string { return "" }), "0.25\n", "0.25\n,\n", 1), datasets.Options{})
+	assert.Equal(t, instrumentRows, d.Len())
+}

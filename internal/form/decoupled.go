@@ -7,6 +7,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
 	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -105,13 +106,18 @@ func (f decoupled) Freedoms(int) []Sum {
 	return all
 }
 
-// holdDirect keeps a branch from the outputs if it may act on the states, and otherwise from the inputs.
+// holdDirect lets each branch either reach the outputs or read the inputs. One that does both stops reading them.
 func (f decoupled) holdDirect(states int, held Mask) {
+	reaches := make([]bool, len(f.Branches))
+	for i := range reaches {
+		reaches[i] = held[At(W, 0, i)] || floats.Norm(linalg.Column(f.W[states:], i), 1) > 0
+	}
 	for _, p := range f.Numbers() {
-		afterStates := held[At(W, 0, p.Column)]
 		switch {
 		case p.Row < states:
-		case p.Part == Linear && p.Column >= states, p.Part == W && !afterStates, p.Part == V && afterStates:
+		case p.Part == V && reaches[p.Column]:
+			held[p.Name], *p.Value = true, 0
+		case p.Part == Linear && p.Column >= states, p.Part == W && !reaches[p.Column]:
 			held[p.Name] = true
 		}
 	}

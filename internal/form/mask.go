@@ -103,6 +103,7 @@ func liveness(free []Parameter) func(Name, float64) bool {
 }
 
 // Direct returns the mask with all held that would let an output of a state-space model read the present input.
+// It cuts such a path through a branch in the model itself.
 func Direct(m *model.Model, held Mask) Mask {
 	held = held.Clone()
 	Of(m.Function).holdDirect(m.States, held)

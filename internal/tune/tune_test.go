@@ -133,3 +133,12 @@ func TestLongRecordsScoreAsOneRun(t *testing.T) {
 		}
 	}
 }
+
+func TestNoBranchLearnsTheControllerUnderFeedback(t *testing.T) {
+	m := testplant.Typed("x1(k+1) = 0.5*x1(k) + u(k) + 0.1*g(x1(k) + u(k))\ny(k) = x1(k) + g(x1(k) + u(k))\ng(z) = 0.1*z^2")
+	r := testplant.Prepared(testplant.Drive(m, 300, 0.5, 1))
+	r.Feedback = true
+	jacobian := make([]float64, 4)
+	tune.Run(t.Context(), r, tune.Start(r, m), tune.Settings{Steps: 5}).Model.Function.Jacobian(jacobian, []float64{0.3, 0.4})
+	assert.Zero(t, jacobian[3])
+}

@@ -105,7 +105,7 @@ func (l *layout) firstRow() int {
 	for i := first - 1; i >= 0; i-- {
 		r := l.records[i]
 		numbers, _ := l.count(i)
-		if r.comment {
+		if r.comment || filled(r.cells) == 0 && i > 0 && l.isData(i-1) {
 			continue
 		}
 		if l.isWords(i) ||

@@ -101,8 +101,8 @@ func open(s scanner, o Options) (*Table, error) {
 	}
 	s.at, s.nextLine = l.records[first].start, l.records[first].line-1
 	t := &Table{Delimiter: s.delimiter, FirstLine: l.records[first].line, rows: s, notation: notation{o.Decimal, true}}
-	if o.Stored && o.Decimal == 0 {
-		t.notation = notation{'.', false}
+	if o.Stored {
+		t.notation = notation{cmp.Or(o.Decimal, '.'), false}
 	} else if o.Decimal == 0 {
 		t.notation, err = t.detectNotation()
 	}
