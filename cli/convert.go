@@ -59,8 +59,8 @@ Example:
 				*convert.Result
 			}{savedAs(out, m), res}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s: a %s model with %d parameters, read as %s.\nInputs: %s. Outputs: %s.\n",
-					out, m.Kind, m.Parameters(), res.Format, strings.Join(m.Inputs, ", "), strings.Join(m.Outputs,
-						", "))
+					out, m.Kind, m.Parameters(), res.Format, cmp.Or(strings.Join(m.Inputs, ", "), "none"),
+					strings.Join(m.Outputs, ", "))
 			})
 		},
 	})
