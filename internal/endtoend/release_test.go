@@ -40,7 +40,7 @@ func BenchmarkOrder40(b *testing.B) {
 	s, octave := newShell(b), testenv.Tool(b, "octave-cli")
 	file := testenv.Data(b, "../records/steel_frame_2x2/train.csv")
 	own := s.quickest(fmt.Sprintf("fcpd fit statespace --data '%s' -u u1,u2 -y y1,y2 --states 40 --degree 1 -o m.json", file))
-	printed := s.run(fmt.Sprintf(`%s -qf --eval "pkg load control; d = dlmread('%s', ',', 1, 0); tic; n4sid(iddata(d(:, 3:4), d(:, 1:2)), 40); printf('%%g', toc)"`,
+	printed := s.run(fmt.Sprintf(`%s -qf --eval "pkg load control; d = dlmread('%s', ',', 1, 0); tic; s = n4sid(iddata(d(:, 3:4), d(:, 1:2)), 40); printf('%%g', toc)"`,
 		octave, file))
 	b.Logf("%.2f s, against %.2f s for n4sid", own, testenv.Numbers(b, printed)[0])
 }
