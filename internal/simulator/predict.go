@@ -10,10 +10,10 @@ import (
 // A model with states needs the noise of its filter, and takes a first state or nil. It stops if the context ends.
 func (p *Program) Predict(ctx context.Context, e *datasets.Experiment, warmup, horizon int, first []float64,
 	noise Noise) (*Trajectory, *Divergence) {
-	known := newTrajectory(p.wiring, e, warmup)
+	known := p.begin(e, warmup, first)
 	var f *filter
 	if p.states > 0 {
-		known, f = p.begin(e, warmup, first), newFilter(p, noise)
+		f = newFilter(p, noise)
 	}
 	t, ahead := known.clone(), known.clone()
 	origin := max(warmup, known.Start)
@@ -43,8 +43,7 @@ func (p *Program) Predict(ctx context.Context, e *datasets.Experiment, warmup, h
 func (p *Program) begin(e *datasets.Experiment, warmup int, state []float64) *Trajectory {
 	start := 0
 	if len(state) == 0 {
-		start = p.firstSample(warmup)
-		state = p.InitialState(e, start, warmup)
+		start, state = p.startAfter(e, warmup)
 	}
 	t := newTrajectory(p.wiring, e, start)
 	copy(t.State(0), state)

@@ -65,19 +65,20 @@ func (p *Program) From(e *datasets.Experiment, start int, state []float64) (*Tra
 
 // Run runs the model as a user does: the outputs of the warm-up set its start, and no later one is read.
 func (p *Program) Run(e *datasets.Experiment, warmup int) (*Trajectory, *Divergence) {
-	if p.states == 0 {
-		return p.From(e, warmup, nil)
-	}
-	start := p.firstSample(warmup)
-	return p.From(e, start, p.InitialState(e, start, warmup))
+	start, state := p.startAfter(e, warmup)
+	return p.From(e, start, state)
 }
 
-// firstSample is after the dead time if the warm-up allows, since the inputs that act during it are unknown.
-func (p *Program) firstSample(warmup int) int {
-	if start := p.model.MaxLag(); warmup >= start+p.states {
-		return start
+// startAfter returns the first sample to simulate, and the state that the warm-up shows there.
+// That is after the dead time if the warm-up allows, since the inputs that act during it are unknown.
+func (p *Program) startAfter(e *datasets.Experiment, warmup int) (start int, state []float64) {
+	if p.states == 0 {
+		return warmup, nil
 	}
-	return 0
+	if lag := p.model.MaxLag(); warmup >= lag+p.states {
+		start = lag
+	}
+	return start, p.InitialState(e, start, warmup)
 }
 
 // usualWarmup is long enough to estimate a few states through noise.

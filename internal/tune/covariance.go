@@ -53,7 +53,9 @@ func Scatter(ctx context.Context, r *criterion.Record, c Candidate) ([]form.Para
 		return nil, nil
 	}
 	for _, direction := range linalg.Rows(whiten.T()) {
-		rank += int(math.Ceil(min(floats.Norm(direction, 1), 1)))
+		if floats.Norm(direction, 1) > 0 {
+			rank++
+		}
 	}
 	whiten = linalg.Product(scaling, whiten)
 	count := r.Count(c.Model.MaxLag())

@@ -98,7 +98,7 @@ func levelsOf(m *model.Model, ranges []model.Range) (levels []level) {
 // bands returns the standard errors of the gain in dB and of the phase in degrees, for the first level,
 // by frequency and then by channel. It is nil if they are not known.
 func (r *Report) bands(m *model.Model, levels []level) []float64 {
-	if r.uncertainty == nil || levels == nil || len(levels[0].A) > mostBandStates {
+	if r.uncertainty == nil || m.Kind == model.Static || levels == nil || len(levels[0].A) > mostBandStates {
 		return nil
 	}
 	first := levels[0]
@@ -112,7 +112,7 @@ func (r *Report) bands(m *model.Model, levels []level) []float64 {
 		}
 		return values
 	})
-	if len(errs) == 0 || m.Kind == model.Static {
+	if len(errs) == 0 {
 		return nil
 	}
 	return errs
