@@ -31,7 +31,7 @@ linters:
               desc: what a command can do, a Go program can do
             - pkg: github.com/fcpd-go/fcpd/internal/judge
               desc: what a command can do, a Go program can do
-            - pkg: github.com/fcpd-go/fcpd/internal/fitting
+            - pkg: github.com/fcpd-go/fcpd/internal/search
               desc: what a command can do, a Go program can do
     errcheck:
       exclude-functions:

@@ -1,7 +1,6 @@
 package decouple
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/scan"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -74,17 +74,8 @@ func nearest(points [][]float64, to int) int {
 	return near
 }
 
-func (sp *space) warnings() []string {
-	if sp.arguments == len(sp.center) {
-		return nil
-	}
-	return []string{fmt.Sprintf("the points span %d of the %d directions, since an argument is constant or follows "+
-		"from others; "+
-		"the result holds only where that stays so", sp.arguments, len(sp.center))}
-}
-
 // unusedWithoutData warns of the options that only tuning on data reads.
-func (o *Options) unusedWithoutData() []string {
+func unusedWithoutData(o *scan.Options) []string {
 	var names []string
 	for name, given := range map[string]bool{"--ridge": o.Ridge != nil, "--sparse": o.Sparse,
 		"--warmup":   o.Warmup != nil,

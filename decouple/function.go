@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strconv"
 
@@ -12,12 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/branches"
-	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/scan"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
-	"github.com/fcpd-go/fcpd/sim"
 )
 
 // Func is a function q = f(p). It is called from one goroutine.
@@ -30,16 +27,14 @@ type Func struct {
 	Jacobian func(dst, p []float64)
 }
 
-// anyDegree is the degree that branches start with where nothing suggests one.
-const anyDegree = 5
-
 // Function decouples f on Options.Domain. The result is a static model with
 // the inputs p1, p2, … and the outputs q1, q2, ….
-func Function(ctx context.Context, f Func, o Options) (*Result, error) {
+func Function(ctx context.Context, f Func, options Options) (*Result, error) {
+	o := scan.Options(options)
 	if f.Inputs < 1 || f.Outputs < 1 || f.Eval == nil {
 		return nil, errors.New("the function needs Eval, and one or more inputs and outputs")
 	}
-	if err := o.complete(f.Inputs, f.Outputs, false); err != nil {
+	if err := o.Complete(f.Inputs, f.Outputs, false); err != nil {
 		return nil, err
 	}
 	return onDomain(ctx, f, static(f.Inputs, f.Outputs), o)
@@ -47,18 +42,19 @@ func Function(ctx context.Context, f Func, o Options) (*Result, error) {
 
 // Samples is Function for points, values and Jacobians that were computed
 // elsewhere. A random fifth of them is held out.
-func Samples(ctx context.Context, s *datasets.Samples, o Options) (*Result, error) {
+func Samples(ctx context.Context, s *datasets.Samples, options Options) (*Result, error) {
+	o := scan.Options(options)
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
 	m, n := len(s.Points[0]), len(s.Values[0])
-	if err := cmp.Or(ctx.Err(), o.complete(m, n, false), o.checkSize(m, n)); err != nil {
+	if err := cmp.Or(ctx.Err(), o.Complete(m, n, false), o.CheckSize(m, n)); err != nil {
 		return nil, err
 	}
 	var shuffled datasets.Samples
-	for _, k := range stream(o.Seed, streamPoints, 0,
-		0).Perm(len(s.Points))[:min(len(s.Points), 4*samplePoints(m, &o))] {
-		shuffled.Points, shuffled.Values = append(shuffled.Points, s.Points[k]), append(shuffled.Values, s.Values[k])
+	for _, k := range o.PointStream().Perm(len(s.Points))[:min(len(s.Points), 4*o.PointsToDraw(m))] {
+		shuffled.Points = append(shuffled.Points, s.Points[k])
+		shuffled.Values = append(shuffled.Values, s.Values[k])
 		shuffled.Jacobians = append(shuffled.Jacobians, s.Jacobians[k])
 	}
 	wiring := static(m, n)
@@ -79,12 +75,13 @@ func static(m, n int) *model.Model {
 	return &model.Model{Kind: model.Static, Inputs: names("p", m), Outputs: names("q", n)}
 }
 
-func onDomain(ctx context.Context, f Func, wiring *model.Model, o Options) (*Result, error) {
-	domain, err := o.domain(f.Inputs)
-	if err := cmp.Or(ctx.Err(), err, o.checkSize(f.Inputs, f.Outputs)); err != nil {
+func onDomain(ctx context.Context, f Func, wiring *model.Model, o scan.Options) (*Result, error) {
+	domain, err := domainOf(&o, f.Inputs)
+	if err := cmp.Or(ctx.Err(), err, o.CheckSize(f.Inputs, f.Outputs)); err != nil {
 		return nil, err
 	}
-	rng, points := stream(o.Seed, streamPoints, 0, 0), linalg.Zeros(samplePoints(f.Inputs, &o), f.Inputs)
+	rng := o.PointStream()
+	points := linalg.Zeros(o.PointsToDraw(f.Inputs), f.Inputs)
 	for _, p := range points {
 		for l, r := range domain {
 			p[l] = r.Lo + rng.Float64()*(r.Hi-r.Lo)
@@ -99,7 +96,8 @@ func onDomain(ctx context.Context, f Func, wiring *model.Model, o Options) (*Res
 	if wiring.Kind == model.Static {
 		wiring.InputRange, wiring.OutputRange = domain, nil
 	}
-	s, err := sample(ctx, f, points, o.Points)
+	function := &model.Custom{Inputs: f.Inputs, Outputs: f.Outputs, Func: f.Eval, Derivative: f.Jacobian}
+	s, err := scan.Sample(ctx, function, points, o.Points)
 	if err != nil {
 		return nil, err
 	}
@@ -122,62 +120,16 @@ func differences(f Func, domain []model.Range) func(dst, p []float64) {
 	}
 }
 
-// sample evaluates f at all points, and its Jacobian at the first few. The others share the last Jacobian.
-func sample(ctx context.Context, f Func, points [][]float64, jacobians int) (*datasets.Samples, error) {
-	s := &datasets.Samples{Points: points, Values: linalg.Zeros(len(points), f.Outputs)}
-	var jacobian []float64
-	for k, p := range points {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		f.Eval(s.Values[k], slices.Clone(p))
-		if k < jacobians {
-			jacobian = make([]float64, f.Inputs*f.Outputs)
-			f.Jacobian(jacobian, slices.Clone(p))
-		}
-		s.Jacobians = append(s.Jacobians, jacobian)
-	}
-	return s, s.Validate()
-}
-
-func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, o Options,
+func onSamples(ctx context.Context, samples *datasets.Samples, wiring *model.Model, o scan.Options,
 	warnings []string) (*Result, error) {
-	if o.Refine == sim.RefineSimulation {
-		return nil, errors.New("refining on the simulation error needs data; give --data, or --refine function")
-	}
-	sp, err := newSpace(samples, nil, &o)
+	res, err := scan.Samples(ctx, samples, wiring, o)
 	if err != nil {
 		return nil, err
 	}
-	ctx = fitting.Watch(ctx, o.shared())
-	s := newSearch(sp, o, wiring)
-	c := s.run(ctx)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	z := branches.Project(c.f, sp.all)
-	f := c.f.Clone()
-	for i := range f.Branches {
-		b := &f.Branches[i]
-		if o.Outside != "" {
-			b.Outside = o.Outside
-		}
-		if span := simulator.Measure(z[i]).Range; b.Knots == nil && span.Lo < span.Hi {
-			b.Range = &span
-		}
-	}
-	c.f, c.err = f, sp.held.error(f)
-	m := wiring.Clone()
-	m.Function = branches.Canonical(sp.outward(f), z, sp.weight)
-	if math.IsInf(c.err, 1) || m.Validate() != nil {
-		return nil, errors.New("no start gave a finite result; check that the function is smooth on its domain")
-	}
-	common := sim.Result{Model: m, TrainingError: percent(sp.fit.error(f)), HeldOutError: percent(c.err)}
-	common.Stop, common.Warnings = sim.Stop(fitting.Stop(ctx, c.status)), slices.Concat(warnings, sp.warnings(),
-		o.unusedWithoutData())
-	if m.Kind != model.Static {
-		common.Warnings = append(common.Warnings,
+	res.Warnings = slices.Concat(warnings, res.Warnings, unusedWithoutData(&o))
+	if wiring.Kind != model.Static {
+		res.Warnings = append(res.Warnings,
 			"without data the decoupled model has not been simulated; check it with `fcpd compare`")
 	}
-	return s.result(ctx, common, c, m.Function.(*model.Decoupled), s.stages(c))
+	return withinBudget(res, &o)
 }

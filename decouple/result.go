@@ -3,6 +3,8 @@ package decouple
 import (
 	"fmt"
 
+	"github.com/fcpd-go/fcpd/internal/scan"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -25,39 +27,20 @@ type Result struct {
 	Factors Factors `json:"-"`
 }
 
-// Size is the size of a decoupled function.
-type Size struct {
-	Branches   int `json:"branches"`
-	Degree     int `json:"degree"`
-	Knots      int `json:"knots"`
-	Parameters int `json:"parameters"`
-}
+// Size is the size of a decoupled function: the ints Branches, Degree, Knots and Parameters.
+type Size = scan.Size
 
-// Trial is the best model of one size.
-type Trial struct {
-	Size
-	HeldOutError sim.Percent `json:"heldOutError"`
-	Chosen       bool        `json:"chosen"`
-}
+// Trial is the best model of one [Size], which it embeds, with its HeldOutError and whether it is the Chosen one.
+type Trial = scan.Trial
 
-// Stage holds the errors after a stage, where they apply: that of the function on
-// held-out points, and that of the simulation on the
-// fitted rows. Tuning fits the data, so it has no function error.
-type Stage struct {
-	Refine          sim.Refine   `json:"refine"`
-	FunctionError   *sim.Percent `json:"functionError,omitempty"`
-	SimulationError *sim.Percent `json:"simulationError,omitempty"`
-}
+// Stage holds the errors after the stage Refine, or nil where they do not apply: FunctionError on held-out
+// points, and SimulationError on the fitted rows. Tuning fits the data, so it has no function error.
+type Stage = scan.Stage
 
 // Factors is the non-parametric form of the result, on the scale and in the order of its branches.
-type Factors struct {
-	// W and V are the model's, as lists of rows.
-	W, V [][]float64
-	// G[i][k] is the value that the factorisation gives branch i at Z[i][k], for
-	// these W and V. Z rises. A Jacobian does not show a branch's constant, nor
-	// its slope beside a linear part, so those are the fitted branch's.
-	Z, G [][]float64
-}
+// Its W and V are the model's, as lists of rows. G[i][k] is the value that the factorisation gives branch i
+// at Z[i][k], and Z rises.
+type Factors = scan.Factors
 
 // BudgetError says that no model met Options.MaxError and Options.MaxParameters.
 type BudgetError struct {
@@ -77,4 +60,14 @@ func (e *BudgetError) Error() string {
 	return fmt.Sprintf("no model meets the budget of %s; the closest has an error of %v with %d parameters "+
 		"(branches: %d)",
 		budget, e.Closest.HeldOutError, e.Closest.Parameters, e.Closest.Branches)
+}
+
+// withinBudget returns the result of a scan, or the error that it has missed the options' budget.
+func withinBudget(found *scan.Result, o *scan.Options) (*Result, error) {
+	res := (*Result)(found)
+	goal := search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
+	if !goal.Met(float64(res.HeldOutError)/100, res.Parameters) {
+		return nil, &BudgetError{o.MaxError, o.MaxParameters, res}
+	}
+	return res, nil
 }

@@ -1,80 +1,62 @@
 package sim
 
-import (
-	"encoding/json"
-	"math"
-	"strconv"
+import "github.com/fcpd-go/fcpd/internal/fitting"
 
-	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
-	"github.com/fcpd-go/fcpd/model"
-)
+// Tuning holds the options of tuning on the simulation error, which every fit shares. The zero value of each
+// field is its default.
+//
+//	Steps      int             the most steps in one tuning run; 200
+//	Ridge      *float64        the penalty on nonlinear coefficients; what the errors call for
+//	Warmup     *int            as in [Options]
+//	NoRefit    bool            keep the last quarter of the rows out of the fit, and score on that alone
+//	Progress   func(Progress)  gets reports
+//	TimeLimit  time.Duration   end the search then, with the best model so far
+//	Robust     *bool           false counts every sample, and true lowers large errors; bad samples get no weight
+//	Noise      *int            the order of an autoregressive filter on the errors; one where it is needed
+//	Trend      *bool           fit a linear drift of each output along; where the record shows one
+type Tuning = fitting.Tuning
 
 // Result is what every fit returns.
-type Result struct {
-	Model *model.Model `json:"-"`
-	// TrainingError is the rms error on the rows that were fitted. HeldOutError is what to expect on
-	// a new record: each fifth of the rows is held out in turn, and the model is refitted without it and
-	// started afresh from a warm-up. Each output counts relative to its standard deviation.
-	// Under a noise filter that was asked for or that feedback calls for, both are errors of its prediction.
-	TrainingError Percent `json:"trainingError"`
-	HeldOutError  Percent `json:"heldOutError"`
-	// Ridge is the strength of the penalty on the nonlinear coefficients: one
-	// that is independent of the others shrinks by 1/(1+Ridge).
-	Ridge float64 `json:"ridge"`
-	// Steps counts the tuning steps that led to the model.
-	Steps    int      `json:"steps"`
-	Stop     Stop     `json:"stop"`
-	Warnings []string `json:"warnings,omitempty"`
-	// Findings lists what is wrong with the record. The message of each is a warning too.
-	Findings []datasets.Finding `json:"findings"`
-}
+//
+//	Model          *model.Model
+//	TrainingError  Percent             the rms error on the fitted rows, relative to each output's standard deviation
+//	HeldOutError   Percent             the same by cross-validation: what to expect on a new record
+//	Ridge          float64             an independent nonlinear coefficient shrinks by 1/(1+Ridge)
+//	Steps          int                 the tuning steps that led to the model
+//	Stop           Stop
+//	Warnings       []string
+//	Findings       []datasets.Finding  what is wrong with the record; each message is a warning too
+//
+// Under a noise filter that was asked for or that feedback calls for, both errors are those of its prediction.
+type Result = fitting.Result
 
-// Percent is a relative error or a fit. It is +Inf, and null in JSON, after a divergence.
-type Percent float64
+// Percent is a relative error or a fit, as a float64. It is +Inf, and null in JSON, after a divergence.
+type Percent = fitting.Percent
 
-// String gives four digits and the percent sign.
-func (p Percent) String() string {
-	if math.IsInf(float64(p), 1) {
-		return "diverged"
-	}
-	return strconv.FormatFloat(float64(p), 'g', 4, 64) + "%"
-}
-
-// MarshalJSON writes a number, or null.
-func (p Percent) MarshalJSON() ([]byte, error) {
-	if !linalg.Finite(float64(p)) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(p))
-}
-
-// Stop says why a fit ended. None of the reasons is a failure.
-type Stop string
+// Stop is a string that says why a fit ended. None of the reasons is a failure.
+type Stop = fitting.Stop
 
 // The reasons.
 const (
-	StopConverged Stop = "converged" // the error no longer fell
-	StopStepLimit Stop = "step-limit"
-	StopTimeLimit Stop = "time-limit"
-	StopHeldOut   Stop = "held-out" // no fit ends for this reason, since held-out rows decide no step
+	StopConverged = fitting.StopConverged // the error no longer fell
+	StopStepLimit = fitting.StopStepLimit
+	StopTimeLimit = fitting.StopTimeLimit
+	StopHeldOut   = fitting.StopHeldOut // no fit ends for this reason, since held-out rows decide no step
 )
 
-// Refine names the last stage that a fit runs. Empty means the last that its data allows.
-type Refine string
+// Refine is a string that names the last stage that a fit runs. Empty means the last that its data allows.
+type Refine = fitting.Refine
 
 // The stages.
 const (
-	RefineNone       Refine = "none"       // least squares, or the F-CPD and a basis fit
-	RefineFunction   Refine = "function"   // then the error of the function at the operating points
-	RefineSimulation Refine = "simulation" // then the error of the simulation
+	RefineNone       = fitting.RefineNone       // least squares, or the F-CPD and a basis fit
+	RefineFunction   = fitting.RefineFunction   // then the error of the function at the operating points
+	RefineSimulation = fitting.RefineSimulation // then the error of the simulation
 )
 
 // Progress is a report from a long call. Reports come one at a time, but not always from the caller's goroutine.
-type Progress struct {
-	Stage string
-	// Steps counts the reports of this stage so far.
-	Steps int
-	// Error is the least that the stage has reached, or zero before it has one.
-	Error Percent
-}
+//
+//	Stage  string
+//	Steps  int      the reports of this stage so far
+//	Error  Percent  the least that the stage has reached, or zero before it has one
+type Progress = fitting.Progress

@@ -11,10 +11,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -44,18 +45,18 @@ func EstimateUncertainty(ctx context.Context, m *model.Model, data *datasets.Dat
 		return nil, errors.New("a network or a custom function has no standard errors; " +
 			"`fcpd decouple` gives a small model that has")
 	}
-	ctx, job, err := fitting.BeginFor(ctx, m, data, fitting.Options[Progress](o))
+	ctx, s, err := search.NewFor(ctx, m, data, o)
 	if err != nil {
 		return nil, err
 	}
 	if err := tune.CheckSize(m.Parameters()); err != nil {
 		return nil, err
 	}
-	u := &Uncertainty{model: m.Clone(), Warnings: job.Warnings}
+	u := &Uncertainty{model: m.Clone(), Warnings: append(s.LeftOut(m), simulator.Mismatches(m, data)...)}
 	if f, ok := u.model.Function.(*model.Polynomial); ok {
 		u.model.Function = form.Unscaled(f) // as the equations show it
 	}
-	free, scatter := tune.Scatter(ctx, job.Record, tune.Start(job.Record, u.model))
+	free, scatter := tune.Scatter(ctx, s.Record, tune.Start(s.Record, u.model))
 	if scatter == nil {
 		return nil, cmp.Or(ctx.Err(),
 			errors.New("there are no standard errors: the model diverges on this data, or has no parameter"))
@@ -66,7 +67,7 @@ func EstimateUncertainty(ctx context.Context, m *model.Model, data *datasets.Dat
 		u.Estimates = append(u.Estimates,
 			Estimate{parameterName(u.model, p.Name), *p.Value, floats.Norm(scatter[i], 2)})
 	}
-	for _, finding := range job.FindingsFor(m) {
+	for _, finding := range s.FindingsFor(m) {
 		u.Warnings = append(u.Warnings, finding.Message)
 	}
 	return u, nil

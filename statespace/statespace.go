@@ -11,18 +11,19 @@ package statespace
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/propose"
-	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -56,48 +57,88 @@ type Result struct {
 
 // Fit identifies a model from data.
 func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
-	s := search{chooseOutput: o.OutputDegree == 0}
-	if err := cmp.Or(data.Validate(), o.complete()); err != nil {
-		return nil, err
-	}
-	delays, err := o.delays(data)
+	recipe, err := o.recipe(data)
 	if err != nil {
 		return nil, err
 	}
-	ctx, job, err := fitting.Begin(ctx, data, &model.Model{Delays: delays}, fitting.Options[sim.Progress](o.Tuning))
+	ctx, s, err := search.New(ctx, data, &model.Model{Delays: recipe.Delays}, o.Tuning)
 	if err != nil {
 		return nil, err
 	}
-	if err := o.checkSize(job.Record, max(o.States, 1)); err != nil {
+	if err := recipe.Check(s.Record, max(o.States, 1)); err != nil {
 		return nil, err
 	}
-	s.job, s.o = job, o
-	s.proposer = &propose.Linear{Record: job.Head(0), Delays: delays, Settings: job.Settings}
-	v, err := s.run(ctx)
+	linear := recipe.Linear(s)
+	s.Run(ctx, linear)
+	if !linear.Found() {
+		return nil, cmp.Or(ctx.Err(), errors.New("the subspace method finds no model of this order in the data; "+
+			"use fewer states, or an input that excites more"))
+	}
+	chosen := linear
+	if !recipe.IsLinear() {
+		polynomial := recipe.Polynomial(s, linear)
+		if s.Run(ctx, polynomial); polynomial.Found() {
+			chosen = polynomial
+		}
+	}
+	common, err := s.Finish(ctx, chosen)
 	if err != nil {
 		return nil, err
 	}
-	common, err := fitting.Finish[sim.Percent, sim.Stop](ctx, job, v, s.warnings(v)...)
-	if err != nil {
-		return nil, err
+	base, _ := propose.OfOrder(linear.Models, common.Model.States)
+	common.Warnings = append(common.Warnings, orderWarning(ctx, s, recipe, base, chosen.Best)...)
+	if chosen == linear {
+		base = linear.Latest()
 	}
-	return &Result{sim.Result(common), sim.Percent(100 * s.start.HeldOut)}, nil
+	return &Result{common, sim.Percent(100 * base.HeldOut)}, nil
 }
 
-const usualDegree = 3
-
-// complete validates the options and fills in the defaults.
-func (o *Options) complete() error {
-	o.Degree = cmp.Or(o.Degree, usualDegree)
-	o.OutputDegree = cmp.Or(o.OutputDegree, o.Degree)
-	simulates, err := fitting.Simulates(o.Refine)
-	err = cmp.Or(err, limit.Check("the number of states", o.States, limit.States),
-		limit.Check("the degree", o.Degree, limit.Degree), limit.Check("the output degree", o.OutputDegree,
-			limit.Degree))
-	if !simulates {
-		o.Degree, o.OutputDegree = 1, 1
+// orderWarning says if linear models of the two orders below a given one do as well.
+// One state too many is suspect only if the nonlinear terms make no use of it.
+func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpace, linear, result judge.Verdict) []string {
+	const littleGain = 0.8
+	given := recipe.States
+	if given == 0 || given > start.DenseStates {
+		return nil
 	}
-	return err
+	var lower []*search.Family
+	for recipe.States = max(1, given-2); recipe.States < given; recipe.States++ {
+		lower = append(lower, recipe.Linear(s))
+	}
+	s.Run(ctx, lower...)
+	verdicts := []judge.Verdict{linear}
+	for _, f := range lower {
+		verdicts = append(verdicts, f.Models...)
+	}
+	enough := s.Judge.Best(verdicts...).Model.States
+	if enough == given || enough == given-1 && result.HeldOut <= littleGain*linear.HeldOut {
+		return nil
+	}
+	return []string{fmt.Sprintf("the order may be too high for the data: "+
+		"a linear model does as well with %d states as with %d; try --states auto", enough, given)}
+}
+
+// recipe validates the options and fills in the defaults.
+func (o *Options) recipe(data *datasets.Data) (propose.StateSpace, error) {
+	const usualDegree = 3
+	recipe := propose.StateSpace{States: o.States, Degree: cmp.Or(o.Degree, usualDegree), OutputDegree: o.OutputDegree,
+		StatesOnly: o.StatesOnly, Integrator: o.Integrator}
+	simulates, err := fitting.Simulates(o.Refine)
+	if err := cmp.Or(
+		data.Validate(),
+		err,
+		limit.Check("the number of states", o.States, limit.States),
+		limit.Check("the degree", o.Degree, limit.Degree),
+		limit.Check("the output degree", o.OutputDegree, limit.Degree),
+	); err != nil {
+		return recipe, err
+	}
+	if !simulates {
+		recipe.Degree = 1
+		recipe.OutputDegree = 1
+	}
+	recipe.Delays, err = o.delays(data)
+	return recipe, err
 }
 
 // delays returns the dead time of each input, or nil if none has one.
@@ -118,37 +159,4 @@ func (o *Options) delays(data *datasets.Data) ([]int, error) {
 		return nil, nil
 	}
 	return delays, nil
-}
-
-func (o *Options) linear() bool { return o.Degree == 1 && o.OutputDegree == 1 }
-
-// variables returns how many of the states and inputs enter the nonlinear terms.
-func (o *Options) variables(r *criterion.Record, states int) int {
-	if o.StatesOnly {
-		return states
-	}
-	return states + len(r.Inputs)
-}
-
-func (o *Options) parameters(r *criterion.Record, states int) int {
-	n := o.variables(r, states)
-	terms := func(degree int) int { return int(monomial.Count(n, degree)) + states + len(r.Inputs) - n }
-	if o.linear() && states > propose.DenseStates {
-		return states*(2+len(r.Inputs)) + len(r.Outputs)*terms(1)
-	}
-	return states*terms(o.Degree) + len(r.Outputs)*terms(o.OutputDegree)
-}
-
-func (o *Options) checkSize(r *criterion.Record, states int) error {
-	if err := cmp.Or(limit.Check("the number of states and inputs", states+len(r.Inputs), limit.Arguments),
-		limit.Check("the number of states and outputs", states+len(r.Outputs), limit.Arguments),
-		fitting.CheckTerms(o.variables(r, states), max(o.Degree, o.OutputDegree), "states and inputs",
-			"use fewer states or --states-only")); err != nil {
-		return err
-	}
-	if !propose.Supports(r, states) {
-		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows or fewer states", states,
-			r.Rows())
-	}
-	return tune.CheckSize(o.parameters(r, states))
 }

@@ -16,8 +16,8 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
-	"github.com/fcpd-go/fcpd/internal/fitting"
-	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
@@ -86,6 +86,23 @@ func (e *InterruptedError) Unwrap() error { return e.err }
 // Run reduces data to a model. If no model meets the budget, the error is a [*decouple.BudgetError].
 // If the context ends after the first model, it is an [*InterruptedError].
 func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
+	return run(ctx, data, o, stages)
+}
+
+// A stage runs more families in the search. It picks them by what the pool holds.
+type stage func(r *reduction, ctx context.Context)
+
+// stages is all that Run tries, in order.
+var stages = []stage{
+	(*reduction).linearModels,
+	(*reduction).integrator,
+	(*reduction).polynomials,
+	(*reduction).branches,
+	(*reduction).splines,
+	(*reduction).higherOrders,
+}
+
+func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {
 	if !slices.Contains([]model.Kind{"", model.NARX, model.StateSpace}, o.Kind) {
 		return nil, fmt.Errorf("the kind is %q; it must be narx or statespace", o.Kind)
 	}
@@ -93,44 +110,36 @@ func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 		return nil, fmt.Errorf("the budget is an error of %v with %d parameters; neither can be negative", o.MaxError,
 			o.MaxParameters)
 	}
-	s := &search{data: data, o: o}
-	first := s.tuning()
-	first.Progress, first.TimeLimit = o.Progress, o.TimeLimit
-	ctx, job, err := fitting.Begin(ctx, data, new(model.Model), fitting.Options[sim.Progress](first))
+	r := &reduction{o: o, goal: search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}}
+	tuning := o.tuning()
+	tuning.Progress = o.Progress
+	tuning.TimeLimit = o.TimeLimit
+	ctx, s, err := search.New(ctx, data, new(model.Model), tuning)
 	if err != nil {
 		return nil, err
 	}
-	s.job, ctx = job, job.Share(ctx)
-	s.fitLinear(ctx)
-	if len(s.linear) == 0 {
-		return nil, cmp.Or(ctx.Err(), s.failure, errors.New("no linear model gives a finite simulation"))
+	r.Search = s
+	for _, stage := range stages {
+		stage(r, ctx)
+		if len(r.those(isLinear)) == 0 {
+			return nil, cmp.Or(ctx.Err(), r.failure, errors.New("no linear model gives a finite simulation"))
+		}
+		if progress.Over(ctx) || r.linearIsExact() {
+			break
+		}
 	}
-	if linear := s.best(s.linear); linear.HeldOutError > 100*tune.Exact || !s.within(linear.Result) {
-		s.fitCoupled(ctx)
-		s.decoupleAll(ctx)
+	res, err := r.result(ctx)
+	if ctx.Err() == nil {
+		return res, err
 	}
-	res, err := s.choose(ctx)
-	if ctx.Err() != nil && err == nil {
-		return nil, &InterruptedError{res, ctx.Err()}
+	// With no time left, the best model so far is scored and no longer tuned.
+	if res, err = r.result(progress.WithLimit(context.WithoutCancel(ctx), time.Nanosecond)); err != nil {
+		return nil, ctx.Err()
 	}
-	return res, cmp.Or(ctx.Err(), err)
+	return nil, &InterruptedError{res, ctx.Err()}
 }
 
-// search holds the models so far.
-type search struct {
-	data *datasets.Data
-	job  *fitting.Job
-	o    Options
-	// delays are the dead times that the linear models have confirmed.
-	delays map[string]int
-
-	linear, coupled []Fit
-	undelayed       []Fit // linear ones that the dead times have replaced
-	reduced         []reduction
-	failure         error // of the first fit that failed
-}
-
-// tuning returns the options that every fit gets. Reports and the time limit come with the context.
-func (s *search) tuning() sim.Tuning {
-	return sim.Tuning{Warmup: s.o.Warmup, Robust: s.o.Robust, Noise: s.o.Noise, Trend: s.o.Trend}
+// tuning returns the options that bear on every model.
+func (o *Options) tuning() sim.Tuning {
+	return sim.Tuning{Warmup: o.Warmup, Robust: o.Robust, Noise: o.Noise, Trend: o.Trend}
 }

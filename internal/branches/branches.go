@@ -236,8 +236,10 @@ func Trim(f *model.Decoupled) {
 	}
 }
 
+// Cubic is the highest degree that is trusted beyond the data.
+const Cubic = 3
+
 // Flexible reports whether a branch is a spline or more than a cubic, whose ends follow the last few samples.
 func Flexible(b model.Branch) bool {
-	const cubic = 3
-	return b.Knots != nil || ShapeOf(b).Degree > cubic
+	return b.Knots != nil || ShapeOf(b).Degree > Cubic
 }

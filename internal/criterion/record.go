@@ -51,41 +51,66 @@ type Span struct {
 	Middle int
 }
 
-// New prepares data for models with lags up to maxLag, and counts the experiments that are
-// too short for them. A nil warmup is the default. An output that is NaN gets no weight.
-func New(data *datasets.Data, maxLag int, warmup *int) (r *Record, short int, err error) {
+// New prepares data for a fit, and counts the experiments that it leaves out as too short for the warm-up.
+// No model's lags have a say in that, so all models are compared on one record. A nil warmup is the default.
+// An output that is NaN gets no weight.
+func New(data *datasets.Data, warmup *int) (r *Record, short int, err error) {
 	if err := data.Validate(); err != nil {
 		return nil, 0, err
 	}
 	if !data.Measured() {
 		return nil, 0, errors.New("the data has no outputs to fit")
 	}
-	least := leastRows + 2*maxLag
-	if warmup != nil {
-		if *warmup < 0 {
-			return nil, 0, fmt.Errorf("the warm-up is %d; it cannot be negative", *warmup)
-		}
-		least = max(least, leastRows+2*min(*warmup, math.MaxInt32/4))
+	given := *cmp.Or(warmup, new(0))
+	if given < 0 {
+		return nil, 0, fmt.Errorf("the warm-up is %d; it cannot be negative", given)
 	}
 	r = &Record{Data: new(*data)}
 	r.Data.Experiments = nil
 	longest := 0
 	for _, e := range data.Experiments {
 		longest = max(longest, e.Len())
-		if e.Len() < least {
+		if e.Len() < rowsNeeded(given) {
 			continue
 		}
 		ones := slices.Repeat([]float64{1}, e.Len())
 		span := Span{Weights: slices.Repeat([][]float64{ones}, len(e.Y)), End: e.Len(), Middle: e.Len() / 2}
 		span.Warmup = *cmp.Or(warmup, new(simulator.Warmup(e.Len(), 0, 0)))
-		r.Data.Experiments, r.Spans = append(r.Data.Experiments, e), append(r.Spans, span)
+		r.Data.Experiments = append(r.Data.Experiments, e)
+		r.Spans = append(r.Spans, span)
 	}
-	if longest < least {
-		return nil, 0, fmt.Errorf("too few rows: the longest experiment has %d, "+
-			"and these lags and this warm-up need %d or more",
-			longest, least)
+	if err := checkRows(longest, given); err != nil {
+		return nil, 0, err
 	}
 	return r.Without(nil), len(data.Experiments) - len(r.Spans), nil
+}
+
+// rowsNeeded returns the length that an experiment needs if so many rows only start the model.
+func rowsNeeded(start int) int { return leastRows + 2*min(start, math.MaxInt32/4) }
+
+func checkRows(longest, start int) error {
+	if longest >= rowsNeeded(start) {
+		return nil
+	}
+	return fmt.Errorf("too few rows: the longest experiment has %d, and these lags and this warm-up need %d or more",
+		longest, rowsNeeded(start))
+}
+
+// CheckLag returns an error if no experiment is long enough for a model with lags up to maxLag.
+func (r *Record) CheckLag(maxLag int) error {
+	return checkRows(r.Data.Experiments[r.Longest()].Len(), maxLag)
+}
+
+// Longest returns the number of the experiment with the most rows to fit. It stands for the record
+// wherever one experiment is needed.
+func (r *Record) Longest() int {
+	longest := 0
+	for e, span := range r.Spans {
+		if span.End > r.Spans[longest].End {
+			longest = e
+		}
+	}
+	return longest
 }
 
 // Check returns an error for a signal that nothing can be fitted to.
@@ -162,10 +187,13 @@ func (r *Record) Fitted(e int) datasets.Experiment {
 }
 
 // Rows returns the number of measured rows that a fit may see.
-func (r *Record) Rows() int {
+func (r *Record) Rows() int { return r.RowsAfter(0) }
+
+// RowsAfter is Rows without the first few of each experiment.
+func (r *Record) RowsAfter(first int) int {
 	rows := 0
 	for _, span := range r.Spans {
-		rows += span.End - span.Rest
+		rows += max(0, span.End-span.Rest-first)
 	}
 	return rows
 }
@@ -185,12 +213,7 @@ func (r *Record) NewModel(kind model.Kind) *model.Model {
 
 // Excerpt returns up to so many measured samples of the longest experiment, with each signal standardised.
 func (r *Record) Excerpt(samples int) datasets.Experiment {
-	longest := 0
-	for e, span := range r.Spans {
-		if span.End > r.Spans[longest].End {
-			longest = e
-		}
-	}
+	longest := r.Longest()
 	span := r.Spans[longest]
 	part := r.Data.Experiments[longest].Slice(span.Rest, min(span.End, span.Rest+samples))
 	standardise := func(signals [][]float64, sizes []simulator.Signal) {

@@ -1,6 +1,5 @@
-// Package fitting holds the first and last steps that all fits share: their options, the screening
-// of the record, and their results. The public package sim tunes too, so it lies above this one,
-// and its types convert to those here.
+// Package fitting defines the options and the results that all fits share. The public package sim gives them
+// their public names, so their fields and methods are promised to users.
 package fitting
 
 import (
@@ -15,37 +14,48 @@ import (
 	"github.com/fcpd-go/fcpd/internal/progress"
 )
 
-// Options has the fields of sim.Tuning, for reports of type R.
-type Options[R any] struct {
-	Steps     int
-	Ridge     *float64
-	Warmup    *int
-	NoRefit   bool
-	Progress  func(R)
+// Tuning holds the options of tuning on the simulation error, which every fit shares.
+type Tuning struct {
+	// Steps bounds the steps of one tuning run. Zero means 200.
+	Steps int
+	// Ridge is described at [Result]. Nil means what the errors call for: more if they are large, few or correlated.
+	Ridge *float64
+	// Warmup is the number of samples that set the initial state and are not scored. Nil means 50, or less on a
+	// short record.
+	Warmup *int
+	// NoRefit keeps the last quarter of the rows out of the fit altogether. They alone are then the held-out rows.
+	NoRefit bool
+	// Progress, if not nil, gets reports.
+	Progress func(Progress)
+	// TimeLimit ends the search with the best model so far, which is then still scored. Zero means none.
 	TimeLimit time.Duration
-	Robust    *bool
-	Noise     *int
-	Trend     *bool
+	// Robust says what large errors count. Nil gives bad samples no weight. False is plain least
+	// squares on every sample, and true also lowers the weight of every large error.
+	Robust *bool
+	// Noise is the order of an autoregressive filter on the errors, or 0 for none.
+	// Nil means one where there is feedback, or where it gives a better model.
+	Noise *int
+	// Trend says whether a linear drift of each output is fitted along. Nil means where the record shows one.
+	Trend *bool
 }
 
-// Report has the fields of sim.Progress.
-type Report[P ~float64] interface {
-	~struct {
-		Stage string
-		Steps int
-		Error P
-	}
-}
+// Refine names the last stage that a fit runs. Empty means the last that its data allows.
+type Refine string
+
+// The stages.
+const (
+	RefineNone       Refine = "none"       // least squares, or the F-CPD and a basis fit
+	RefineFunction   Refine = "function"   // then the error of the function at the operating points
+	RefineSimulation Refine = "simulation" // then the error of the simulation
+)
 
 const (
-	// usualSteps is the default limit on the steps of one tuning run.
-	usualSteps = 200
-	mostSteps  = 1_000_000
-	mostRidge  = 1e12
+	mostSteps = 1_000_000
+	mostRidge = 1e12
 )
 
 // Check validates the options.
-func (o Options[R]) Check() error {
+func Check(o Tuning) error {
 	switch {
 	case o.Ridge != nil && !(*o.Ridge >= 0 && *o.Ridge <= mostRidge):
 		return fmt.Errorf("the ridge is %g; it must be from 0 to 1e12", *o.Ridge)
@@ -57,21 +67,21 @@ func (o Options[R]) Check() error {
 }
 
 // Watch returns a context with the options' reports and time limit.
-func Watch[R Report[P], P ~float64](ctx context.Context, o Options[R]) context.Context {
+func Watch(ctx context.Context, o Tuning) context.Context {
 	if o.Progress != nil {
 		ctx = progress.WithReports(ctx, func(stage string, steps int, least float64) {
-			o.Progress(R{stage, steps, P(100 * least)})
+			o.Progress(Progress{stage, steps, Percent(100 * least)})
 		})
 	}
 	return progress.WithLimit(ctx, o.TimeLimit)
 }
 
-// Simulates validates a sim.Refine, and reports whether the stage of tuning on the simulation error runs.
-func Simulates[S ~string](refine S) (bool, error) {
-	if !slices.Contains([]S{"", "none", "function", "simulation"}, refine) {
+// Simulates validates a stage, and reports whether the stage of tuning on the simulation error runs.
+func Simulates(refine Refine) (bool, error) {
+	if !slices.Contains([]Refine{"", RefineNone, RefineFunction, RefineSimulation}, refine) {
 		return false, fmt.Errorf("refine is %q; it must be none, function or simulation", refine)
 	}
-	return refine == "" || refine == "simulation", nil
+	return refine == "" || refine == RefineSimulation, nil
 }
 
 // CheckTerms refuses a polynomial with too many terms to fit, before they are listed.

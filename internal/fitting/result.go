@@ -1,73 +1,70 @@
 package fitting
 
 import (
-	"context"
-	"fmt"
-	"slices"
+	"encoding/json"
+	"math"
+	"strconv"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/judge"
-	"github.com/fcpd-go/fcpd/internal/numeric/lm"
-	"github.com/fcpd-go/fcpd/internal/progress"
-	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// Result has the fields of sim.Result, for its types of percentage and of stop.
-type Result[P ~float64, S ~string] struct {
-	Model                       *model.Model
-	TrainingError, HeldOutError P
-	Ridge                       float64
-	Steps                       int
-	Stop                        S
-	Warnings                    []string
-	Findings                    []datasets.Finding
+// Result is what every fit returns.
+type Result struct {
+	Model *model.Model `json:"-"`
+	// TrainingError is the rms error on the rows that were fitted. HeldOutError is what to expect on
+	// a new record: each fifth of the rows is held out in turn, and the model is refitted without it and
+	// started afresh from a warm-up. Each output counts relative to its standard deviation.
+	// Under a noise filter that was asked for or that feedback calls for, both are errors of its prediction.
+	TrainingError Percent `json:"trainingError"`
+	HeldOutError  Percent `json:"heldOutError"`
+	// Ridge is the strength of the penalty on the nonlinear coefficients: one
+	// that is independent of the others shrinks by 1/(1+Ridge).
+	Ridge float64 `json:"ridge"`
+	// Steps counts the tuning steps that led to the model.
+	Steps    int      `json:"steps"`
+	Stop     Stop     `json:"stop"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Findings lists what is wrong with the record. The message of each is a warning too.
+	Findings []datasets.Finding `json:"findings"`
 }
 
-// Stop names the reason why a search ended, as sim.Stop does.
-func Stop(ctx context.Context, status lm.Status) string {
-	switch {
-	case progress.OutOfTime(ctx):
-		return "time-limit"
-	case status == lm.StepLimit:
-		return "step-limit"
+// Percent is a relative error or a fit. It is +Inf, and null in JSON, after a divergence.
+type Percent float64
+
+// String gives four digits and the percent sign.
+func (p Percent) String() string {
+	if math.IsInf(float64(p), 1) {
+		return "diverged"
 	}
-	return "converged"
+	return strconv.FormatFloat(float64(p), 'g', 4, 64) + "%"
 }
 
-// Finish describes the verdict on a fit's model, with the findings and with warnings about how it behaves.
-func Finish[P ~float64, S ~string](ctx context.Context, job *Job, v judge.Verdict, warnings ...string) (Result[P, S],
-	error) {
-	if err := ctx.Err(); err != nil {
-		return Result[P, S]{}, err
+// MarshalJSON writes a number, or null.
+func (p Percent) MarshalJSON() ([]byte, error) {
+	if !linalg.Finite(float64(p)) {
+		return []byte("null"), nil
 	}
-	m := v.Model.Clone()
-	if err := m.Validate(); err != nil {
-		return Result[P, S]{}, fmt.Errorf("the fit gave no usable model: %w", err)
-	}
-	job.shared.verdicts[m] = v
-	res := Result[P, S]{Model: m, TrainingError: P(100 * v.Error), HeldOutError: P(100 * v.HeldOut), Ridge: v.Ridge,
-		Steps: v.Steps}
-	res.Stop, res.Findings = S(Stop(ctx, v.Status)), job.FindingsFor(m)
-	for _, finding := range res.Findings {
-		res.Warnings = append(res.Warnings, finding.Message)
-	}
-	res.Warnings = slices.Concat(res.Warnings, job.Warnings, warnings, behaviour(v, res.Findings))
-	return res, nil
+	return json.Marshal(float64(p))
 }
 
-func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
-	const little = 0.9 // an error that a constant nearly reaches
-	switch {
-	case v.Diverged():
-		return []string{"the model diverges when it is simulated on its training data; " +
-			"--refine simulation repairs that"}
-	case v.HeldOut > little && len(findings) == 0:
-		return []string{"the model explains little of the held-out rows; check the columns, " +
-			"and try other lags or states"}
-	case !v.Robust && !v.Model.Bounded() && !simulator.IsLinear(v.Model):
-		return []string{"the model blows up on inputs a little unlike its training input; " +
-			"`fcpd decouple --outside hold` can give it branches that stay bounded"}
-	}
-	return nil
+// Stop says why a fit ended. None of the reasons is a failure.
+type Stop string
+
+// The reasons.
+const (
+	StopConverged Stop = "converged" // the error no longer fell
+	StopStepLimit Stop = "step-limit"
+	StopTimeLimit Stop = "time-limit"
+	StopHeldOut   Stop = "held-out" // no fit ends for this reason, since held-out rows decide no step
+)
+
+// Progress is a report from a long call. Reports come one at a time, but not always from the caller's goroutine.
+type Progress struct {
+	Stage string
+	// Steps counts the reports of this stage so far.
+	Steps int
+	// Error is the least that the stage has reached, or zero before it has one.
+	Error Percent
 }

@@ -23,19 +23,12 @@ type Agreement struct {
 
 // Agree is Choose, unless the good models disagree on a new input.
 // The record then does not determine the model, and the one nearest to the others is the safest.
-func Agree(verdicts []Verdict) Agreement {
-	const quorum = 3
-	a := Agreement{Chosen: Choose(verdicts)}
+func (j *Judge) Agree(verdicts []Verdict) Agreement {
+	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
+	a := Agreement{Chosen: j.Choose(verdicts)}
 	chosen := verdicts[a.Chosen]
-	var good []int
-	for i, v := range verdicts {
-		// Beside an exact integrator, a pole that is nearly one has to drift apart. That is its fault, and not the record's.
-		leaks := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
-		if !leaks && v.response != nil && (v.Robust || !chosen.Robust) && v.HeldOut <= goodWithin*chosen.HeldOut {
-			good = append(good, i)
-		}
-	}
-	if len(good) < 2 || chosen.response == nil {
+	good := aboutAsGood(verdicts, chosen)
+	if len(good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
 		return a
 	}
 	// A new input may excite far more than the record's did, and an error grows with the response.
@@ -50,12 +43,27 @@ func Agree(verdicts []Verdict) Agreement {
 		return series.Median(distances) / size
 	}
 	a.Spread = spread(a.Chosen)
-	a.Undetermined = a.Spread > max(discord*chosen.HeldOut, leastDiscord)
-	if a.Undetermined && len(good) >= quorum {
-		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].premium() }
-		a.Chosen = slices.MinFunc(good, func(i, j int) int { return cmp.Compare(risk(i), risk(j)) })
+	a.Undetermined = a.Spread > max(j.policy.MaxDisagreement*chosen.HeldOut, negligible)
+	if a.Undetermined && len(good) > 2 { // of two, neither is nearer to the other
+		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].penalty }
+		a.Chosen = slices.MinFunc(good, func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
 	}
 	return a
+}
+
+// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's.
+func aboutAsGood(verdicts []Verdict, chosen Verdict) []int {
+	const within = 1.3
+	var good []int
+	for i, v := range verdicts {
+		// Beside an exact integrator, a pole near 1 has to drift apart. That is the model's fault, and not the record's.
+		drifts := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
+		runsAway := v.Fragile && !chosen.Fragile
+		if !drifts && !runsAway && v.response != nil && v.HeldOut <= within*chosen.HeldOut {
+			good = append(good, i)
+		}
+	}
+	return good
 }
 
 func distance(a, b [][]float64) float64 {

@@ -12,18 +12,23 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// startsIn returns runs that start evenly within some stretches, and go on as a user's would: for up to
-// longRun samples.
-func startsIn(r *criterion.Record, stretches []criterion.Stretch) []criterion.Stretch {
+// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
+const worstError = 5.0
+
+// startsIn returns runs that start evenly within some stretches, and go on as a user's would.
+// A long stretch, or one of very many, needs only one.
+func (j *Judge) startsIn(stretches []criterion.Stretch) []criterion.Stretch {
+	const runLength, manyStretches = 2000, 15
 	var starts []criterion.Stretch
 	for _, s := range stretches {
-		length, count := s.To-s.From, startsEach
-		if length > longRun || len(stretches) > folds*startsEach {
-			count = 1
+		length := s.To - s.From
+		count := 1
+		if length <= runLength && len(stretches) <= manyStretches {
+			count += j.policy.ExtraStarts
 		}
 		for i := range count {
 			from := s.From + i*length/count
-			to := min(max(s.To, from+longRun), r.Data.Experiments[s.Experiment].Len())
+			to := min(max(s.To, from+runLength), j.Record.Data.Experiments[s.Experiment].Len())
 			starts = append(starts, criterion.Stretch{Experiment: s.Experiment, From: from, To: to})
 		}
 	}
@@ -45,9 +50,13 @@ func (j *Judge) freshRun(m *model.Model, s criterion.Stretch, shift [][]float64)
 	}
 	first := max(0, s.From-warmup)
 	warmup = min(warmup, s.To-first)
+	from := first + warmup
+	if from == s.To { // the experiment ends before the model's lags are filled
+		return freshRun{e, from, linalg.Zeros(len(r.Outputs), 0)}
+	}
 	t, _ := simulator.Compile(m).Run(new(r.Measured(e, first, s.To)), warmup)
-	run, from := criterion.Run{Trajectory: t, Experiment: e, First: first}, min(first+max(warmup, t.Start+r.Order()),
-		s.To)
+	run := criterion.Run{Trajectory: t, Experiment: e, First: first}
+	from = min(max(from, first+t.Start+r.Order()), s.To)
 	errs := linalg.Zeros(len(r.Outputs), s.To-from)
 	for output, own := range errs {
 		for k := from; k < s.To; k++ {

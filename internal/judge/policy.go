@@ -1,69 +1,54 @@
 package judge
 
-// The constants of every choice between models. docs/method.md gives the evidence for each rule.
+// Policy holds the rules by which models are scored and chosen. The zero value of a field switches its rule off.
+// docs/method.md gives the reasons, and each rule has a test that fails without it.
+type Policy struct {
+	// ExtraStarts is the number of fresh starts in each fold beyond the first. A fit can lean on its one start.
+	ExtraStarts int
+	// ShortFoldsBelow is the number of moves of the inputs below which each fold is several short blocks,
+	// so that none hides a whole step.
+	ShortFoldsBelow float64
 
-// How a model is scored.
-const (
-	// folds is the number of parts of a record that are held out in turn.
-	folds = 5
-	// With fewer than fewEvents moves of the input, each fold is blocksEach short blocks, so that none
-	// hides a whole step.
-	fewEvents, blocksEach = 8.0, 6
-	// startsEach is the number of fresh starts in a stretch of up to longRun samples, and each runs for that long.
-	startsEach, longRun = 3, 2000
-	// worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
-	worstError = 5.0
-)
+	// SizeExponent is the power of the number of parameters by which an error is multiplied.
+	SizeExponent float64
+	// CurveEvents is the number of moves of the inputs at which a nonlinear model has to halve the error.
+	// That penalty falls with the square of their number.
+	CurveEvents float64
+	// FragilePenalty is the share by which the error is raised for a model that runs away on a slightly larger input.
+	FragilePenalty float64
+	// FlexiblePenalty is that for a spline, a degree above 3, or a cubic that runs away on twice the input.
+	// No held-out row shows what they cost beyond the record's range.
+	FlexiblePenalty float64
+	// OutputPenalty is that for polynomial terms in both equations of a state-space model. A change of states
+	// can move terms between the two, so they are barely determined and extrapolate badly.
+	OutputPenalty float64
 
-// How two scores are weighed.
-const (
-	// sizeExponent makes twice the parameters gain 7%.
-	sizeExponent = 0.1
-	// clearLead is the number of its own standard deviations that a larger model's lead has to exceed.
-	clearLead = 1.0
-	// curveEvents is the number of the input's moves at which a nonlinear model has to halve the error. The
-	// doubt falls with their square.
-	curveEvents = 3.0
-	// flexiblePremium is what a spline or a degree above 3 has to gain, or a cubic that does not survive
-	// the larger input. No held-out row shows what they cost beyond the record's range.
-	flexiblePremium = 1.1
-	// fragilePremium is what a model has to gain that runs away on an input a little larger than the record's.
-	fragilePremium = 2.0
-	// Progress is the factor by which a search has to improve to go on.
-	Progress = 1.03
-	// AboutAsGood is the factor within which errors that no noise scatters count as equal.
-	AboutAsGood = 1.05
-	// StateGain is the factor by which one more state has to improve a decoupled model. Less may be a
-	// branch that the search missed.
-	StateGain = 1.1
-	// OutputGain is the factor by which terms in the output equation have to improve a state-space model. A change of
-	// states can move terms between the two equations, so terms in both are barely determined and extrapolate badly.
-	OutputGain = 1.15
-	// DeadTimeGain is the factor by which a dead time has to improve the linear models.
-	DeadTimeGain = 1.1
-	// Contender is the factor within which a model may still overtake the best.
-	Contender = 1.5
-)
+	// ClearLead is the number of its own standard deviations that a larger model's lead has to exceed.
+	ClearLead float64
+	// StateGain is the share by which one more state has to improve a nonlinear model.
+	// Less may be a term or a branch that the search missed.
+	StateGain float64
+	// DeadTimeGain is the share by which a dead time has to improve the linear models. One that is too
+	// long takes from every later model what a linear one does not miss.
+	DeadTimeGain float64
+	// MaxDisagreement is the difference between good models on a new input, in held-out errors,
+	// from which the record counts as undetermined.
+	MaxDisagreement float64
+}
 
-// How models are tried on a new input.
-const (
-	// robustGain and sturdyGain are the sizes of the input, relative to the record's, that a model should survive.
-	robustGain, sturdyGain = 1.2, 2.0
-	// goodWithin is the factor of the chosen model's error within which another has a say in the agreement.
-	goodWithin = 1.3
-	// discord is the disagreement, in held-out errors, from which the record counts as undetermined.
-	discord = 2.0
-	// leastDiscord is a disagreement, relative to the outputs' spread, that is too small to speak of.
-	leastDiscord = 0.02
-)
-
-// How much of a record it takes.
-const (
-	// RankingRows is the length of record on which models of a usual size are searched.
-	RankingRows = 12_000
-	// ShortRows is the length below which a record is too short to trust a curve beyond it, or to rule a
-	// kind out early.
-	ShortRows = 2000
-	// dropShare is the rise in cost that dropping parameters may always cause.
-	dropShare = 0.02
-)
+// DefaultPolicy returns the policy of every fit.
+func DefaultPolicy() Policy {
+	return Policy{
+		ExtraStarts:     2,
+		ShortFoldsBelow: 8,
+		SizeExponent:    0.1, // twice the parameters have to gain 7%
+		CurveEvents:     3,
+		FragilePenalty:  1,
+		FlexiblePenalty: 0.1,
+		OutputPenalty:   0.15,
+		ClearLead:       1,
+		StateGain:       0.1,
+		DeadTimeGain:    0.1,
+		MaxDisagreement: 2,
+	}
+}

@@ -7,13 +7,16 @@ import (
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-// Robust reports whether a candidate's outputs stay near their training range
-// under a somewhat larger input that it has not seen. No measured output enters.
-func (j *Judge) Robust(c tune.Candidate) bool { return j.survives(c, robustGain) }
+// The sizes of the input, relative to the record's, that a model should survive.
+const slightGain, doubleGain = 1.2, 2.0
 
-// SurvivesDouble is Robust for an input twice as large, too.
+// Fragile reports whether a candidate's outputs leave their training range far behind
+// under a somewhat larger input that it has not seen. No measured output enters.
+func (j *Judge) Fragile(c tune.Candidate) bool { return !j.survives(c, slightGain) }
+
+// SurvivesDouble reports whether a candidate is not fragile, even under an input twice as large.
 func (j *Judge) SurvivesDouble(c tune.Candidate) bool {
-	return j.Robust(c) && j.survives(c, sturdyGain)
+	return !j.Fragile(c) && j.survives(c, doubleGain)
 }
 
 // simulate runs a candidate on the surrogate input, scaled by gain about its mean.
@@ -26,7 +29,7 @@ func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulato
 			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
 		}
 	}
-	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[0])
+	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[j.Record.Longest()])
 }
 
 func (j *Judge) survives(c tune.Candidate, gain float64) bool {
@@ -54,7 +57,7 @@ func (j *Judge) respond(c tune.Candidate) [][]float64 {
 	if j.surrogate() == nil {
 		return nil
 	}
-	samples := min(j.Record.Data.Experiments[0].Len(), surrogateSamples)
+	samples := min(j.Record.Data.Experiments[j.Record.Longest()].Len(), surrogateSamples)
 	t, _ := j.simulate(c, 1, samples)
 	response := linalg.Zeros(len(j.Record.Outputs), samples)
 	for output, s := range j.Record.Outputs {

@@ -23,8 +23,10 @@ func surrogate(r *criterion.Record) *datasets.Experiment {
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	measured := r.WithoutRest().Data.Experiments
-	e := &datasets.Experiment{U: linalg.Zeros(len(r.Inputs), surrogateSamples), Y: r.Data.Experiments[0].Y}
-	at, left := cursor{&measured[0], 0, 1}, r.Spans[0].Warmup
+	first := r.Longest()
+	e := &datasets.Experiment{U: linalg.Zeros(len(r.Inputs), surrogateSamples), Y: r.Data.Experiments[first].Y}
+	at := cursor{&measured[first], 0, 1}
+	left := r.Spans[first].Warmup
 	for k := range surrogateSamples {
 		if left <= 0 || !at.inside() {
 			best, least := at, math.Inf(1)

@@ -1,3 +1,3 @@
-// Package propose suggests starting models from a record. Each kind of plant has a file, and
-// none has a rule of choice: the tuner improves what they suggest, and the judge compares it.
+// Package propose has the proposers of linear and polynomial models, a file each, and the recipes that list them:
+// [NARX] and [StateSpace]. Those of decoupled models are in package scan.
 package propose

@@ -10,7 +10,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -45,9 +45,10 @@ const leastDrift = 0.05
 func (sc *scout) suggests(drifting tune.Candidate) bool {
 	const leastEvents = 8
 	r := sc.head
+	rows := float64(r.Spans[r.Longest()].End)
 	large := false
 	for j, slope := range drifting.Trend {
-		large = large || math.Abs(slope)*float64(r.Spans[0].End) > max(leastDrift, drifting.Error)*r.Outputs[j].Std
+		large = large || math.Abs(slope)*rows > max(leastDrift, drifting.Error)*r.Outputs[j].Std
 	}
 	return large && r.Events() >= leastEvents && fades(r, drifting)
 }
@@ -56,7 +57,7 @@ func (sc *scout) suggests(drifting tune.Candidate) bool {
 func fades(r *criterion.Record, c tune.Candidate) bool {
 	const left = 0.01
 	poles := c.Model.Poles()
-	return len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(r.Spans[0].End)) < left
+	return len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(r.Spans[r.Longest()].End)) < left
 }
 
 // shows reports whether the trend clearly beats the same model without one, and whether
@@ -68,7 +69,7 @@ func (sc *scout) shows(ctx context.Context, drifting tune.Candidate) bool {
 	own, steady := evidence(drifting, independent), drifting
 	steady.Trend = nil
 	steady = tune.Run(ctx, r, tune.Score(r, steady), scouting)
-	proposer := propose.Linear{Record: r, Delays: drifting.Model.Delays, Settings: scouting}
+	proposer := start.Linear{Record: r, Delays: drifting.Model.Delays, Settings: scouting}
 	rivals := append(slices.Clone(sc.linear), sc.Candidate, steady)
 	if c := proposer.Integrator(ctx, drifting.Model.States+1); c.Model != nil {
 		rivals = append(rivals, c, sc.bent(ctx, c, scouting))
@@ -85,7 +86,8 @@ func (sc *scout) shows(ctx context.Context, drifting tune.Candidate) bool {
 func (s *Result) driftFindings() []datasets.Finding {
 	r := s.Record
 	var findings []datasets.Finding
-	rows := r.Spans[0].End - r.Spans[0].Rest
+	longest := r.Spans[r.Longest()]
+	rows := longest.End - longest.Rest
 	for j, slope := range r.Trend {
 		change, name := slope*float64(rows), r.Data.Outputs[j]
 		if math.Abs(change) > leastDrift*r.Outputs[j].Std {

@@ -75,14 +75,22 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		lobe = 3 // bins on each side of a line, under a Hann window
 		// leastPeriods is the number of periods from which a line is no slow step.
 		leastPeriods = 3
+		// An experiment that is shorter than the longest by this factor would blur the lines, and is left out.
+		muchShorter = 8
 	)
+	longest := r.Spans[r.Longest()].End
 	length := excitationRows
 	for _, span := range r.Spans {
-		length = min(length, span.End)
+		if muchShorter*span.End >= longest {
+			length = min(length, span.End)
+		}
 	}
 	length = 1 << (bits.Len(uint(length)) - 1)
 	transform, power := fourier.NewFFT(length), make([]float64, length/2+1)
 	for e, span := range r.Spans {
+		if span.End < length {
+			continue
+		}
 		u := r.Data.Experiments[e].U[i]
 		// Windows over the whole experiment, so that a sweep or a late step shows.
 		windows := 2 * (span.End + length - 1) / length

@@ -11,7 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -166,7 +166,7 @@ func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 		jumps, confirming := jumpsOf(residuals[e][j]), jumpsOf(others[e][j])
 		tail := series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), tailShare)
 		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
-		inputs := propose.Aligned(r.Data.Experiments[e], c.Model.Delays).U
+		inputs := start.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
 		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {
 			size := math.Abs(jump)

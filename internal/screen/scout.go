@@ -10,7 +10,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -35,11 +35,11 @@ var scouting = tune.Settings{Steps: scoutSteps, Tolerance: 5e-3}
 // newScout also sets the dead times. In a loop there are none to be found: its own correlations would pass for them.
 func (s *Result) newScout(ctx context.Context) *scout {
 	if !s.Record.Feedback {
-		s.Delays = propose.DeadTimes(ctx, s.Record)
+		s.Delays = start.DeadTimes(ctx, s.Record)
 	}
 	sc := &scout{head: s.Record.Head(scoutRows)}
-	proposer := propose.Linear{Record: sc.head, Delays: s.Delays, Settings: scouting}
-	for n := 1; n <= scoutStates && len(s.Record.Inputs) > 0 && propose.Supports(sc.head, n) && ctx.Err() == nil; n++ {
+	proposer := start.Linear{Record: sc.head, Delays: s.Delays, Settings: scouting}
+	for n := 1; n <= scoutStates && len(s.Record.Inputs) > 0 && start.Supports(sc.head, n) && ctx.Err() == nil; n++ {
 		if c := proposer.Order(ctx, n); c.Model != nil {
 			sc.linear = append(sc.linear, c)
 		}
@@ -74,7 +74,7 @@ func (sc *scout) bent(ctx context.Context, linear tune.Candidate, settings tune.
 		if size := results * int(monomial.Count(variables, degree)); size > min(scoutTerms, sc.head.Rows()/5) {
 			continue
 		}
-		terms := propose.Terms{Variables: variables, Degree: degree, OutputDegree: degree}
+		terms := start.Terms{Variables: variables, Degree: degree, OutputDegree: degree}
 		c := tune.Run(ctx, sc.head, terms.Added(sc.head, linear), settings)
 		if c.Error < clearGain*linear.Error {
 			return c

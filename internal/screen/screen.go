@@ -10,7 +10,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/progress"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -80,7 +80,7 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 		return
 	}
 	s.fitNoise(ctx, s.Record.Excerpt(loopRows), *cmp.Or(o.Noise, new(0)))
-	s.Record = propose.FromRest(ctx, s.Record, s.Delays)
+	s.Record = start.FromRest(ctx, s.Record, s.Delays)
 }
 
 func (s *Result) note(kind datasets.FindingKind, signal, message string) {

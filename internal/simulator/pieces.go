@@ -23,7 +23,8 @@ const (
 // hold, and afterwards its start is run again from the true end of the piece
 // before, until the two runs agree. A model that does not forget is run twice.
 // It fails if the model diverges, or if giveUp says so of some samples of the true run.
-func (p *Program) Advance(t *Trajectory, giveUp func(from, to int) bool) bool {
+// That function may also read up to lookBack samples before those.
+func (p *Program) Advance(t *Trajectory, lookBack int, giveUp func(from, to int) bool) bool {
 	const block = 2048
 	from, to := t.Start, t.Len
 	run := func(p *Program, from, to int) bool {
@@ -40,7 +41,13 @@ func (p *Program) Advance(t *Trajectory, giveUp func(from, to int) bool) bool {
 	}
 	start := func(i int) int { return from + i*(to-from)/pieces }
 	// A gap before each piece keeps it from reading what another writes.
-	end := func(i int) int { return start(i+1) - min(p.depth, (pieces-1-i)*p.depth) }
+	gap := max(p.depth, lookBack)
+	end := func(i int) int {
+		if i == pieces-1 {
+			return to
+		}
+		return start(i+1) - gap
+	}
 	finished := parallel.Map(pieces, func(i int) bool {
 		if i == 0 {
 			return run(p, from, end(0))

@@ -140,7 +140,7 @@ func Prepared(sets ...*datasets.Data) *criterion.Record {
 	if err != nil {
 		panic(err)
 	}
-	r, _, err := criterion.New(data, 0, nil)
+	r, _, err := criterion.New(data, nil)
 	if err != nil {
 		panic(err)
 	}

@@ -22,6 +22,9 @@ type Candidate struct {
 	// Error is the rms error on the fitted rows, relative to the outputs' spread. It is +Inf after a divergence.
 	Error float64
 
+	// FixedRidge, if not nil, is the ridge of every run whose settings leave that open.
+	FixedRidge *float64
+
 	// Steps counts the tuning steps that led here. Ridge and Status are those of the last run.
 	Steps  int
 	Ridge  float64
@@ -99,7 +102,7 @@ func cost(r *criterion.Record, program *simulator.Program, c Candidate, runs []c
 		run.Trend = c.Trend
 		copy(run.State(0), c.States[e])
 		beyond := func(from, to int) bool { return to < run.Len && sum+r.Squares(*run, from, to) > bound }
-		if !program.Advance(run.Trajectory, beyond) {
+		if !program.Advance(run.Trajectory, r.Order(), beyond) {
 			return math.Inf(1)
 		}
 		sum += r.Squares(*run, 0, run.Len)

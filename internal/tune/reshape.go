@@ -13,6 +13,17 @@ func (c Candidate) Branches() branches.Set {
 	return branches.Set{Decoupled: c.Model.Function.(*model.Decoupled), Held: c.Held}
 }
 
+// BranchCount returns the number of a candidate's branches, which is zero for any other form of function.
+func (c Candidate) BranchCount() int {
+	if f, ok := c.Model.Function.(*model.Decoupled); ok {
+		return len(f.Branches)
+	}
+	return 0
+}
+
+// Shape returns the shape of the branches of a candidate that has some.
+func (c Candidate) Shape() branches.Shape { return branches.ShapeOf(c.Branches().Branches[0]) }
+
 // WithBranches returns the candidate with other branches, scored.
 func WithBranches(r *criterion.Record, c Candidate, s branches.Set) Candidate {
 	return With(r, c, s.Decoupled, s.Held)
@@ -57,4 +68,26 @@ func Widen(r *criterion.Record, c Candidate) Candidate {
 		return c
 	}
 	return Recover(r, WithBranches(r, c, c.Branches().Widen(Projections(r, c))))
+}
+
+// WithOutside returns a decoupled candidate with another continuation of its branches, scored.
+func WithOutside(r *criterion.Record, c Candidate, outside model.Outside) Candidate {
+	f := c.Branches().Clone()
+	for i := range f.Branches {
+		f.Branches[i].Outside = outside
+	}
+	return With(r, c, f, c.Held)
+}
+
+// RangeOnData sets the range of polynomial branches that extend, which changes no value, to where the data lies.
+func RangeOnData(r *criterion.Record, c Candidate) Candidate {
+	f := c.Branches().Clone()
+	if b := f.Branches[0]; b.Knots != nil || b.Outside != model.OutsideExtend || c.Diverged() {
+		return c
+	}
+	for i, z := range Projections(r, c) {
+		line := branches.Shape{Degree: 1}.On(z)
+		f.Branches[i].Range = &model.Range{Lo: line.Lo, Hi: line.Hi}
+	}
+	return With(r, c, f, c.Held)
 }

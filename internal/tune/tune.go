@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
@@ -24,6 +25,8 @@ type Settings struct {
 	Tolerance float64
 	// Trend fits a drift of each output along.
 	Trend bool
+	// Work, if not nil, has the work of each run added to it, as [StepWork] counts it.
+	Work *atomic.Int64
 
 	most int // the steps before the settings were made brief, which a race does not pass
 }
@@ -63,6 +66,9 @@ func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Cand
 		rest.Steps -= p.work.Steps - c.Steps
 		p.round(rest)
 	}
+	if s.Work != nil {
+		s.Work.Add(int64(p.work.Steps-c.Steps) * StepWork(r, p.assembler.layout.Width(0)))
+	}
 	return p.candidate()
 }
 
@@ -72,7 +78,7 @@ func (p *problem) setPrior(ridge *float64) {
 	count := p.record.Count(p.work.Model.MaxLag())
 	noise, shrunk := math.Sqrt(p.current.data/count), float64(p.shrunk())
 	independent := count / criterion.Redundancy(p.record.Errors(p.current.runs))
-	p.work.Ridge = *cmp.Or(ridge, new(shrunk*noise*noise/independent))
+	p.work.Ridge = *cmp.Or(ridge, p.work.FixedRidge, new(shrunk*noise*noise/independent))
 	p.penalize(min(shrunk, 1)*p.work.Ridge, min(noise, mostNoise))
 }
 
@@ -111,12 +117,17 @@ func CheckSize(parameters int) error {
 	return nil
 }
 
+// StepWork estimates the arithmetic of one step, in multiplications, for so many parameters that act on an output.
+func StepWork(r *criterion.Record, parameters int) int64 {
+	const overhead = 100 // what the recursion costs, in parameters
+	width := int64(parameters + overhead)
+	return int64(r.Data.Len()*len(r.Outputs)) * width * width
+}
+
 // StepBudget returns the number of steps that take a few seconds' worth of arithmetic.
 // It counts and does not time, so results repeat.
 func StepBudget(r *criterion.Record, c Candidate) int {
-	const operations, leastSteps = 2e11, 4
-	const overhead = 100 // what the recursion costs, in columns
+	const work, leastSteps = 2e11, 4
 	layout := simulator.NewLayout(c.Model, form.Free(c.Model.Function, c.Held), 0)
-	width := float64(layout.Width(0) + overhead)
-	return leastSteps + int(operations/(float64(r.Data.Len()*len(r.Outputs))*width*width))
+	return leastSteps + int(work/StepWork(r, layout.Width(0)))
 }

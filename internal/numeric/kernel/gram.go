@@ -73,7 +73,7 @@ func (g *Gram) Add(row []float64, weight float64) {
 	}
 }
 
-// Sum returns XᵀX as a view that the next Add or Reset changes.
+// Sum returns XᵀX as a view that the next Add or Reset changes. It writes to the accumulator, as they do.
 func (g *Gram) Sum() *mat.SymDense {
 	g.flush()
 	var s mat.SymDense

@@ -1,0 +1,125 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// linearModels fits the linear models of each kind, and again with the dead times that the record suggests.
+// The set that loses is no answer.
+func (r *reduction) linearModels(ctx context.Context) {
+	without := r.linearKinds(ctx)
+	if r.Delays == nil || progress.Over(ctx) {
+		return
+	}
+	r.delays = r.Delays
+	with := r.linearKinds(ctx)
+	if len(with) == 0 || len(without) > 0 && !r.Judge.DeadTimePays(r.best(with).Best, r.best(without).Best) {
+		r.delays = nil
+		r.discard(among(with))
+		return
+	}
+	for _, f := range without {
+		f.Intermediate = true
+	}
+}
+
+// linearKinds returns the linear state-space model and the best ARX model, as far as the record gives them.
+func (r *reduction) linearKinds(ctx context.Context) []*search.Family {
+	var families []*search.Family
+	if r.allows(model.StateSpace) {
+		families = append(families, propose.StateSpace{Degree: 1, Delays: r.delays}.Linear(r.Search))
+	}
+	arx := r.arxOrders(1, 2, 3)
+	r.Run(ctx, slices.Concat(families, arx)...)
+	// A higher order is tried while the best is one of the last two.
+	for _, step := range []struct{ above, order int }{{1, 4}, {2, 6}} {
+		if found := r.those(among(arx)); len(found) > 0 && orderOf(r.best(found)) > step.above {
+			arx = append(arx, r.runAll(ctx, r.arxOrders(step.order))...)
+		}
+	}
+	if found := r.those(among(arx)); len(found) > 0 {
+		arx = append(arx, r.runAll(ctx, r.narx(orderOf(r.best(found)), 1, 0))...)
+	}
+	r.Complete(ctx, slices.Concat(families, arx)...)
+	if found := r.those(among(arx)); len(found) > 0 {
+		families = append(families, r.best(found))
+	}
+	r.discard(func(f *search.Family) bool { return slices.Contains(arx, f) && !slices.Contains(families, f) })
+	return r.those(among(families))
+}
+
+// runAll runs some families, and returns them.
+func (r *reduction) runAll(ctx context.Context, families []*search.Family) []*search.Family {
+	r.Run(ctx, families...)
+	return families
+}
+
+func (r *reduction) arxOrders(orders ...int) []*search.Family {
+	var families []*search.Family
+	for _, order := range orders {
+		families = append(families, r.narx(order, 1, propose.AllTerms)...)
+	}
+	return families
+}
+
+// narx returns the family of a NARX model whose input lags begin after the dead times, or none if
+// the options, the record or the budget rule it out.
+func (r *reduction) narx(order, degree, terms int) []*search.Family {
+	if !r.allows(model.NARX) || !r.affordsFit(r.regressors(order)*len(r.Record.Outputs)) {
+		return nil
+	}
+	recipe := &propose.NARX{OutputLags: span(1, order), InputLags: span(0, order), Degree: degree, Terms: terms}
+	if r.Record.Feedback {
+		recipe.InputLags = span(1, order) // a direct term would learn the controller
+	}
+	if r.delays != nil {
+		recipe.Lags = map[string][]int{}
+		for i, delay := range r.delays {
+			recipe.Lags[r.Record.Data.Inputs[i]] = span(delay, delay+order)
+		}
+	}
+	f, err := recipe.Family(r.Search)
+	if err != nil {
+		r.failure = cmp.Or(r.failure, err)
+		return nil
+	}
+	return []*search.Family{f}
+}
+
+func (r *reduction) regressors(order int) int {
+	return order*len(r.Record.Outputs) + (order+1)*len(r.Record.Inputs)
+}
+
+func orderOf(narx *search.Family) int { return len(narx.Recipe.(*propose.NARX).OutputLags) }
+
+func span(from, to int) []int {
+	var lags []int
+	for lag := from; lag <= to; lag++ {
+		lags = append(lags, lag)
+	}
+	return lags
+}
+
+// integrator fits a model with an exact integrator, if an output wanders.
+func (r *reduction) integrator(ctx context.Context) {
+	if r.allows(model.StateSpace) && len(r.Record.Inputs) > 0 && start.Wanders(r.Record) {
+		f := propose.StateSpace{Degree: 1, Integrator: true, Delays: r.delays}.Linear(r.Search)
+		r.Run(ctx, f)
+		r.Complete(ctx, f)
+	}
+}
+
+// ofOrder returns the family of one linear state-space model, which is only there to have terms or branches added.
+func (r *reduction) ofOrder(states int, integrator bool) *search.Family {
+	f := propose.StateSpace{States: states, Degree: 1, Integrator: integrator, Delays: r.delays}.Linear(r.Search)
+	f.Intermediate = true
+	return f
+}

@@ -1,0 +1,61 @@
+package reduce
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
+)
+
+// higherOrders grows a few branches on linear models with more states, for as long as that pays, and then
+// more on the best. Strong distortion hides weak dynamics from a linear model, and a polynomial in that
+// many states is too large to find them.
+func (r *reduction) higherOrders(ctx context.Context) {
+	const patience = 2
+	withStates := r.those(isDecoupled, hasStates)
+	if len(withStates) == 0 {
+		return
+	}
+	best := slices.MinFunc(r.those(isDecoupled), byMerit)
+	if !r.Judge.Prefers(best.Best, r.best(r.those(isLinear)).Best) || r.Judge.LeavesOnlyNoise(best.Best) {
+		return
+	}
+	first := slices.MinFunc(withStates, byMerit)
+	leader := first
+	tried := first.Best.Model.States
+	for last := tried + patience; tried < min(last, start.DenseStates) && r.affordsScan(leader); {
+		probes := r.probe(ctx, first, span(tried+1, min(last, start.DenseStates)))
+		tried = last
+		for _, f := range probes {
+			if r.Judge.StatePays(f.Best.Merit(), leader.Best.Merit()) {
+				leader = f
+			}
+		}
+		if !r.Judge.LeavesOnlyNoise(leader.Best) {
+			last = leader.Best.Model.States + 1
+		}
+	}
+	if leader != first && judge.Contends(leader.Best.HeldOut, best.Best.HeldOut) {
+		r.decouple(ctx, intoSplines(sourceOf(leader)))
+	}
+}
+
+// probe grows one or two small splines on linear models of some orders, with an integrator if like has one.
+func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int) []*search.Family {
+	const knots = 5
+	var linear []*search.Family
+	var probes []decoupling
+	for _, states := range orders {
+		f := r.ofOrder(states, integrates(like))
+		probe := intoSplines(f)
+		probe.options.MinBranches = 1
+		probe.options.MaxBranches = min(like.Best.BranchCount(), 2)
+		probe.options.Knots = knots
+		linear = append(linear, f)
+		probes = append(probes, probe)
+	}
+	r.Run(ctx, linear...)
+	return r.decouple(ctx, probes...)
+}

@@ -1,0 +1,83 @@
+package reduce
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// reduction is one run. Its models are in the search's pool.
+type reduction struct {
+	*search.Search
+	o    Options
+	goal search.Goal
+	// delays are the dead times that the linear models have confirmed, or nil.
+	delays []int
+	// failure is the error of the first family that could not be begun or finished.
+	failure error
+}
+
+// A test says whether a family has some role.
+type test func(f *search.Family) bool
+
+func isAnswer(f *search.Family) bool     { return !f.Intermediate }
+func isLinear(f *search.Family) bool     { return isAnswer(f) && simulator.IsLinear(f.Best.Model) }
+func isPolynomial(f *search.Family) bool { return f.Intermediate && !simulator.IsLinear(f.Best.Model) }
+func hasStates(f *search.Family) bool    { return f.Best.Model.Kind == model.StateSpace }
+func hasLags(f *search.Family) bool      { return f.Best.Model.Kind == model.NARX }
+func integrates(f *search.Family) bool   { return form.Integrators(f.Best.Model) != nil }
+func not(t test) test                    { return func(f *search.Family) bool { return !t(f) } }
+
+func isDecoupled(f *search.Family) bool {
+	_, ok := f.Recipe.(decoupling)
+	return ok
+}
+
+// those returns the families of the pool that have a model with a finite error, and that pass all tests.
+func (r *reduction) those(tests ...test) []*search.Family {
+	return slices.DeleteFunc(slices.Clone(r.Pool), func(f *search.Family) bool {
+		fails := func(t test) bool { return !t(f) }
+		return !f.Found() || math.IsInf(f.Best.HeldOut, 1) || slices.ContainsFunc(tests, fails)
+	})
+}
+
+func among(families []*search.Family) test {
+	return func(f *search.Family) bool { return slices.Contains(families, f) }
+}
+
+// discard takes the families that pass a test out of the pool.
+func (r *reduction) discard(t test) { r.Pool = slices.DeleteFunc(r.Pool, t) }
+
+func verdicts(families []*search.Family) []judge.Verdict {
+	all := make([]judge.Verdict, len(families))
+	for i, f := range families {
+		all[i] = f.Best
+	}
+	return all
+}
+
+// best returns the family that the judge chooses.
+func (r *reduction) best(families []*search.Family) *search.Family {
+	return families[r.Judge.Choose(verdicts(families))]
+}
+
+func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
+
+func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.Kind == kind }
+
+// affordsFit reports whether the budget pays for fitting a model with so many parameters.
+func (r *reduction) affordsFit(parameters int) bool {
+	const steps = 100
+	return r.Affords(steps, parameters)
+}
+
+func (r *reduction) linearIsExact() bool {
+	v := r.best(r.those(isLinear)).Best
+	return v.HeldOut <= tune.Exact && r.goal.Met(v.HeldOut, v.Model.Parameters())
+}

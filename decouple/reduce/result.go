@@ -1,0 +1,169 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/narx"
+	"github.com/fcpd-go/fcpd/sim"
+	"github.com/fcpd-go/fcpd/statespace"
+)
+
+// result polishes the contenders, and finishes the one that is chosen. A polynomial model is no answer,
+// but shows what the record allows.
+func (r *reduction) result(ctx context.Context) (*Result, error) {
+	r.Polish(ctx, r.those(isAnswer)...)
+	chosen, agreement := r.choose()
+	// Finishing may take a model out of the budget, or complete one that had been left behind.
+	for !chosen.Finished() {
+		if _, err := r.Finish(ctx, chosen); err != nil {
+			return nil, err
+		}
+		chosen, agreement = r.choose()
+	}
+	res := new(Result)
+	linear := r.best(r.those(isLinear))
+	if isLinear(chosen) {
+		linear = chosen
+	}
+	coupled := linear
+	if polynomials := r.those(isPolynomial); len(polynomials) > 0 {
+		coupled = r.best(polynomials)
+	}
+	var failures [4]error
+	if d, ok := chosen.Recipe.(decoupling); ok {
+		found, err := d.scan.Result(ctx)
+		res.Decoupled, failures[0] = (*decouple.Result)(found), err
+		res.DecoupleOptions = d.options
+		coupled = d.source
+	}
+	res.Result, failures[1] = r.Finish(ctx, chosen)
+	res.Linear, failures[2] = r.fit(ctx, linear)
+	res.Coupled, failures[3] = r.fit(ctx, coupled)
+	if err := cmp.Or(failures[:]...); err != nil {
+		return nil, err
+	}
+	if !r.meetsGoal(chosen) {
+		return nil, r.unmet(res.Decoupled)
+	}
+	if agreement.Undetermined {
+		res.noteUndetermined(agreement.Spread)
+	}
+	if progress.OutOfTime(ctx) {
+		res.Stop = sim.StopTimeLimit
+	}
+	res.Tried = r.trials(chosen)
+	return res, nil
+}
+
+func measure(f *search.Family) (err float64, parameters int) {
+	return f.Latest().HeldOut, f.Latest().Model.Parameters()
+}
+
+func (r *reduction) meetsGoal(f *search.Family) bool { return r.goal.Met(measure(f)) }
+
+// choose returns the smallest answer within a goal for the error, and otherwise the judge's.
+// If none meets the goal, it returns the decoupled model that comes nearest.
+func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) {
+	answers := r.those(isAnswer)
+	if decoupled := r.those(isDecoupled); len(decoupled) > 0 && !slices.ContainsFunc(answers, r.meetsGoal) {
+		answers = decoupled
+	}
+	chosen = search.ChooseFor(r.goal, answers, measure, func(affordable []*search.Family) *search.Family {
+		agreement = r.Judge.Agree(verdicts(affordable))
+		return affordable[agreement.Chosen]
+	})
+	return chosen, agreement
+}
+
+func (r *reduction) unmet(closest *decouple.Result) error {
+	if closest == nil {
+		return cmp.Or(r.failure, errors.New("no model meets the budget"))
+	}
+	return &decouple.BudgetError{MaxError: r.o.MaxError, MaxParameters: r.o.MaxParameters, Closest: closest}
+}
+
+func (res *Result) noteUndetermined(spread float64) {
+	finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
+		"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a "+
+			"new input of the same kind, so expect that error; measure for longer, with more changes of each input, "+
+			"over the range that you will use", 100*spread)}
+	res.Warnings = slices.Insert(slices.Clone(res.Warnings), len(res.Findings), finding.Message)
+	res.Findings = append(slices.Clone(res.Findings), finding)
+}
+
+// fit finishes a linear or polynomial family, and gives its recipe as the options of the public fit.
+func (r *reduction) fit(ctx context.Context, f *search.Family) (fit Fit, err error) {
+	switch o := f.Recipe.(type) {
+	case *propose.NARX:
+		fit.NARX = &narx.Options{OutputLags: o.OutputLags, InputLags: o.InputLags, Lags: o.Lags, Degree: o.Degree,
+			Terms: o.Terms, Tuning: r.o.tuning()}
+	case propose.StateSpace:
+		fit.StateSpace = &statespace.Options{States: o.States, Degree: o.Degree, OutputDegree: o.OutputDegree,
+			StatesOnly: o.StatesOnly, Integrator: o.Integrator, Tuning: r.o.tuning()}
+		if o.Delays != nil {
+			fit.StateSpace.Delays = map[string]int{}
+		}
+		for i, delay := range o.Delays {
+			fit.StateSpace.Delays[r.Record.Data.Inputs[i]] = delay
+		}
+	}
+	fit.Result, err = r.Finish(ctx, f)
+	return fit, err
+}
+
+// trials lists the models that were compared: all but the linear ones that only served as a start.
+func (r *reduction) trials(chosen *search.Family) []Trial {
+	var trials []Trial
+	for _, f := range r.those(not(isOnlyAStart)) {
+		v := f.Latest()
+		trials = append(trials, Trial{Description: describe(f.Recipe, v.Model), Parameters: v.Model.Parameters(),
+			HeldOutError: sim.Percent(100 * v.HeldOut), Chosen: f == chosen, Fragile: v.Fragile})
+	}
+	return trials
+}
+
+func isOnlyAStart(f *search.Family) bool {
+	o, ok := f.Recipe.(propose.StateSpace)
+	return ok && o.States > 0 && o.IsLinear()
+}
+
+// String names the structure of the model.
+func (f Fit) String() string {
+	if o := f.NARX; o != nil {
+		return describe(&propose.NARX{OutputLags: o.OutputLags, InputLags: o.InputLags, Lags: o.Lags}, f.Model)
+	}
+	o := f.StateSpace
+	return describe(propose.StateSpace{Degree: o.Degree, OutputDegree: o.OutputDegree, Integrator: o.Integrator}, f.Model)
+}
+
+func describe(recipe search.Recipe, m *model.Model) string {
+	structure := recipe.Structure(m)
+	switch f := m.Function.(type) {
+	case *model.Decoupled:
+		shape := branches.ShapeOf(f.Branches[0])
+		if shape.Basis == model.BasisSpline {
+			return fmt.Sprintf("%s, branches: %d × spline with %d knots", structure, len(f.Branches), shape.Knots)
+		}
+		return fmt.Sprintf("%s, branches: %d × degree %d", structure, len(f.Branches), shape.Degree)
+	case *model.Polynomial:
+		if o, ok := recipe.(propose.StateSpace); ok && o.OutputDegree > o.Degree && f.Degree() > 1 {
+			return fmt.Sprintf("%s, output of degree %d", structure, f.Degree())
+		}
+		if f.Degree() > 1 {
+			return fmt.Sprintf("%s, degree %d", structure, f.Degree())
+		}
+	}
+	return structure + ", linear"
+}

@@ -1,0 +1,71 @@
+package judge
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Merit is the held-out error times the penalties for the model's size and risks. The less the better.
+func (v Verdict) Merit() float64 { return max(v.HeldOut, tune.Exact) * v.penalty }
+
+// ByMerit orders verdicts, the best first.
+func ByMerit(a, b Verdict) int { return cmp.Compare(a.Merit(), b.Merit()) }
+
+// ExpectedAfterDecoupling estimates the merit that a model may reach once it is decoupled. That takes away its
+// fragility and much of what it fits by chance, so the error lies between the fitted and the held-out one.
+func (v Verdict) ExpectedAfterDecoupling() float64 {
+	return max(math.Sqrt(v.Error*v.HeldOut), tune.Exact) * v.sizePenalty
+}
+
+// ExpectedMerit estimates the merit of a candidate from its fit alone, to rank starts that are too many to score.
+func (j *Judge) ExpectedMerit(c tune.Candidate) float64 {
+	return max(c.Error, tune.Exact) * j.sizePenalty(c.Model)
+}
+
+// ByExpectedMerit orders candidates, the best first.
+func (j *Judge) ByExpectedMerit(a, b tune.Candidate) int {
+	return cmp.Compare(j.ExpectedMerit(a), j.ExpectedMerit(b))
+}
+
+func (j *Judge) sizePenalty(m *model.Model) float64 {
+	return math.Pow(float64(max(1, m.Parameters())), j.policy.SizeExponent)
+}
+
+// riskPenalty is the factor for the ways in which a model may fail where the record does not reach.
+func (j *Judge) riskPenalty(c tune.Candidate, fragile bool) float64 {
+	penalty := 1.0
+	if fragile {
+		penalty *= 1 + j.policy.FragilePenalty
+	}
+	if simulator.IsLinear(c.Model) {
+		return penalty
+	}
+	penalty *= j.nonlinearPenalty
+	switch f := c.Model.Function.(type) {
+	case *model.Decoupled:
+		if slices.ContainsFunc(f.Branches, branches.Flexible) || !j.survives(c, doubleGain) {
+			penalty *= 1 + j.policy.FlexiblePenalty
+		}
+	case *model.Polynomial:
+		if bothEquationsNonlinear(c) {
+			penalty *= 1 + j.policy.OutputPenalty
+		}
+	}
+	return penalty
+}
+
+func bothEquationsNonlinear(c tune.Candidate) bool {
+	var states, outputs bool
+	for _, p := range form.Free(c.Model.Function, c.Held) {
+		states = states || p.Nonlinear && p.Result < c.Model.States
+		outputs = outputs || p.Nonlinear && p.Result >= c.Model.States
+	}
+	return states && outputs
+}

@@ -1,0 +1,82 @@
+package judge
+
+import (
+	"math"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// The questions that a search asks on its way. Where they take plain numbers, those are errors or merits of one kind.
+
+// Improves reports whether an error has fallen by enough for a search to go on in that direction.
+func Improves(after, before float64) bool {
+	const leastGain = 1.03
+	return leastGain*after < before
+}
+
+// AboutAsGood reports whether an error that no noise scatters counts as equal to the best.
+func AboutAsGood(err, best float64) bool {
+	const margin = 1.05
+	return err <= max(margin*best, tune.Exact)
+}
+
+// Contends reports whether a model is near enough to the best to overtake it with more tuning.
+func Contends(err, best float64) bool {
+	const margin = 1.5
+	return err <= max(margin*best, tune.Exact)
+}
+
+// Replaces reports whether a simplified or further tuned model takes the place of the one that it came from.
+func Replaces(next, before Verdict) bool {
+	predictsWorse := next.HeldOut > tune.Exact && Improves(before.HeldOut, next.HeldOut)
+	return next.Merit() <= before.Merit() && !predictsWorse
+}
+
+// StatePays reports whether a nonlinear model gains enough from more states.
+func (j *Judge) StatePays(with, without float64) bool { return (1+j.policy.StateGain)*with < without }
+
+// DeadTimePays reports whether the linear models gain enough from dead times.
+func (j *Judge) DeadTimePays(with, without Verdict) bool {
+	return (1+j.policy.DeadTimeGain)*with.Merit() < without.Merit()
+}
+
+// ShortRecord reports whether there are too few rows to trust a curve beyond them, or to rule a kind of model out.
+func (j *Judge) ShortRecord() bool {
+	const shortRows = 2000
+	return j.Record.Rows() < shortRows
+}
+
+// WorthExtending reports whether a model may catch up with the leader once both have more terms or branches.
+// A short record ranks them less surely, so there the margin counts twice.
+func (j *Judge) WorthExtending(v, leader Verdict) bool {
+	behind := v.ExpectedAfterDecoupling() / leader.ExpectedAfterDecoupling()
+	if j.ShortRecord() {
+		behind = math.Sqrt(behind)
+	}
+	return Contends(behind, 1)
+}
+
+// WorthPursuing reports whether a line of search may still overtake the leader. It has had the given merits after
+// its rounds so far, and is taken to gain twice as much again as it did in the last few.
+func WorthPursuing(merits []float64, leader Verdict) bool {
+	const rounds = 3
+	last := len(merits) - 1
+	if last < rounds {
+		return true
+	}
+	pace := merits[last] / merits[last-rounds]
+	return WorthPolishing(merits[last]*pace*pace, leader)
+}
+
+// WorthPolishing reports whether the last tuning and pruning may take a model of the given merit past the leader.
+func WorthPolishing(merit float64, leader Verdict) bool {
+	const margin = 1.15
+	return merit <= margin*leader.Merit()
+}
+
+// LeavesOnlyNoise reports whether a model's errors are none or white, so that more states have nothing to explain.
+func (j *Judge) LeavesOnlyNoise(v Verdict) bool {
+	const white = 1.3 // a redundancy that chance gives
+	return v.HeldOut <= tune.Exact || criterion.Redundancy(j.Record.Errors(tune.Runs(j.Record, v.Candidate))) < white
+}

@@ -1,0 +1,70 @@
+package propose
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// smallOrders proposes linear state-space models with a full matrix A: of the given order, or of rising orders until
+// more states have long stopped paying.
+type smallOrders struct {
+	StateSpace
+	estimator *start.Linear
+	tried     int // the highest order so far
+}
+
+func (p *smallOrders) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	const patience = 3 // two states make a mode, and one may go to a slow pole first
+	useful, exact := lastUsefulOrder(f.Models)
+	first := max(p.tried+1, p.States)
+	last := cmp.Or(p.States, min(useful+patience, start.DenseStates))
+	for last >= first && p.Check(s.Record, last) != nil {
+		last--
+	}
+	if exact || last < first {
+		return nil
+	}
+	p.tried = last
+	return slices.Concat(parallel.Map(last-first+1, func(i int) []search.Proposal {
+		return search.Score.Propose(p.estimate(ctx, first+i))
+	})...)
+}
+
+// estimate returns the model of an order. Its Model is nil if the record gives none.
+func (p *smallOrders) estimate(ctx context.Context, states int) tune.Candidate {
+	progress.Stage(ctx, fmt.Sprintf("linear model of order %d", states))
+	if p.Integrator {
+		return p.estimator.Integrator(ctx, states)
+	}
+	return p.estimator.Order(ctx, states)
+}
+
+// lastUsefulOrder returns the last order that improved on all before it, and whether that leaves no error.
+func lastUsefulOrder(models []judge.Verdict) (states int, exact bool) {
+	least := math.Inf(1)
+	for _, v := range models {
+		if judge.Improves(v.HeldOut, least) {
+			states = v.Model.States
+			least = v.HeldOut
+		}
+	}
+	return states, least <= tune.Exact
+}
+
+// modalForm proposes the best model in modal form, which has fewer parameters and often many that can be dropped.
+func (p *smallOrders) modalForm(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+	if !isDense(f.Best.Candidate) {
+		return nil
+	}
+	return search.Simplify.Propose(p.estimator.Modal(ctx, f.Best.Candidate))
+}

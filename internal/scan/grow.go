@@ -1,0 +1,91 @@
+package scan
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// growing returns the model that the scan goes on from, among some that are not none: the last that had one more
+// branch, or whose larger shape paid.
+func (sc *Scan) growing(models []judge.Verdict) judge.Verdict {
+	current := models[0]
+	least := current.Merit()
+	for _, v := range models[1:] {
+		paid := judge.Improves(v.Merit(), least) && sc.o.goal().Affords(v.Model.Parameters())
+		if paid || v.BranchCount() > current.BranchCount() {
+			current = v
+		}
+		least = min(least, v.Merit())
+	}
+	return current
+}
+
+// oneMoreBranch races starts from the factorisation against branches that are grown on the simulation error itself.
+// The start with the least function error is not always the best model, and a poor source misleads all of them.
+func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	smaller := in.withoutBranches()
+	count, shape := 1, in.shape
+	if models := in.models(); len(models) > 0 {
+		smaller = in.growing(models)
+		if in.grownEnough(models, smaller) {
+			return nil
+		}
+		count += smaller.BranchCount()
+		shape = smaller.Shape()
+	} else if f.Found() && in.o.polynomialsSuffice(f.Best.HeldOut, tune.Exact, f.Best.Shape()) {
+		return nil
+	}
+	var factored []tune.Candidate
+	for _, solution := range in.solve(ctx, count, in.factorizations(count), shape) {
+		factored = append(factored, in.candidate(s.Head, solution.f))
+	}
+	progress.Stage(ctx, fmt.Sprintf("tuning %d", count))
+	groups := [][]tune.Candidate{factored}
+	if smaller.Model != nil && !smaller.Diverged() {
+		groups = append(groups, in.withNewBranch(smaller.Candidate, in.withTail(shape))...)
+	}
+	if len(slices.Concat(groups...)) == 0 {
+		return nil
+	}
+	return []search.Proposal{{Purpose: search.Race, Starts: groups}}
+}
+
+// grownEnough reports whether the last branches, up to those of last, have gained nothing.
+func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
+	count := last.BranchCount()
+	in, out := last.Model.Function.Dims()
+	if sc.space == nil {
+		in = 0 // the linear part is no denser than it came
+	}
+	if enough, decided := sc.o.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
+		return enough
+	}
+	patience := 2
+	if sc.s.Costly(last.Candidate) {
+		patience = 1
+	}
+	chosen := sc.choose(models)
+	useful := chosen.BranchCount()
+	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {
+		useful = 0
+	}
+	return last.HeldOut <= tune.Exact || count-useful >= patience
+}
+
+// factorizations returns the number of starts of F-CPD with r branches. They are fewer in a scan than for a given
+// size, since the grown branches compete with them.
+func (sc *Scan) factorizations(r int) int {
+	switch {
+	case sc.o.MinBranches == sc.o.MaxBranches && r == sc.o.MaxBranches:
+		return sc.o.Starts
+	case r < sc.o.MinBranches || r > fewBranches:
+		return min(sc.o.Starts, leastStarts)
+	}
+	return (sc.o.Starts + 1) / 2
+}

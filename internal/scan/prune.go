@@ -1,0 +1,39 @@
+package scan
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// pruning proposes models with one branch fewer, in which each branch in turn is the one to go. It begins with the
+// model that has one more branch than the best, and goes down for as long as that gives the best.
+type pruning struct {
+	*Scan
+	count int // of the model that was pruned last
+}
+
+func (p *pruning) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	sizes := p.sizes(f.Models)
+	i := slices.IndexFunc(sizes, func(v judge.Verdict) bool { return v.BranchCount() == f.Best.BranchCount()+1 })
+	from := f.Best.Candidate
+	if p.count == 0 && i >= 0 {
+		from = sizes[i].Candidate
+	}
+	count := from.BranchCount()
+	if p.count > 0 && count >= p.count || count <= p.o.MinBranches || from.Diverged() {
+		return nil
+	}
+	p.count = count
+	progress.Stage(ctx, fmt.Sprintf("pruning to %d", count-1))
+	var starts []tune.Candidate
+	for i, z := range tune.Projections(s.Head, from) {
+		starts = append(starts, tune.WithBranches(s.Head, from, from.Branches().Without(i, z)))
+	}
+	return []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}}
+}

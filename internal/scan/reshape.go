@@ -1,0 +1,53 @@
+package scan
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// largerShape proposes a higher degree or more knots for the newest model, if that leads and the scan goes on from it.
+func (in inBasis) largerShape(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+	models := in.models()
+	if len(models) == 0 || progress.Over(ctx) {
+		return nil
+	}
+	newest := models[len(models)-1]
+	shape, ok := in.o.larger(newest.Shape())
+	enough := newest.HeldOut <= tune.Exact || f.Goal.Reached(newest.HeldOut)
+	behind := newest.Merit() > slices.MinFunc(models, judge.ByMerit).Merit()
+	if !ok || enough || behind || in.growing(models).Model != newest.Model {
+		return nil
+	}
+	return in.reshaped(ctx, newest, shape)
+}
+
+// smallerShape proposes a lower degree or fewer knots for the best model, for as long as that is taken.
+type smallerShape struct {
+	*Scan
+	from *model.Model
+}
+
+func (p *smallerShape) Propose(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+	const negligible = 100 // a smaller shape saves about a parameter a branch, which is nothing among so many
+	best := f.Best
+	if best.Model == p.from || best.Model.Parameters() > negligible*best.BranchCount() {
+		return nil
+	}
+	p.from = best.Model
+	if shape, ok := p.o.smaller(best.Shape()); ok {
+		return p.reshaped(ctx, best, shape)
+	}
+	return nil
+}
+
+func (sc *Scan) reshaped(ctx context.Context, from judge.Verdict, shape branches.Shape) []search.Proposal {
+	progress.Stage(ctx, "trying other branches")
+	return search.Race.Propose(tune.Reshape(sc.s.Head, from.Candidate, sc.withTail(shape)))
+}

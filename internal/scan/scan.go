@@ -1,0 +1,177 @@
+// Package scan decouples a function, and scans the number and the shape of its branches.
+//
+// With data, a [Scan] is a family of a search, whose proposers have a file each: the linear part, one more branch
+// (from F-CPD or grown on the simulation error), other shapes, and pruning. Without data, [Samples] scans on the
+// function error.
+package scan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Scan is the decoupling of a model on a record.
+type Scan struct {
+	// Family is to be run in the search.
+	Family *search.Family
+
+	*factorizer
+	s      *search.Search
+	source tune.Candidate
+	// visited is the source, or a shrunk copy if that diverges. The operating points come from its simulation.
+	visited  tune.Candidate
+	basis    basis
+	final    *model.Decoupled // the result's function, in the basis
+	warnings []string
+}
+
+// New prepares the scan of a model that matches the search's record. The options have to be complete.
+func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Scan, error) {
+	sc := &Scan{s: s, source: tune.Start(s.Record, m)}
+	sc.factorizer = &factorizer{o: o, tuningFollows: o.simulates(), levels: map[levelKey]level{}}
+	sc.Family = sc.family()
+	sc.visited = sc.source
+	if sc.source.Diverged() {
+		sc.visited = tune.Recover(s.Record, sc.source)
+		sc.warnings = []string{"the given model diverges on this data; the operating points come from a shrunk copy of it"}
+	}
+	if sc.visited.Diverged() {
+		return nil, errors.New("the model diverges on this data however it is shrunk; " +
+			"check that the columns and their units are the model's")
+	}
+	in, out := m.Function.Dims()
+	if simulator.IsLinear(m) && o.simulates() && o.Linear == LinearKeep {
+		return sc, tune.CheckSize(m.Parameters() + max(o.MinBranches, o.MaxBranches)*(in+out))
+	}
+	if err := o.CheckSize(in, out); err != nil {
+		return nil, err
+	}
+	points := operatingPoints(tune.Runs(s.Record, sc.visited), o.PointsToDraw(in), o.PointStream())
+	if len(points) < 2*leastPoints {
+		return nil, fmt.Errorf("too few rows: they give %d distinct operating points, and it takes %d", len(points),
+			2*leastPoints)
+	}
+	samples, err := Sample(ctx, m.Function, points, o.Points)
+	if err != nil {
+		return nil, err
+	}
+	var weight *mat.Dense
+	sc.basis, weight = balance(m, samples, s.Record, o.Points)
+	sc.space, err = newSpace(sc.basis.samples(samples, o.Points), weight, &o)
+	return sc, err
+}
+
+func (sc *Scan) family() *search.Family {
+	source := sc.source.Model
+	bases := []model.Basis{cmp.Or(sc.o.Basis, model.BasisPolynomial)}
+	if sc.o.eitherBasis(source) {
+		bases = append(bases, model.BasisSpline)
+	}
+	f := &search.Family{Name: fmt.Sprintf("%s, %s branches", source.Kind, bases[0]), Goal: sc.o.goal()}
+	f.Proposers = []search.Proposer{search.Once(sc.linearPart)}
+	for _, basis := range bases {
+		in := inBasis{sc, sc.o.firstShape(basis, source)}
+		f.Proposers = append(f.Proposers, search.Either(in.largerShape, in.oneMoreBranch))
+	}
+	f.Polishers = []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
+	if sc.o.Sparse {
+		// The zeros of a state-space model would depend on its basis.
+		hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
+		f.Polishers = append(f.Polishers, new(propose.FewerInputs), &propose.FewerParameters{Only: hasNoStates})
+	}
+	f.Choose = sc.choose
+	f.Finish = sc.finish
+	f.Warnings = sc.warn
+	return f
+}
+
+// inBasis is the part of a scan that has one basis. Its first branch has the given shape.
+type inBasis struct {
+	*Scan
+	shape branches.Shape
+}
+
+// models lists those of the family that have branches of the basis, in the order in which they were tried.
+func (in inBasis) models() []judge.Verdict {
+	return slices.DeleteFunc(slices.Clone(in.Family.Models), func(v judge.Verdict) bool {
+		return v.BranchCount() == 0 || v.Shape().Basis != in.shape.Basis
+	})
+}
+
+// converged proposes to take the best model down the long, flat valleys that the scan had no time for.
+func converged(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+	progress.Stage(ctx, "polishing")
+	return search.Converge.Propose(f.Best.Candidate)
+}
+
+// sizes returns the best model of each size that the options allow, the best first.
+func (sc *Scan) sizes(models []judge.Verdict) []judge.Verdict {
+	allowed := slices.DeleteFunc(slices.Clone(models), func(v judge.Verdict) bool {
+		return v.BranchCount() < sc.o.MinBranches
+	})
+	return bestOfEachSize(allowed, func(v judge.Verdict) *model.Decoupled { return v.Branches().Decoupled }, judge.ByMerit)
+}
+
+func (sc *Scan) choose(models []judge.Verdict) judge.Verdict {
+	sizes := sc.sizes(models)
+	if len(sizes) == 0 {
+		return judge.Verdict{}
+	}
+	measure := func(v judge.Verdict) (float64, int) { return v.HeldOut, v.Model.Parameters() }
+	return search.ChooseFor(sc.o.goal(), sizes, measure, func(affordable []judge.Verdict) judge.Verdict {
+		return sc.s.Judge.Best(affordable...)
+	})
+}
+
+// candidate simulates a function of the space. If it diverges as it is, its branches are tried flatter
+// outside their range.
+func (sc *Scan) candidate(r *criterion.Record, f *model.Decoupled) tune.Candidate {
+	c := sc.onRecord(r, sc.space.refit(f, sc.withTail(branches.ShapeOf(f.Branches[0]))))
+	for _, outside := range []model.Outside{model.OutsideLinear, model.OutsideHold} {
+		if c.Diverged() && sc.o.Outside == "" {
+			c = tune.WithOutside(r, c, outside)
+		}
+	}
+	return tune.WithRanges(r, c)
+}
+
+func (sc *Scan) withTail(shape branches.Shape) branches.Shape {
+	return sc.s.WithTail(shape, sc.source.Model)
+}
+
+// onRecord scores a function of the space. No branch acts on states whose equations the source has linear.
+func (sc *Scan) onRecord(r *criterion.Record, set branches.Set) tune.Candidate {
+	m := *sc.source.Model
+	f := sc.space.outward(set.Decoupled)
+	nonlinearState := func(p form.Parameter) bool {
+		return p.Result < m.States && (p.Nonlinear || p.Part == form.Branch)
+	}
+	held := set.Held.Clone()
+	if !form.Opaque(m.Function) && !slices.ContainsFunc(form.Free(m.Function, sc.source.Held), nonlinearState) {
+		for j, w := range f.W[:m.States] {
+			for i := range w {
+				w[i] = 0
+				held[form.At(form.W, j, i)] = true
+			}
+		}
+	}
+	m.Function = f
+	m.StateRange = nil
+	return tune.Score(r, tune.Candidate{Model: &m, Held: held, States: moveStates(sc.basis.out, sc.visited.States)})
+}

@@ -1,0 +1,64 @@
+package search
+
+import (
+	"context"
+
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// A Family is the models that one command compares, such as the linear state-space models of all orders.
+type Family struct {
+	// Name heads its progress reports.
+	Name string
+	// Recipe holds the options of that command.
+	Recipe Recipe
+	// Proposers are asked in order. Polishers follow, but only for a family that may win.
+	Proposers, Polishers []Proposer
+	// Choose returns the best of the models, or a zero verdict if none will do. Nil means the judge's choice.
+	Choose func(models []judge.Verdict) judge.Verdict
+	// Finish, if not nil, gives the result its last form, once it has been tuned on the record of j.
+	Finish func(ctx context.Context, j *judge.Judge, c tune.Candidate) tune.Candidate
+	// Warnings, if not nil, says what the user should know of that result.
+	Warnings func(v judge.Verdict) []string
+	// Goal is what the user asks of the result.
+	Goal Goal
+	// Intermediate marks models that others start from, but which are no result of a search with several families.
+	Intermediate bool
+
+	// Models lists what has been tried, and Best is the chosen one, polished as far as the search has got.
+	Models []judge.Verdict
+	Best   judge.Verdict
+
+	merits []float64 // of Best, after each round
+	final  judge.Verdict
+	result fitting.Result
+}
+
+// A Recipe holds the options that repeat a family.
+type Recipe interface {
+	// Structure names the kind of one of the family's models, with its lags or its order.
+	Structure(m *model.Model) string
+}
+
+// Found reports whether the family has a model.
+func (f *Family) Found() bool { return f.Best.Model != nil }
+
+func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
+	switch {
+	case v.Model == nil:
+	case purpose == Converge || purpose == Simplify:
+		losesGoal := f.Goal.Reached(f.Best.HeldOut) && !f.Goal.Reached(v.HeldOut)
+		if judge.Replaces(v, f.Best) && !losesGoal {
+			f.Best = v
+		}
+	case f.Choose != nil:
+		f.Models = append(f.Models, v)
+		f.Best = f.Choose(f.Models)
+	default:
+		f.Models = append(f.Models, v)
+		f.Best = j.Best(f.Models...)
+	}
+}

@@ -1,0 +1,154 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// Finish completes a family that has found a model, and tunes and scores that on all rows. It does so once.
+func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) {
+	if f.Finished() {
+		return f.result, nil
+	}
+	if !f.Found() {
+		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
+	}
+	s.Complete(ctx, f)
+	ctx = progress.Within(ctx, f.Name)
+	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best.Candidate))
+	j := s.Judge.On(r)
+	if f.Finish != nil {
+		c = f.Finish(ctx, j, c)
+	}
+	v := f.Best
+	if c.Model != v.Model {
+		v = j.Verdict(ctx, c)
+	}
+	var warnings []string
+	if f.Warnings != nil {
+		warnings = f.Warnings(v)
+	}
+	res, err := s.Describe(ctx, r, v, warnings...)
+	if err == nil {
+		f.final = v
+		f.result = res
+	}
+	return res, err
+}
+
+// Finished reports whether a family's model has been tuned and scored on all rows.
+func (f *Family) Finished() bool { return f.result.Model != nil }
+
+// Latest returns the verdict on all rows if the family is finished, and otherwise that on the head.
+func (f *Family) Latest() judge.Verdict {
+	if f.Finished() {
+		return f.final
+	}
+	return f.Best
+}
+
+func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candidate {
+	r := s.Record
+	if r == s.Head {
+		return c
+	}
+	progress.Stage(ctx, "tuning on the whole record")
+	c = tune.Recover(r, tune.Score(r, c))
+	if c.BranchCount() > 0 {
+		// Branches that cover the whole range have more room, unless refitting them spoils the fit.
+		var wide tune.Candidate
+		if c.Shape().Basis == model.BasisSpline {
+			wide = tune.Reshape(r, c, c.Shape())
+		} else {
+			wide = tune.Widen(r, c)
+		}
+		if judge.Contends(wide.Error, c.Error) {
+			c = wide
+		}
+	}
+	return tune.Run(ctx, r, c, s.brief(r, c, onAllRows))
+}
+
+// Describe turns a verdict into a result, with the findings, the given warnings, and those on how the model behaves.
+// The record has the trend and the noise filter that were fitted along with the model.
+func (s *Search) Describe(ctx context.Context, r *criterion.Record, v judge.Verdict,
+	warnings ...string) (fitting.Result, error) {
+	if err := ctx.Err(); err != nil {
+		return fitting.Result{}, err
+	}
+	m := v.Model.Clone()
+	if err := m.Validate(); err != nil {
+		return fitting.Result{}, fmt.Errorf("the fit gave no usable model: %w", err)
+	}
+	screened := s.Result
+	screened.Record = r
+	res := fitting.Result{
+		Model:         m,
+		TrainingError: fitting.Percent(100 * v.Error),
+		HeldOutError:  fitting.Percent(100 * v.HeldOut),
+		Ridge:         v.Ridge,
+		Steps:         v.Steps,
+		Stop:          Stop(ctx, v.Status),
+		Findings:      screened.FindingsFor(m),
+	}
+	for _, finding := range res.Findings {
+		res.Warnings = append(res.Warnings, finding.Message)
+	}
+	res.Warnings = slices.Concat(res.Warnings, s.LeftOut(m), warnings, behaviour(v, res.Findings))
+	return res, nil
+}
+
+// Stop names the reason why a search ended.
+func Stop(ctx context.Context, status lm.Status) fitting.Stop {
+	switch {
+	case progress.OutOfTime(ctx):
+		return fitting.StopTimeLimit
+	case status == lm.StepLimit:
+		return fitting.StopStepLimit
+	}
+	return fitting.StopConverged
+}
+
+// LeftOut warns of the experiments that have no part in the fit of a model.
+func (s *Search) LeftOut(m *model.Model) []string {
+	short := s.short
+	for _, span := range s.Record.Spans {
+		if span.End <= m.MaxLag() {
+			short++
+		}
+	}
+	if short == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left out of the fit: "+
+		"%d of %d", short, s.short+len(s.Record.Spans))}
+}
+
+func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
+	const little = 0.9 // an error that a constant nearly reaches
+	switch {
+	case v.Diverged():
+		return []string{"the model diverges when it is simulated on its training data; " +
+			"--refine simulation repairs that"}
+	case v.HeldOut > little && len(findings) == 0:
+		return []string{"the model explains little of the held-out rows; check the columns, " +
+			"and try other lags or states"}
+	case v.Fragile && !v.Model.Bounded() && !simulator.IsLinear(v.Model):
+		return []string{"the model blows up on inputs a little unlike its training input; " +
+			"`fcpd decouple --outside hold` can give it branches that stay bounded"}
+	}
+	return nil
+}

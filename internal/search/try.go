@@ -1,0 +1,78 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// effort is the length of a tuning run: its most steps, and the relative fall in cost that counts as progress.
+type effort struct {
+	steps     int
+	tolerance float64
+}
+
+var (
+	firstHeat   = effort{4, 2e-3} // each later heat of a race is twice as long
+	afterRace   = effort{60, 1e-3}
+	onMoreRows  = effort{12, 1e-3}
+	converging  = effort{120, 5e-5}
+	simplifying = effort{20, 1e-3}
+	onAllRows   = effort{10, 1e-3}
+)
+
+// brief returns the settings for an effort, within the user's limit on steps and the budget of one run.
+func (s *Search) brief(r *criterion.Record, c tune.Candidate, e effort) tune.Settings {
+	return s.Settings.Brief(min(e.steps, tune.StepBudget(r, c)), e.tolerance)
+}
+
+// try tunes the starts of a proposal, and returns the verdict on the best.
+func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
+	field := slices.Concat(p.Starts...)
+	if len(field) == 0 {
+		return judge.Verdict{}
+	}
+	if p.Purpose == Race {
+		field = s.race(ctx, p.Starts)
+	} else {
+		field = each(field, func(c tune.Candidate) tune.Candidate { return s.tuneFor(ctx, p.Purpose, c) })
+	}
+	verdicts := parallel.Map(len(field), func(i int) judge.Verdict {
+		v := s.Judge.Verdict(ctx, field[i])
+		if p.Purpose == Race && v.Fragile && v.BranchCount() > 0 && !progress.Over(ctx) {
+			return s.Judge.Best(v, s.Judge.Verdict(ctx, s.ChooseOutside(s.Judge, v.Candidate)))
+		}
+		return v
+	})
+	return slices.MinFunc(verdicts, judge.ByMerit)
+}
+
+func (s *Search) tuneFor(ctx context.Context, purpose Purpose, c tune.Candidate) tune.Candidate {
+	const leastSteps, budgets = 20, 4 // a full run may take the budget of several
+	switch purpose {
+	case Tune:
+		settings := s.Settings
+		if !s.stepsGiven {
+			settings = settings.Brief(leastSteps+budgets*tune.StepBudget(s.Head, c), 0)
+		}
+		return tune.Run(ctx, s.Head, tune.Recover(s.Head, c), settings)
+	case Converge:
+		return tune.Run(ctx, s.Head, c, s.brief(s.Head, c, converging))
+	case Simplify:
+		return tune.Run(ctx, s.Head, c, s.brief(s.Head, c, simplifying))
+	}
+	return c
+}
+
+func each(field []tune.Candidate, change func(tune.Candidate) tune.Candidate) []tune.Candidate {
+	return parallel.Map(len(field), func(i int) tune.Candidate { return change(field[i]) })
+}
+
+func rescored(r *criterion.Record, field []tune.Candidate) []tune.Candidate {
+	return each(field, func(c tune.Candidate) tune.Candidate { return tune.Score(r, c) })
+}
