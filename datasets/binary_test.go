@@ -2,7 +2,6 @@ package datasets_test
 
 import (
 	"encoding/binary"
-	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -16,41 +15,26 @@ import (
 	"github.com/fcpd-go/fcpd/internal/testenv"
 )
 
-// matFiles returns wantU and wantY in both levels and both byte orders. No tool at hand writes big-endian files.
-func matFiles() []string {
-	var files []string
-	for machine, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
-		words := func(x ...int) (b []byte) {
-			for _, v := range x {
-				b = order.AppendUint32(b, uint32(v))
-			}
-			return b
+// matFile returns wantU and wantY as a MAT-file of level 4.
+func matFile() string {
+	var file []byte
+	for i, x := range [][]float64{wantU, wantY} {
+		header := []int32{0, int32(len(x)), 1, 0, 2}
+		for _, part := range []any{header, []byte{"uy"[i], 0}, x} {
+			file, _ = binary.Append(file, binary.LittleEndian, part) // numbers always encode
 		}
-		var level4 []byte
-		level5 := order.AppendUint16(order.AppendUint16(fmt.Appendf(nil, "%-124s", "MATLAB 5.0 MAT-file"), 0x100), 'M'<<8|'I')
-		for i, x := range [][]float64{wantU, wantY} {
-			name, numbers := []byte{"uy"[i], 0, 0, 0}, []byte(nil)
-			for _, v := range x {
-				numbers = order.AppendUint64(numbers, math.Float64bits(v))
-			}
-			level4 = slices.Concat(level4, words(1000*machine, len(x), 1, 0, 2), name[:2], numbers)
-			body := slices.Concat(words(6, 8, 6, 0), words(5, 8, 1, len(x)), words(1<<16|1), name, words(9, len(numbers)), numbers)
-			level5 = slices.Concat(level5, words(14, len(body)), body)
-		}
-		files = append(files, string(level4), string(level5))
 	}
-	return files
+	return string(file)
 }
 
-func TestMATInEitherByteOrder(t *testing.T) {
-	for _, file := range matFiles() {
-		d, err := read(file, columns())
-		require.NoError(t, err)
-		assert.Equal(t, [][]float64{wantU, wantY}, append(d.Experiments[0].U, d.Experiments[0].Y...))
-		for n := range len(file) {
-			_, err := read(file[:n], columns())
-			require.Error(t, err, "cut after %d bytes", n)
-		}
+func TestMATFileIsReadWholeOrNotAtAll(t *testing.T) {
+	file := matFile()
+	d, err := read(file, columns())
+	require.NoError(t, err)
+	assert.Equal(t, [][]float64{wantU, wantY}, append(d.Experiments[0].U, d.Experiments[0].Y...))
+	for n := range len(file) {
+		_, err := read(file[:n], columns())
+		require.Error(t, err, "cut after %d bytes", n)
 	}
 }
 

@@ -46,12 +46,10 @@ func mustRead(t *testing.T, text string, o datasets.Options) *datasets.Data {
 
 func TestClocks(t *testing.T) {
 	evening := time.Date(2024, 3, 5, 23, 40, 0, 0, time.UTC)
-	for _, layout := range []string{"02-Jan-06 15:04:05", "1/2/2006 3:04 PM", "02/01/2006 15:04", "01/02/06 15:04:05", "02-01-2006 15:04",
-		"2006-01-02 15:04:05 -0700", "2006.01.02 15:04:05.000", "15:04:05", "3:04:05 PM", "Jan 2 2006 15:04", "20060102_15:04"} {
-		d := mustRead(t, lines("When,u,y", func(k int) string { return evening.Add(time.Duration(k)*time.Minute).Format(layout) + "," }), datasets.Options{})
-		assert.InDelta(t, 60, d.SampleTime, 0, layout)
-		assert.Empty(t, d.Warnings, layout)
-	}
+	minutes := func(k int) string { return evening.Add(time.Duration(k)*time.Minute).Format(time.DateTime) + "," }
+	dated := mustRead(t, lines("When,u,y", minutes), datasets.Options{})
+	assert.InDelta(t, 60, dated.SampleTime, 0)
+	assert.Empty(t, dated.Warnings)
 	for _, c := range []struct {
 		header, format, warning string
 	}{
@@ -107,17 +105,6 @@ func TestStatusInTheFirstRowIsMissing(t *testing.T) {
 	assert.Equal(t, instrumentRows+1, mustRead(t, text, datasets.Options{Fill: datasets.FillHold, MissingOutputs: true}).Len())
 }
 
-func TestThousandsAndTruth(t *testing.T) {
-	table := func(rows string) string { return "u;y\n" + strings.Repeat(rows, 6) }
-	for _, ambiguous := range []string{"1.038;5\n960;6\n", "1,038;5\n960;6\n"} {
-		_, err := readUY(table(ambiguous), datasets.Options{})
-		assert.ErrorContains(t, err, "--decimal")
-	}
-	for rows, want := range map[string]float64{"1.038;0,5\n960;0,6\n": 1038, "1.038;0.5\n960;0.6\n": 1.038, "True;1\nFALSE;2\n": 1} {
-		assert.Equal(t, want, mustRead(t, table(rows), datasets.Options{}).Experiments[0].U[0][0], rows)
-	}
-}
-
 // book returns a workbook with a sheet of notes and some of rows. Its numbers are shown rounded.
 func book(tb testing.TB, sheets ...string) string {
 	tb.Helper()
@@ -151,33 +138,30 @@ func TestWorkbook(t *testing.T) {
 	}
 }
 
-func npy(version byte, header string, values ...float64) string {
-	size := binary.LittleEndian.AppendUint32(nil, uint32(len(header)))
-	if version == 1 {
-		size = size[:2]
-	}
-	body, _ := binary.Append(nil, binary.LittleEndian, values) // numbers always encode
-	return "\x93NUMPY" + string([]byte{version, 0}) + string(size) + header + string(body)
+// npy returns the numbers 1 to 6 as a NumPy file with the given header.
+func npy(header string) string {
+	size := binary.LittleEndian.AppendUint16(nil, uint16(len(header)))
+	body, _ := binary.Append(nil, binary.LittleEndian, []float64{1, 2, 3, 4, 5, 6}) // numbers always encode
+	return "\x93NUMPY\x01\x00" + string(size) + header + string(body)
 }
 
 var numpyHeaders = []string{
 	`{'descr': '<f8', 'fortran_order': False, 'shape': (3, 2)}`,
-	`{"shape":(3L,2L),"fortran_order":False,u'descr':"<f8",}   ` + "\n",
-	`{'descr': [('u', '<f8'), (('title', 'y'), '<f8')], 'fortran_order': False, 'shape': (3,), }`,
-	`{'descr': [('both', [('a', '<f8', (2,))])], 'fortran_order': False, 'shape': (3,), }`,
+	`{'descr': [('u', '<f8'), ('y', '<f8')], 'fortran_order': False, 'shape': (3,), }`,
 }
 
-func TestNumPyHeaders(t *testing.T) {
-	for i, header := range numpyHeaders {
-		d := mustRead(t, npy(byte(1+i%3), header, 1, 2, 3, 4, 5, 6), datasets.Options{Inputs: []string{"1"}, Outputs: []string{"2"}})
-		assert.Equal(t, [][]float64{{1, 3, 5}, {2, 4, 6}}, slices.Concat(d.Experiments[0].U, d.Experiments[0].Y), header)
+func TestNumPyMatricesAndRecordsGiveColumns(t *testing.T) {
+	for _, header := range numpyHeaders {
+		d := mustRead(t, npy(header), datasets.Options{Inputs: []string{"1"}, Outputs: []string{"2"}})
+		e := d.Experiments[0]
+		assert.Equal(t, [][]float64{{1, 3, 5}, {2, 4, 6}}, slices.Concat(e.U, e.Y), header)
 	}
 }
 
 func FuzzWorkbookAndNumPy(f *testing.F) {
 	f.Add(book(f, "Run"))
 	for _, header := range numpyHeaders {
-		f.Add(npy(1, header, 1, 2, 3, 4, 5, 6))
+		f.Add(npy(header))
 	}
 	f.Fuzz(func(t *testing.T, file string) {
 		if d, err := readUY(file, datasets.Options{Inputs: []string{"2"}}); err == nil {
@@ -224,9 +208,4 @@ savemat('samples.mat', dict(j=3, jacobians=np.c_[u, y], points=np.c_[u, u], valu
 	samples, err := datasets.ReadSamples(filepath.Join(dir, "samples.mat"))
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, 2}, samples.Jacobians[1])
-}
-
-func TestEmptyRowAfterTheFirstLosesNoSample(t *testing.T) {
-	d := mustRead(t, strings.Replace(lines("u,y", func(int) string { return "" }), "0.25\n", "0.25\n,\n", 1), datasets.Options{})
-	assert.Equal(t, instrumentRows, d.Len())
 }

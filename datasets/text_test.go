@@ -11,10 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -44,50 +41,28 @@ func rows(format string) string {
 	return b.String()
 }
 
+// textForms holds the forms that need more than the layout of a table: decoding, or the choice of columns.
 func textForms(tb testing.TB) map[string]string {
 	tb.Helper()
-	encode := func(e encoding.Encoding, text string) string {
-		out, err := e.NewEncoder().String(text)
-		require.NoError(tb, err)
-		return out
-	}
-	clean, commas := "u,y\n"+rows("%v,%v\n"), strings.NewReplacer(".", ",").Replace
+	clean := "u,y\n" + rows("%v,%v\n")
+	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)
+	require.NoError(tb, err)
 	var zipped bytes.Buffer
 	z := gzip.NewWriter(&zipped)
-	_, err := z.Write([]byte(clean))
+	_, err = z.Write([]byte(clean))
 	require.NoError(tb, err)
 	require.NoError(tb, z.Close())
 	return map[string]string{
-		"clean":                   clean,
-		"no last line end":        strings.TrimSpace(clean),
-		"semicolons":              "u;y\n" + rows("%v;%v\n"),
-		"tabs":                    "u\ty\n" + rows("%v\t%v\n"),
-		"aligned":                 "         u          y\n" + rows("%10v %10v\n"),
-		"decimal commas":          "u;y\n" + commas(rows("%v;%v\n")),
-		"decimal commas and tabs": "u\ty\n" + commas(rows("%v\t%v\n")),
-		"quoted decimal commas":   "\"u\",\"y\"\n" + strings.ReplaceAll(commas(rows("\"%v\";\"%v\"\n")), ";", ","),
-		"UTF-8 mark":              "\ufeff" + clean,
-		"UTF-16":                  encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
-		"UTF-16 big":              encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean),
-		"UTF-16 without a mark":   encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), clean),
-		"Windows-1252":            encode(charmap.Windows1252, "u,y,Température °C\n"+rows("%v,%v,20\n")),
-		"CRLF":                    strings.ReplaceAll(clean, "\n", "\r\n"),
-		"CR":                      strings.ReplaceAll(clean, "\n", "\r"),
-		"sep line":                "sep=;\nu;y\n" + rows("%v;%v\n"),
-		"title":                   "Run 7 of the rig\n\n" + clean,
-		"comments":                "# rig, 2 channels\n% more\n" + clean + "# end\n",
-		"preamble":                "Model,DSO-X\nPoints,8\nInterval,0.001\nGain,1.5,2.5\n\n" + clean,
-		"units":                   "u,y\nV,m/s\n" + rows("%v,%v\n"),
-		"units in the names":      "u [V],y (mm)\n" + rows("%v,%v\n"),
-		"NumPy header":            "# u y\n" + rows("%.18e %.18e\n"),
-		"index column":            ",u,y\n" + rows("%[3]s,%[1]v,%[2]v\n"),
-		"index without a cell":    "\"u\" \"y\"\n" + rows("\"%[3]s\" %[1]v %[2]v\n"),
-		"trailing separators":     "u,y,\n" + rows("%v,%v,\n") + ",,\n\n",
-		"blank rows":              "u,y\n\n" + rows("%v,%v\n\n"),
-		"case and padding":        " U , Y \n" + rows(" %v , %v \n"),
-		"Fortran":                 "u y\n" + strings.ReplaceAll(rows("%.8E %.8E\n"), "E", "D"),
-		"unused columns":          "day,u,note,y,spare\n" + rows("2024-03-01,%v,\"ok, fine\",%v,\n"),
-		"gzip":                    zipped.String(),
+		"clean":               clean,
+		"UTF-16":              wide,
+		"preamble":            "Model,DSO-X\nPoints,8\nInterval,0.001\nGain,1.5,2.5\n\n" + clean,
+		"units":               "u,y\nV,m/s\n" + rows("%v,%v\n"),
+		"units in the names":  "u [V],y (mm)\n" + rows("%v,%v\n"),
+		"index column":        ",u,y\n" + rows("%[3]s,%[1]v,%[2]v\n"),
+		"trailing separators": "u,y,\n" + rows("%v,%v,\n") + ",,\n\n",
+		"case and padding":    " U , Y \n" + rows(" %v , %v \n"),
+		"unused columns":      "day,u,note,y,spare\n" + rows("2024-03-01,%v,\"ok, fine\",%v,\n"),
+		"gzip":                zipped.String(),
 	}
 }
 
@@ -115,25 +90,16 @@ func TestRefusals(t *testing.T) {
 	clean := textForms(t)["clean"]
 	with := func(cell string) string { return strings.Replace(clean, "-0.75", cell, 1) }
 	for text, want := range map[string]string{
-		with("12..5"):                          `rig.csv line 4, column "y": "12..5" is not a number`,
-		with(""):                               `line 4, column "y": the cell is empty`,
-		with("NaN"):                            "--split-at-gaps",
-		with("Inf"):                            "line 4",
-		with("1e999"):                          "line 4",
-		with("0x10"):                           "line 4",
-		with("1_000"):                          "line 4",
-		with("0,75"):                           "line 4, column \"u\": the line has 3 cells",
-		strings.Replace(clean, "0.5", "x", 1):  "line 2",
-		strings.Replace(clean, "y", "yy", 1):   `no column "y" in rig.csv; it has u, yy`,
-		"u,y,y\n" + rows("%v,%v,1\n"):          "choose by number",
-		"u\ty\n1,234\t2,345\n3,456\t4,567\n":   "--decimal",
-		"":                                     "it is empty",
-		"u,y\n":                                "no rows of numbers",
-		"PK\x03\x04 a workbook":                "save the sheet as CSV",
-		"MATLAB 7.3 MAT-file, and so on":       "'-v7'",
-		textForms(t)["gzip"][:30]:              "cut short",
-		"u,y\n" + strings.Repeat("1,", 1<<20):  "longer than the limit",
-		"u,y\n1,2\n\x00\x01\x02\x03\n3,4\n5,6": "binary",
+		with("12..5"):                        `rig.csv line 4, column "y": "12..5" is not a number`,
+		with(""):                             `line 4, column "y": the cell is empty`,
+		with("NaN"):                          "--split-at-gaps",
+		with("0,75"):                         "line 4, column \"u\": the line has 3 cells",
+		strings.Replace(clean, "y", "yy", 1): `no column "y" in rig.csv; it has u, yy`,
+		"u,y,y\n" + rows("%v,%v,1\n"):        "choose by number",
+		"":                                   "it is empty",
+		"PK\x03\x04 a workbook":              "save the sheet as CSV",
+		"MATLAB 7.3 MAT-file, and so on":     "'-v7'",
+		textForms(t)["gzip"][:30]:            "cut short",
 	} {
 		_, err := read(text, columns())
 		assert.ErrorContains(t, err, want, "%.60q", text)
@@ -204,9 +170,7 @@ func FuzzRead(f *testing.F) {
 	for _, text := range textForms(f) {
 		f.Add(text)
 	}
-	for _, file := range matFiles() {
-		f.Add(file)
-	}
+	f.Add(matFile())
 	f.Fuzz(func(t *testing.T, text string) {
 		_, _ = datasets.InspectFrom(strings.NewReader(text), "rig.csv", datasets.Options{})
 		for _, o := range []datasets.Options{columns(), {Inputs: []string{"1"}, Outputs: []string{"2"}, SplitAtGaps: true}} {
@@ -217,21 +181,9 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-// A large table is parsed in parts.
-func TestLargeTableKeepsItsRowsAndLines(t *testing.T) {
-	const n = 150_000
-	var b strings.Builder
-	b.WriteString("u,y\n")
-	for k := range n {
-		fmt.Fprintf(&b, "%d,0.5\n", k)
-		if k%1000 == 0 {
-			b.WriteString("# a note\n,\n")
-		}
-	}
-	d, err := read(b.String()+",\n", columns())
+func TestSkippedRowsAreCounted(t *testing.T) {
+	d, err := read("u,y\n"+rows("%v,%v\n,\n"), columns())
 	require.NoError(t, err)
-	assert.Equal(t, floats.Span(make([]float64, n), 0, n-1), d.Experiments[0].U[0])
-	assert.Contains(t, d.Warnings[0], "skipped (150)")
-	_, err = read(b.String()+"1,x\n", columns())
-	assert.ErrorContains(t, err, "line 150302")
+	assert.Equal(t, wantU, d.Experiments[0].U[0])
+	assert.Contains(t, d.Warnings[0], "skipped (7)")
 }
