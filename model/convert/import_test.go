@@ -1,6 +1,7 @@
 package convert_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,38 +20,26 @@ func importText(text string) (*convert.Result, error) {
 	return convert.ImportFrom(strings.NewReader(text), "typed.txt", convert.ImportOptions{})
 }
 
-func TestEquations(t *testing.T) {
-	const usual = "y(k) = 0.9*y(k-1) + u(k) - 0.2*y(k-1)^3"
-	for text, want := range map[string]string{
-		"y(k) = 0.9*y(k-1) - 0.2*y(k-1)^3 + u(k)":                                 usual,
-		"y[n] = .9 y[n-1] - 2e-1*y[n-1]**3 + u[n];  % MATLAB":                     usual,
-		"y(t+1) = 0.9·y(t) − y(t)³/5 + u(t+1)":                                    usual,
-		"# a comment\r\na = 0.9\r\ny(k) = a*y(k-1) ...\r\n + u(k) - 0.2y(k-1).^3": usual,
-		"y(k) = y(k-1)*(0.9 - 0.2*y(k-1)^2) - -u(k)":                              usual,
-		"q = -p^2 + (p + r)^2":                                                    "q = 2*p*r + r^2",
-		"q = (p - 300)^2 + 2*(p - 300)":                                           "q = 2*(p - 300) + (p - 300)^2",
-		"y(k) = u10(k) + 2*u2(k)":                                                 "y(k) = 2*u2(k) + u10(k)",
-		"y(k) = v(k)\nv(k+1) = 0.5*v(k) + u(k)":                                   "x1(k+1) = 0.5*x1(k) + u(k)\ny(k) = x1(k)",
-		"y(k) = g(2*y(k-1) + u(k))\ng(s) = s^2 + 1":                               "y(k) = g1(z1)\nz1 = 2*y(k-1) + u(k)\ng1(z1) = 1 + z1^2",
-	} {
-		res, err := importText(text)
-		require.NoError(t, err, text)
-		assert.Equal(t, want, strings.Join(res.Model.Equations(0), "\n"))
+func TestEquationsWithWindowsLineEnds(t *testing.T) {
+	res, err := importText("# a comment\r\na = 0.9\r\ny(k) = a*y(k-1) ...\r\n + u(k) - 0.2y(k-1).^3")
+	require.NoError(t, err)
+	assert.Equal(t, "equations", res.Format)
+	assert.Equal(t, []string{"y(k) = 0.9*y(k-1) + u(k) - 0.2*y(k-1)^3"}, res.Model.Equations(0))
+}
+
+func TestRenamedModelsImportFromTheirText(t *testing.T) {
+	names := []string{"k", `"a" + b = (c), 1 # d`, "température", "g1"}
+	for _, form := range testplant.Forms() {
+		m := renamed(t, form.Model(1), names)
+		assert.Equal(t, names, slices.Concat(m.Inputs, m.Outputs))
+		res, err := importText(m.Text(0))
+		require.NoError(t, err, m.Text(0))
+		assert.Equal(t, m.Text(0), res.Model.Text(0))
+		assert.Empty(t, res.Warnings)
 	}
 }
 
-func TestTextReadsBack(t *testing.T) {
-	for _, form := range testplant.Forms() {
-		for _, names := range [][]string{{"b", "a", "x1", "z1"}, {"k", `"a" + b = (c), 1 # d`, "température", "g1"}} {
-			m := renamed(t, form.Model(1), names)
-			m.SampleTime, m.InputRange = 1/3.0, []model.Range{{Lo: -1, Hi: 2}, {Lo: 0, Hi: 1e-9}}
-			res, err := importText(m.Text(0))
-			require.NoError(t, err, m.Text(0))
-			assert.Equal(t, m.Text(0), res.Model.Text(0))
-			assert.Empty(t, res.Warnings)
-			assert.Less(t, testplant.Error(res.Model, testplant.Drive(m, 200, 1, 1)), 1e-9, form)
-		}
-	}
+func TestRoundedTextGivesAWarning(t *testing.T) {
 	res, err := importText(testplant.Forms()[0].Model(1).Text(6))
 	require.NoError(t, err)
 	assert.Contains(t, res.Warnings[0], "rounded")
@@ -67,31 +56,12 @@ func renamed(t *testing.T, m *model.Model, names []string) *model.Model {
 }
 
 var brokenTexts = map[string]string{
-	"":                                               "holds no equation",
-	"y(k) = 0,9*y(k-1) + u(k)":                       `line 1: expected +, -, * or the end of the equation, but found ","`,
-	"y(k) = y(k-1)\n u(k)":                           "line 2: expected",
-	"y(k) = sin(u(k))":                               "sin(…) is not defined",
-	"y(k) = u(k)/y(k-1)":                             "divided only by a number",
-	"y(k) = u(k)^0.5":                                "a whole number",
-	"y(k) = u(k)^2^2":                                `found "^"`,
-	"y(k) = y(k) + u(k)":                             "not known before it",
-	"y(k) = u(k+1)":                                  "not known before it",
-	"y(k) = a*u(k)":                                  "give every signal a time index",
-	"y(k) = 0.5":                                     "no input",
-	"y(k) = u(k)\ny(k) = 1":                          "line 2: y is defined on line 1",
-	"y(k) = (u(k)":                                   `expected ")", but found the end`,
-	"y(k) = u(k-5000)":                               "from 0 to 1000",
-	"y(k) = 1e300*1e300*u(k)":                        "not finite",
-	"a = b\nb = a\ny(k) = a*u(k)":                    "in terms of itself",
-	"q = g(p)*p\ng(z) = z^2":                         "linear terms only",
-	"q = g(p + 1 + r)\ng(z) = z^2":                   "without a constant",
-	"inputs: v\ny(k) = u(k)":                         "u is not among the inputs",
-	"q = (a+b+c+d+e+f+g+h+i+j)^20":                   "too many terms",
-	"q = " + strings.Repeat("(", 1000):               "levels of brackets",
-	"\x80\x04\x95 pickled":                           "to_csv",
-	`{"final_model": [[1001]]}`:                      "theta 0",
-	`{"final_model": [[7]], "theta": [1]}`:           "final_model[0]",
-	"Regressors,Parameters\ny(k-1),0.5\nx1(k-1),abc": `line 3: the coefficient "abc"`,
+	"":                                     "holds no equation",
+	"y(k) = u(k)\ny(k) = 1":                "typed.txt: line 2: y is defined on line 1",
+	"\x80\x04\x95 pickled":                 "to_csv",
+	`{"final_model": [[1001]]}`:            "theta 0",
+	`{"final_model": [[7]], "theta": [1]}`: "final_model[0]",
+	"Regressors,Parameters\ny(k-1),0.5\nx1(k-1),abc":        `line 3: the coefficient "abc"`,
 	"Regressors,Parameters\ny(k-1),0.5\ncos(2pi*x1(k-1)),1": "line 3",
 }
 

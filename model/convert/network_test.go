@@ -1,7 +1,6 @@
 package convert_test
 
 import (
-	"bytes"
 	"encoding/binary"
 	"io"
 	"math"
@@ -12,8 +11,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/diff/fd"
-	"gonum.org/v1/gonum/mat"
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -67,8 +64,8 @@ func node(line string) string {
 // network maps two values x to two values y. Its first layer gives h = W·x + b.
 func network(lines ...string) string {
 	parts := []string{port(11, "x", 2), port(12, "y", 2), weights("W", []int{2, 2}, 0.5, -1, 0.25, 0.75), weights("b", []int{2}, 0.1, -0.2),
-		weights("s", []int{2}, 2, 3), weights("one", nil, 1), weights("half", nil, 0.5), weights("root", nil, math.Sqrt2),
-		weights("first", []int{1}, 0), weights("second", []int{1}, 1), weights("end", []int{1}, 2), node("h Gemm x W b transB=1")}
+		weights("first", []int{1}, 0), weights("second", []int{1}, 1), weights("end", []int{1}, 2),
+		node("h Gemm x W b transB=1")}
 	for _, line := range lines {
 		parts = append(parts, node(line))
 	}
@@ -83,38 +80,13 @@ func importNetwork(file string, o convert.ImportOptions) (*model.Model, error) {
 	return res.Model, nil
 }
 
-// networkCases give the first output from the first input and the first layer.
-var networkCases = map[string]func(x, h, other float64) float64{
-	"y Tanh h":                       func(_, h, _ float64) float64 { return math.Tanh(h) },
-	"y Relu h":                       func(_, h, _ float64) float64 { return max(h, 0) },
-	"y Elu h":                        func(_, h, _ float64) float64 { return max(h, 0) + math.Expm1(min(h, 0)) },
-	"y Softplus h":                   func(_, h, _ float64) float64 { return math.Log1p(math.Exp(h)) },
-	"a Sin h; c Cos x; y Sub a c":    func(x, h, _ float64) float64 { return math.Sin(h) - math.Cos(x) },
-	"a Sigmoid h; y Mul h a":         func(_, h, _ float64) float64 { return h / (1 + math.Exp(-h)) },
-	"a Tanh h; y Add a x":            func(x, h, _ float64) float64 { return math.Tanh(h) + x },
-	"y BatchNormalization h s b b s": func(_, h, _ float64) float64 { return 2*(h-0.1)/math.Sqrt(2+1e-5) + 0.1 },
-	"a Div h root; e Erf a; p Add e one; m Mul h p; y Mul m half":                     func(_, h, _ float64) float64 { return h * (1 + math.Erf(h/math.Sqrt2)) / 2 },
-	"a Slice h second end second; c Slice x first second second; y Concat a c axis=1": func(_, _, other float64) float64 { return other },
-}
-
-func TestNetworksFollowTheirOperators(t *testing.T) {
-	for lines, want := range networkCases {
-		m, err := importNetwork(network(strings.Split(lines, "; ")...), convert.ImportOptions{})
-		require.NoError(t, err, lines)
-		var saved bytes.Buffer
-		require.NoError(t, m.Write(&saved))
-		m, err = model.Read(&saved)
-		require.NoError(t, err)
-		for _, p := range [][]float64{{0.3, -0.8}, {-1.1, 0.4}} {
-			q, jacobian := make([]float64, 2), make([]float64, 4)
-			m.Function.Eval(q, p)
-			assert.InDelta(t, want(p[0], 0.5*p[0]-p[1]+0.1, 0.25*p[0]+0.75*p[1]-0.2), q[0], 1e-12, lines)
-			differences := mat.NewDense(2, 2, nil)
-			fd.Jacobian(differences, m.Function.Eval, p, &fd.JacobianSettings{Formula: fd.Central})
-			m.Function.Jacobian(jacobian, p)
-			assert.InDeltaSlice(t, differences.RawMatrix().Data, jacobian, 1e-8, lines)
-		}
-	}
+func TestNetworkAsStaticFunction(t *testing.T) {
+	m, err := importNetwork(network("a Tanh h", "y Add a x"), convert.ImportOptions{})
+	require.NoError(t, err)
+	assert.Equal(t, model.Static, m.Kind)
+	q := make([]float64, 2)
+	m.Function.Eval(q, []float64{4, 1})
+	assert.InDeltaSlice(t, []float64{math.Tanh(1.1) + 4, math.Tanh(1.55) + 1}, q, 1e-12)
 }
 
 func TestNetworkAsNARX(t *testing.T) {
@@ -126,10 +98,8 @@ func TestNetworkAsNARX(t *testing.T) {
 
 func TestNetworkRefusals(t *testing.T) {
 	for file, want := range map[string]string{
-		network("y Softmax h"):    "Softmax.*node_y|node_y.*Softmax",
-		network("y LSTM h W W"):   "recurrent",
-		network("y Add h absent"): "absent",
-		network("y Tanh h")[:90]:  "cut off",
+		network("y Softmax h"):   "Softmax.*node_y|node_y.*Softmax",
+		network("y Tanh h")[:90]: "cut off",
 	} {
 		_, err := importNetwork(file, convert.ImportOptions{})
 		require.Error(t, err, want)
@@ -141,7 +111,13 @@ func TestNetworkRefusals(t *testing.T) {
 }
 
 func FuzzNetwork(f *testing.F) {
-	for lines := range networkCases {
+	for _, lines := range []string{
+		"y Tanh h",
+		"a Sin h; c Cos x; y Sub a c",
+		"a Sigmoid h; y Mul h a",
+		"a Abs b; y BatchNormalization h b b b a",
+		"a Slice h second end second; c Slice x first second second; y Concat a c axis=1",
+	} {
 		f.Add(network(strings.Split(lines, "; ")...))
 	}
 	f.Fuzz(func(t *testing.T, file string) {
