@@ -1,0 +1,60 @@
+package parallel_test
+
+import (
+	"runtime"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+)
+
+func useThreads(t *testing.T, threads int) {
+	t.Helper()
+	before := runtime.GOMAXPROCS(threads)
+	t.Cleanup(func() { runtime.GOMAXPROCS(before) })
+}
+
+func TestEachJobRunsOnce(t *testing.T) {
+	for _, threads := range []int{1, 4} {
+		useThreads(t, threads)
+		for _, jobs := range []int{0, 1, 3, 1000} {
+			calls := make([]atomic.Int32, jobs)
+			parallel.For(jobs, func(i int) { calls[i].Add(1) })
+			for i := range calls {
+				assert.EqualValues(t, 1, calls[i].Load(), "job %d of %d on %d threads", i, jobs, threads)
+			}
+		}
+	}
+}
+
+func TestAsManyJobsRunAtOnceAsThereAreThreads(t *testing.T) {
+	useThreads(t, 3)
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		parallel.For(12, func(int) { time.Sleep(time.Second) })
+		assert.Equal(t, 4*time.Second, time.Since(start))
+	})
+}
+
+func TestMapWaitsForAllJobsAndKeepsTheirOrder(t *testing.T) {
+	useThreads(t, 4)
+	synctest.Test(t, func(t *testing.T) {
+		seconds := []time.Duration{2, 4, 1, 3}
+		squares := parallel.Map(len(seconds), func(i int) int {
+			time.Sleep(seconds[i] * time.Second)
+			return i * i
+		})
+		assert.Equal(t, []int{0, 1, 4, 9}, squares)
+	})
+}
+
+func TestJobsMayStartJobs(t *testing.T) {
+	table := parallel.Map(3, func(i int) []int {
+		return parallel.Map(2, func(j int) int { return 10*i + j })
+	})
+	assert.Equal(t, [][]int{{0, 1}, {10, 11}, {20, 21}}, table)
+}
