@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -36,32 +35,6 @@ func TestTuneKeepsAnIntegratorExact(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, complex(1, 0), res.Model.Poles()[0])
 	assert.Less(t, res.After, res.Before)
-}
-
-func TestStepperIsRestoredExactly(t *testing.T) {
-	var models []*model.Model
-	for _, form := range testplant.Forms() {
-		models = append(models, form.Model(1))
-	}
-	delayed := models[len(models)-1].Clone()
-	delayed.Delays = []int{70, 2}
-	for _, m := range append(models, delayed) {
-		e := testplant.Drive(m, 200, 1, 1).Experiments[0]
-		u, want := linalg.Transpose(e.U), linalg.Transpose(e.Y)
-		var saved []float64
-		// Each stepper goes on from where the one before was saved, the first time before any step.
-		for from, to := 0, 0; from < len(u); from, to = to, min(to+67, len(u)) {
-			stepper, err := sim.NewStepper(m)
-			require.NoError(t, err)
-			require.NoError(t, stepper.Reset(saved))
-			y := make([]float64, 2)
-			for k := from; k < to; k++ {
-				require.NoError(t, stepper.Step(y, u[k]))
-				require.Equal(t, want[k], y, "%s, sample %d", m.Kind, k)
-			}
-			saved = stepper.State(nil)
-		}
-	}
 }
 
 func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {

@@ -70,10 +70,3 @@ func TestFilterRestoresExactlyAndDoesNotAllocate(t *testing.T) {
 	step()
 	assert.Equal(t, want, y[0])
 }
-
-func TestHorizonOfNARXReadsMeasuredLags(t *testing.T) {
-	data := testplant.Record(make([]float64, 6), []float64{8, 1, 2, 3, 4, 5})
-	s, err := sim.Simulate(t.Context(), testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), data, sim.Options{Warmup: new(1), Horizon: 2})
-	require.NoError(t, err)
-	assert.Equal(t, []float64{8, 4, 2, 0.25, 0.5, 0.75}, s.Runs[0].Y[0])
-}

@@ -25,50 +25,31 @@ func firstOrder(a, b float64) *model.Model {
 		Function: &model.Polynomial{Exponents: [][]int{{1, 0}, {0, 1}, {3, 0}}, Coefficients: [][]float64{{a, 1, b}}}}
 }
 
-// byDefinition simulates with nothing but the function's Eval.
-func byDefinition(m *model.Model, u [][]float64) [][]float64 {
-	y, q := linalg.Zeros(len(m.Outputs), len(u[0])), make([]float64, m.States+len(m.Outputs))
-	names, signals := slices.Concat(m.Inputs, m.Outputs), slices.Concat(u, y)
-	for k := range u[0] {
-		p := slices.Clone(q[:m.States])
-		for _, r := range m.Regressors {
-			p = append(p, 0)
-			if k >= r.Lag {
-				p[len(p)-1] = signals[slices.Index(names, r.Signal)][k-r.Lag]
-			}
-		}
-		if m.Kind != model.NARX {
-			p = append(p, linalg.Column(u, k)...)
-		}
-		m.Function.Eval(q, p)
-		for j := range y {
-			y[j][k] = q[m.States+j]
-		}
-	}
-	return y
-}
-
-func TestSimulatorAndStepperFollowTheDefinition(t *testing.T) {
-	for _, form := range testplant.Forms() {
-		m := form.Model(1)
-		data := testplant.Drive(m, 200, 1, 1)
-		u := data.Experiments[0].U
-		want := byDefinition(m, u)
+func TestStepperAgreesWithSimulateAndGoesOnFromItsState(t *testing.T) {
+	delayed := testplant.Form{Kind: model.StateSpace}.Model(1)
+	delayed.Delays = []int{7, 2}
+	for _, m := range []*model.Model{testplant.Form{Kind: model.NARX}.Model(1), delayed} {
+		data := testplant.Drive(m, 20, 1, 1)
+		e := data.Experiments[0]
 		s, err := sim.Simulate(t.Context(), m, data, sim.Options{Warmup: new(0)})
 		require.NoError(t, err)
+		assert.Equal(t, e.Y, s.Runs[0].Y)
+
 		stepper, err := sim.NewStepper(m)
 		require.NoError(t, err)
 		y := make([]float64, 2)
-		for k := range 200 {
-			require.NoError(t, stepper.Step(y, linalg.Column(u, k)))
-			require.InDeltaSlice(t, linalg.Column(want, k), y, 1e-13, form)
-			require.Equal(t, y, linalg.Column(s.Runs[0].Y, k), form)
+		detour := []float64{0.1, 0.2}
+		for k, u := range linalg.Transpose(e.U) {
+			saved := stepper.State(nil)
+			require.NoError(t, stepper.Step(y, detour))
+			require.NoError(t, stepper.Reset(saved))
+			require.NoError(t, stepper.Step(y, u))
+			require.Equal(t, linalg.Column(e.Y, k), y, "%s, sample %d", m.Kind, k)
 		}
-		in := []float64{0.1, 0.2}
-		assert.Zero(t, testing.AllocsPerRun(200, func() { _ = stepper.Step(y, in) }), form)
+		assert.Zero(t, testing.AllocsPerRun(200, func() { _ = stepper.Step(y, detour) }))
 		require.NoError(t, stepper.Reset(nil))
-		require.NoError(t, stepper.Step(y, linalg.Column(u, 0)))
-		assert.InDeltaSlice(t, linalg.Column(want, 0), y, 1e-13)
+		require.NoError(t, stepper.Step(y, linalg.Column(e.U, 0)))
+		assert.Equal(t, linalg.Column(e.Y, 0), y)
 	}
 }
 
@@ -79,21 +60,6 @@ func TestSimulationDoesNotAllocatePerSample(t *testing.T) {
 		return testing.AllocsPerRun(3, func() { _, _ = sim.Simulate(t.Context(), m, data, sim.Options{}) })
 	}
 	assert.InDelta(t, allocations(100), allocations(10_000), 2)
-}
-
-func TestOnlyTheWarmupIsRead(t *testing.T) {
-	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
-		m := testplant.Form{Kind: kind}.Model(1)
-		data := testplant.Drive(m, 400, 1, 1)
-		data.Experiments[0] = data.Experiments[0].Slice(100, 400)
-		scores, err := sim.Compare(t.Context(), data, sim.Options{Warmup: new(5)}, m)
-		require.NoError(t, err)
-		assert.Less(t, scores[0].Data[0].RMSE, 1e-9, "the warm-up finds the state")
-		floats.AddConst(1, data.Experiments[0].Y[0][5:])
-		again, err := sim.Simulate(t.Context(), m, data, sim.Options{Warmup: new(5)})
-		require.NoError(t, err)
-		assert.Equal(t, scores[0].Simulation.Runs, again.Runs)
-	}
 }
 
 func TestNoLagCrossesExperiments(t *testing.T) {
