@@ -1,0 +1,53 @@
+package propose_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// delayed returns a plant whose states take in the input after a dead time.
+func delayed(deadTime int) *model.Model {
+	return testplant.Typed(fmt.Sprintf("y(k) = 1.4*y(k-1) - 0.6*y(k-2) + 0.3*u(k-%d)", deadTime+1))
+}
+
+// A direct term can stand for one sample of a dead time, so each is known to within one.
+func TestDeadTimeIsRecovered(t *testing.T) {
+	for _, deadTime := range []int{6, 30, 110} {
+		delays := propose.DeadTimes(t.Context(), noisyRecord(delayed(deadTime), testplant.Steps(600, 4, 1)))
+		require.Len(t, delays, 1, deadTime)
+		assert.InDelta(t, deadTime, delays[0], 1)
+	}
+}
+
+func TestEachInputHasItsOwnDeadTime(t *testing.T) {
+	plant := testplant.Typed("y(k) = 1.4*y(k-1) - 0.6*y(k-2) + 0.3*a(k-13) - 0.2*b(k-61)")
+	r := noisyRecord(plant, testplant.Steps(900, 4, 1), testplant.Steps(900, 6, 2))
+	delays := propose.DeadTimes(t.Context(), r)
+	require.Len(t, delays, 2)
+	assert.InDeltaSlice(t, []int{12, 60}, delays, 1)
+}
+
+func TestShortDeadTimeIsLeftToTheStates(t *testing.T) {
+	for _, deadTime := range []int{0, 2} {
+		r := noisyRecord(delayed(deadTime), testplant.Steps(600, 4, 1))
+		assert.Nil(t, propose.DeadTimes(t.Context(), r), deadTime)
+	}
+}
+
+func TestNoDeadTimeForASineOrASlowStart(t *testing.T) {
+	threeLags := testplant.Typed("y(k) = 2.7*y(k-1) - 2.43*y(k-2) + 0.729*y(k-3) + 0.001*u(k-1)")
+	sine := make([]float64, 1000)
+	for k := range sine {
+		sine[k] = math.Sin(0.05 * float64(k))
+	}
+	assert.Nil(t, propose.DeadTimes(t.Context(), noisyRecord(threeLags, sine)))
+	assert.Nil(t, propose.DeadTimes(t.Context(), noisyRecord(threeLags, testplant.Steps(1000, 40, 1))))
+}

@@ -1,0 +1,38 @@
+package propose_test
+
+import (
+	"math/cmplx"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// proposer returns a proposer of linear models that tunes for so many steps. With none, its starts show as they are.
+func proposer(r *criterion.Record, delays []int, steps int) *propose.Linear {
+	return &propose.Linear{Record: r, Delays: delays, Settings: tune.Settings{Steps: steps}}
+}
+
+// noisyRecord returns the response of a model, with 1% of noise.
+func noisyRecord(m *model.Model, inputs ...[]float64) *criterion.Record {
+	return testplant.Prepared(testplant.Noisy(testplant.Respond(m, inputs...), 1, 1))
+}
+
+// assertPoles checks that a model has as many poles as the plant, and one near each.
+func assertPoles(t *testing.T, plant, found *model.Model, within float64) {
+	t.Helper()
+	require.NotNil(t, found)
+	poles := found.Poles()
+	require.Len(t, poles, len(plant.Poles()))
+	for _, want := range plant.Poles() {
+		near := func(pole complex128) bool { return cmplx.Abs(pole-want) <= within }
+		assert.True(t, slices.ContainsFunc(poles, near), "%.4f is not among %.4f", want, poles)
+	}
+}

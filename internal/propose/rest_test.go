@@ -1,0 +1,65 @@
+package propose_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+)
+
+// stepTest returns an input that steps from 0 to 1 after so many of its 200 rows.
+func stepTest(at int) []float64 {
+	return append(make([]float64, at), slices.Repeat([]float64{1}, 200-at)...)
+}
+
+// lagRecord returns the response of a lag about the level 18, from the state x, with 1% of noise.
+func lagRecord(u []float64, x float64) *criterion.Record {
+	y := make([]float64, len(u))
+	for k := range u {
+		y[k] = 18 + x
+		x += 0.1 * (u[k] - x)
+	}
+	return testplant.Prepared(testplant.Noisy(testplant.Record(u, y), 1, 1))
+}
+
+func TestStepFromRestGetsRowsOfRest(t *testing.T) {
+	rested := propose.FromRest(t.Context(), lagRecord(stepTest(20), 0), nil)
+	require.Equal(t, 100, rested.Spans[0].Rest)
+	assert.InDelta(t, 18, rested.Data.Experiments[0].Y[0][0], 0.005)
+	assert.Less(t, rested.Spans[0].Weights[0][0], 1.0, "they count for less than measured rows")
+}
+
+func TestNoRowsOfRestWithoutASignOfRest(t *testing.T) {
+	manyMoves := append(make([]float64, 20), testplant.Steps(180, 2, 1)...)
+	for name, r := range map[string]*criterion.Record{
+		"the output still settles": lagRecord(stepTest(20), 0.2),
+		"the input moves at once":  lagRecord(stepTest(3), 0),
+		"the input moves often":    lagRecord(manyMoves, 0),
+	} {
+		assert.Zero(t, propose.FromRest(t.Context(), r, nil).Spans[0].Rest, name)
+	}
+}
+
+// A mass that is released beside its rest looks still for the first rows. Its swing shows only after the step.
+func TestRowsOfRestAreRefusedIfTheyCostALinearModel(t *testing.T) {
+	restFor := func(position float64) int {
+		u := stepTest(6)
+		clear(u[70:140])
+		y := make([]float64, len(u))
+		var speed float64
+		for k := range u {
+			y[k] = position
+			speed += 0.01*(u[k]-position) - 0.05*speed
+			position += speed
+		}
+		r := testplant.Prepared(testplant.Noisy(testplant.Record(u, y), 1, 1))
+		return propose.FromRest(t.Context(), r, nil).Spans[0].Rest
+	}
+	assert.Zero(t, restFor(0.04))
+	assert.Positive(t, restFor(0))
+}
