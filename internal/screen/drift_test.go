@@ -1,0 +1,81 @@
+package screen_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/screen"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+)
+
+const lagRows = 400
+
+// addDrift adds a ramp that is zero in the middle, and changes by so much in all.
+func addDrift(y []float64, change float64) {
+	floats.Add(y, floats.Span(make([]float64, len(y)), -change/2, change/2))
+}
+
+// lagRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + inflow), with noise in percent and a drift.
+func lagRecord(pole, inflow, noise, drift float64, seed uint64) *datasets.Data {
+	clean := simulated(testplant.Steps(lagRows, 5, seed), func(x *float64, u float64) float64 {
+		*x = pole**x + 0.1*(u+inflow)
+		return *x
+	})
+	data := testplant.Noisy(clean, noise, seed)
+	addDrift(data.Experiments[0].Y[0], drift)
+	return data
+}
+
+func TestDriftIsNamedAndRemoved(t *testing.T) {
+	t.Parallel()
+	_, steady := springRecord()
+	data, y := springRecord()
+	addDrift(y, -0.8)
+	res := screened(t, data, screen.Options{})
+	assert.Regexp(t, `^y drifts by -0\.(79|8)\d* over 900 rows`, onlyFinding(t, res, datasets.FindingDrift).Message)
+	assert.InDeltaSlice(t, steady, res.Record.Data.Experiments[0].Y[0], 0.01)
+}
+
+func TestTrendOptionOverrulesTheRecord(t *testing.T) {
+	t.Parallel()
+	refused := screened(t, lagRecord(0.98, 0, 1, 1, 1), screen.Options{Trend: new(false)})
+	assert.Nil(t, refused.Record.Trend)
+
+	const slight = 0.005
+	data := lagRecord(0.8, 0, 1, slight, 1)
+	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
+	forced := screened(t, data, screen.Options{Trend: new(true)})
+	require.Len(t, forced.Record.Trend, 1)
+	assert.InEpsilon(t, slight/lagRows, forced.Record.Trend[0], 0.2)
+	assert.Empty(t, kinds(forced), "so slight a drift is not worth a finding")
+}
+
+// A pole that does not fade makes a ramp from a constant inflow, so a trend beside it means nothing.
+func TestRampOfAnIntegratorIsNoDrift(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(2) {
+		assert.Nil(t, screened(t, lagRecord(1, 0.3, 1, 0, seed), screen.Options{}).Record.Trend, seed)
+	}
+}
+
+// A model with one more state, whose pole does not fade, follows a drift as well as a trend does.
+func TestDriftIsFoundAlthoughAnIntegratorCouldMakeIt(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(2) {
+		res := screened(t, lagRecord(0.98, 0, 1, 1, seed), screen.Options{})
+		require.Len(t, res.Record.Trend, 1, seed)
+		assert.InEpsilon(t, 1.0/lagRows, res.Record.Trend[0], 0.02)
+	}
+}
+
+// This noise happens to lean one way. A trend gains on it, but not clearly more than a pole that fades.
+func TestSlowNoiseIsNoDrift(t *testing.T) {
+	t.Parallel()
+	data := lagRecord(0.8, 0, 1, 0, 10)
+	addColouredNoise(data.Experiments[0].Y[0], 0.98, 0.02, 10)
+	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
+}

@@ -1,0 +1,62 @@
+package screen_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/screen"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+)
+
+func TestRecordsThatCannotIdentifyThePlant(t *testing.T) {
+	t.Parallel()
+	const rows = 800
+	sine := make([]float64, rows)
+	twoSines := make([]float64, rows)
+	binary := testplant.Steps(rows, 3, 1)
+	for k := range rows {
+		sine[k] = math.Sin(0.31 * float64(k))
+		twoSines[k] = (sine[k] + math.Sin(0.9*float64(k))) / 2
+		binary[k] = math.Copysign(0.7, binary[k])
+	}
+	steps := testplant.Steps(rows, 3, 2)
+	scaled := floats.ScaleTo(make([]float64, rows), -2, steps)
+	twoInputs := testplant.Typed("y(k) = 0.8*y(k-1) + a(k-1) + 0.1*b(k-1)")
+	for message, c := range map[string]struct {
+		data *datasets.Data
+		kind datasets.FindingKind
+	}{
+		"only one frequency":           {testplant.Respond(softSpring, sine), datasets.FindingExcitation},
+		"only two frequencies":         {testplant.Respond(softSpring, twoSines), datasets.FindingExcitation},
+		"only 2 levels":                {testplant.Respond(softSpring, binary), datasets.FindingExcitation},
+		"b moves with a":               {testplant.Respond(twoInputs, steps, scaled), datasets.FindingCollinear},
+		"without a changing set point": {controlled(0.85, 0.1, make([]float64, rows)), datasets.FindingFeedback},
+	} {
+		t.Run(message, func(t *testing.T) {
+			res := screened(t, testplant.Noisy(c.data, 1, 1), screen.Options{})
+			assert.Contains(t, onlyFinding(t, res, c.kind).Message, message)
+		})
+	}
+}
+
+func TestThreeLevelsAreEnoughForALineButNotForACubic(t *testing.T) {
+	t.Parallel()
+	exact := testplant.Steps(400, 3, 1)
+	for k, v := range exact {
+		exact[k] = math.Round(v)
+	}
+	measured := testplant.Gaussian(testplant.Rand(1), len(exact), 0.01)
+	floats.Add(measured, exact)
+	for _, u := range [][]float64{exact, measured} {
+		res := screened(t, testplant.Noisy(testplant.Respond(linear, u), 1, 1), screen.Options{})
+		assert.Empty(t, res.FindingsFor(linear))
+		findings := res.FindingsFor(softSpring)
+		require.Len(t, findings, 1)
+		assert.Contains(t, findings[0].Message, "only 3 levels")
+	}
+}
