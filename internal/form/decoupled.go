@@ -191,12 +191,10 @@ type decoupledSlopes struct {
 	inner   int // nodes before the results
 	table   []float64
 	starts  []int // of each branch in the table
-	curves  []curve.Curve
+	curves  []curve.Sampler
 	project kernel.Matrix
 	z       []float64
 	h       []float64 // 1, then g′
-
-	basis, basisSlopes [curve.MaxOrder]float64
 }
 
 func (f decoupled) Differentiator(free []Parameter, fedBack []int) Differentiator {
@@ -205,11 +203,14 @@ func (f decoupled) Differentiator(free []Parameter, fedBack []int) Differentiato
 	d.z, d.h = make([]float64, kernel.Pad(r)), make([]float64, 1+r)
 	size := 1 + in + r
 	for _, b := range f.Branches {
-		d.starts, d.curves = append(d.starts, size), append(d.curves, Curve(b))
+		d.starts = append(d.starts, size)
 		size += in + len(b.Coefficients)
 	}
 	d.table = make([]float64, size)
 	d.table[0], d.h[0] = 1, 1
+	for i, b := range f.Branches {
+		d.curves = append(d.curves, curve.NewSampler(Curve(b), d.table[d.starts[i]+in:]))
+	}
 	sources, throughBranches := f.sources(liveness(free), fedBack)
 	if work(throughBranches) < work(sources) {
 		sources, d.inner = throughBranches, r
@@ -280,18 +281,8 @@ func (d *decoupledSlopes) Update() {
 	p := d.Arguments()
 	d.project.MulVec(d.z, p)
 	for i := range d.curves {
-		c, own := &d.curves[i], d.table[d.starts[i]:]
-		first, n := c.Basis(&d.basis, &d.basisSlopes, d.z[i])
-		functions := own[len(p):][:len(c.Coef)]
-		if n < len(functions) {
-			clear(functions)
-		}
-		var g, h float64
-		for t, coef := range c.Coef[first:][:n] {
-			g += coef * d.basis[t]
-			h += coef * d.basisSlopes[t]
-			functions[first+t] = d.basis[t]
-		}
+		g, h := d.curves[i].At(d.z[i])
+		own := d.table[d.starts[i]:][:len(p)]
 		for k, v := range p {
 			own[k] = h * v
 		}

@@ -3,7 +3,6 @@ package judge
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/form"
@@ -26,7 +25,7 @@ func (v Verdict) ExpectedAfterDecoupling() float64 {
 
 // ExpectedMerit estimates the merit of a candidate from its fit alone, to rank starts that are too many to score.
 func (j *Judge) ExpectedMerit(c tune.Candidate) float64 {
-	return max(c.Error, tune.Exact) * j.sizePenalty(c.Model)
+	return max(c.Error, tune.Exact) * j.sizePenalty(c.Model) * j.outputPenalty(c)
 }
 
 // ByExpectedMerit orders candidates, the best first.
@@ -47,25 +46,24 @@ func (j *Judge) riskPenalty(c tune.Candidate, fragile bool) float64 {
 	if simulator.IsLinear(c.Model) {
 		return penalty
 	}
-	penalty *= j.nonlinearPenalty
-	switch f := c.Model.Function.(type) {
-	case *model.Decoupled:
-		if slices.ContainsFunc(f.Branches, branches.Flexible) || !j.survives(c, doubleGain) {
-			penalty *= 1 + j.policy.FlexiblePenalty
-		}
-	case *model.Polynomial:
-		if bothEquationsNonlinear(c) {
-			penalty *= 1 + j.policy.OutputPenalty
-		}
+	if c.BranchCount() > 0 && (branches.Flexible(c.Branches().Branches[0]) || !j.survives(c, doubleGain)) {
+		penalty *= 1 + j.policy.FlexiblePenalty
 	}
-	return penalty
+	return penalty * j.nonlinearPenalty * j.outputPenalty(c)
 }
 
-func bothEquationsNonlinear(c tune.Candidate) bool {
+// outputPenalty is the factor for polynomial terms in both the state and the output equation.
+func (j *Judge) outputPenalty(c tune.Candidate) float64 {
+	if _, polynomial := c.Model.Function.(*model.Polynomial); !polynomial {
+		return 1
+	}
 	var states, outputs bool
 	for _, p := range form.Free(c.Model.Function, c.Held) {
 		states = states || p.Nonlinear && p.Result < c.Model.States
 		outputs = outputs || p.Nonlinear && p.Result >= c.Model.States
 	}
-	return states && outputs
+	if states && outputs {
+		return 1 + j.policy.OutputPenalty
+	}
+	return 1
 }

@@ -66,10 +66,7 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if enough, decided := sc.o.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
 		return enough
 	}
-	patience := 2
-	if sc.s.Costly(last.Candidate) {
-		patience = 1
-	}
+	patience := min(2, sc.s.Breadth(last.Candidate))
 	chosen := sc.choose(models)
 	useful := chosen.BranchCount()
 	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {

@@ -79,7 +79,7 @@ func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candi
 			c = wide
 		}
 	}
-	return tune.Run(ctx, r, c, s.brief(r, c, onAllRows))
+	return tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
 }
 
 // Describe turns a verdict into a result, with the findings, the given warnings, and those on how the model behaves.

@@ -18,12 +18,11 @@ type effort struct {
 }
 
 var (
-	firstHeat   = effort{4, 2e-3} // each later heat of a race is twice as long
-	afterRace   = effort{60, 1e-3}
-	onMoreRows  = effort{12, 1e-3}
-	converging  = effort{120, 5e-5}
-	simplifying = effort{20, 1e-3}
-	onAllRows   = effort{10, 1e-3}
+	firstHeat  = effort{4, 2e-3} // each later heat of a race is twice as long
+	semifinal  = effort{20, 1e-3}
+	final      = effort{40, 1e-3}
+	onMoreRows = effort{12, 1e-3}
+	converging = effort{120, 5e-5}
 )
 
 // brief returns the settings for an effort, within the user's limit on steps and the budget of one run.
@@ -37,10 +36,15 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	if len(field) == 0 {
 		return judge.Verdict{}
 	}
-	if p.Purpose == Race {
+	switch p.Purpose {
+	case Race:
 		field = s.race(ctx, p.Starts)
-	} else {
-		field = each(field, func(c tune.Candidate) tune.Candidate { return s.tuneFor(ctx, p.Purpose, c) })
+	case Tune:
+		field = s.tuneFully(ctx, field)
+	case Converge:
+		field[0] = tune.Run(ctx, s.Head, field[0], s.brief(s.Head, field[0], converging))
+	case Simplify:
+		field[0] = tune.Run(ctx, s.Head, field[0], s.brief(s.Head, field[0], semifinal))
 	}
 	verdicts := parallel.Map(len(field), func(i int) judge.Verdict {
 		v := s.Judge.Verdict(ctx, field[i])
@@ -52,21 +56,20 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	return slices.MinFunc(verdicts, judge.ByMerit)
 }
 
-func (s *Search) tuneFor(ctx context.Context, purpose Purpose, c tune.Candidate) tune.Candidate {
-	const leastSteps, budgets = 20, 4 // a full run may take the budget of several
-	switch purpose {
-	case Tune:
+// tuneFully gives a full tuning run to the starts that still lead after a short one.
+// Unless the user has set its steps, it ends when it has spent the budget of a few runs.
+func (s *Search) tuneFully(ctx context.Context, field []tune.Candidate) []tune.Candidate {
+	const budgets = 4
+	if most := max(1, s.Breadth(field[0])/2); len(field) > most {
+		field = s.contenders(s.advance(ctx, s.Head, field, semifinal), most)
+	}
+	return each(field, func(c tune.Candidate) tune.Candidate {
 		settings := s.Settings
 		if !s.stepsGiven {
-			settings = settings.Brief(leastSteps+budgets*tune.StepBudget(s.Head, c), 0)
+			settings = settings.Brief(semifinal.steps+budgets*tune.StepBudget(s.Head, c), 0)
 		}
 		return tune.Run(ctx, s.Head, tune.Recover(s.Head, c), settings)
-	case Converge:
-		return tune.Run(ctx, s.Head, c, s.brief(s.Head, c, converging))
-	case Simplify:
-		return tune.Run(ctx, s.Head, c, s.brief(s.Head, c, simplifying))
-	}
-	return c
+	})
 }
 
 func each(field []tune.Candidate, change func(tune.Candidate) tune.Candidate) []tune.Candidate {

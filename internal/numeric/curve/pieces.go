@@ -1,6 +1,10 @@
 package curve
 
-import "cmp"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // Pieces is a curve written as one polynomial for each interval, the form that
 // is quickest to evaluate and simplest to export.
@@ -12,21 +16,44 @@ type Pieces struct {
 	Breaks  []float64
 	Origins []float64
 	Coef    []float64
+
+	pieces []piece
+	last   piece
 }
 
-// Value returns the value at z.
+// Value returns the value at z. It remembers the piece, which the next z mostly shares, so it serves one goroutine.
 func (p *Pieces) Value(z float64) float64 {
-	coef := p.Coef
-	if len(p.Breaks) > 0 {
-		i := countUpTo(p.Breaks, z)
-		coef = coef[i*p.Order:][:p.Order]
-		z -= p.Origins[i]
+	last := &p.last
+	if !(last.from <= z && z < last.to) {
+		p.find(z)
 	}
-	g := coef[len(coef)-1]
-	for j := len(coef) - 2; j >= 0; j-- {
-		g = g*z + coef[j]
+	z -= last.origin
+	// Even and odd powers in two sums, whose multiplications overlap: a simulation waits for this value.
+	square, coef := z*z, last.coef
+	even, odd := coef[len(coef)-2], coef[len(coef)-1]
+	for j := len(coef) - 3; j > 0; j -= 2 {
+		odd = odd*square + coef[j]
+		even = even*square + coef[j-1]
 	}
-	return g
+	return even + odd*z
+}
+
+// piece is one polynomial with its interval, and an even number of coefficients.
+type piece struct {
+	from, to, origin float64
+	coef             []float64
+}
+
+func (p *Pieces) find(z float64) {
+	if p.pieces == nil {
+		ends := slices.Concat([]float64{math.Inf(-1)}, p.Breaks, []float64{math.Inf(1)})
+		for i, origin := range p.Origins {
+			coef := make([]float64, p.Order+p.Order%2)
+			copy(coef, p.Coef[i*p.Order:][:p.Order])
+			p.pieces = append(p.pieces, piece{ends[i], ends[i+1], origin, coef})
+		}
+	}
+	p.last = p.pieces[countUpTo(p.Breaks, z)]
 }
 
 // Pieces converts the curve. A single piece has its origin at zero.

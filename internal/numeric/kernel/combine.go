@@ -32,10 +32,6 @@ func PadWide(n int) int { return (n + 2*lanes - 1) / (2 * lanes) * 2 * lanes }
 
 // Chain is Combine, plus the product of a and b element by element. Both are as long as dst.
 func Chain(dst, c, src []float64, at []int, a, b []float64) {
-	if hasWide && len(dst)%(2*lanes) == 0 {
-		wideChain(dst, c, src, at, a, b)
-		return
-	}
 	chain(dst, c, src, at, a, b)
 }
 

@@ -29,7 +29,7 @@ func wideTile(c *float64, stride int, a, b *float64, panelLen, rows int)
 //go:noescape
 func combine(dst, c, src []float64, at []int)
 
-// chain is Chain. It jumps to chainGo likewise.
+// chain is Chain. It jumps to chainGo likewise, and to wideChain where the processor and the length allow.
 //
 //go:noescape
 func chain(dst, c, src []float64, at []int, a, b []float64)

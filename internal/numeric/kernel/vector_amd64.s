@@ -90,6 +90,14 @@ TEXT ·chain(SB), NOSPLIT, $0-144
 	JMP  ·chainGo(SB)
 
 vector:
+	CMPB  ·hasWide(SB), $0
+	JEQ   narrow
+	MOVQ  dst_len+8(FP), CX
+	TESTQ $7, CX
+	JNE   narrow
+	JMP   ·wideChain(SB)
+
+narrow:
 	MOVQ a_base+96(FP), R11
 	MOVQ b_base+120(FP), R12
 

@@ -15,5 +15,3 @@ var wideTile = tile
 func combine(dst, c, src []float64, at []int) { combineGo(dst, c, src, at) }
 
 func chain(dst, c, src []float64, at []int, a, b []float64) { chainGo(dst, c, src, at, a, b) }
-
-func wideChain(dst, c, src []float64, at []int, a, b []float64) { chainGo(dst, c, src, at, a, b) }
