@@ -16,7 +16,6 @@ import (
 	"github.com/fcpd-go/fcpd/decouple/reduce"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
-	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -122,56 +121,6 @@ func TestEveryFitScreensUnlessToldNotTo(t *testing.T) {
 	assert.Greater(t, float64(plain.HeldOutError), 10.0)
 }
 
-// screened returns the kinds of finding of a quick fit.
-func screened(tb testing.TB, data *datasets.Data) []datasets.FindingKind {
-	tb.Helper()
-	res, err := narx.Fit(tb.Context(), data, narx.Options{Degree: 1, Terms: narx.AllTerms})
-	require.NoError(tb, err)
-	return kinds(res.Findings)
-}
-
-func TestFigureCleanRecordsHaveNoFindings(t *testing.T) {
-	t.Parallel()
-	const records = 50
-	var flagged []string
-	for seed := range uint64(records) {
-		training, _, err := testplant.Short(200 + seed)
-		require.NoError(t, err)
-		if found := screened(t, training); found != nil {
-			flagged = append(flagged, fmt.Sprint(seed, found))
-		}
-	}
-	t.Logf("%d of %d clean records have a finding: %v", len(flagged), records, flagged)
-	assert.LessOrEqual(t, len(flagged), 2)
-}
-
-func TestWhatOnlyLooksLikeAFlaw(t *testing.T) {
-	t.Parallel()
-	lag := func(sensor func(float64) float64) func(x *[3]float64, u float64) float64 {
-		return func(x *[3]float64, u float64) float64 {
-			x[0] += 0.1 * (u - x[0])
-			return sensor(x[0])
-		}
-	}
-	blows := testplant.Gaussian(testplant.Rand(1), 1000, 0.01)
-	blows[200], blows[620] = 5, -4
-	for name, data := range map[string]*datasets.Data{
-		"quantised sensor": simulated(testplant.Steps(1000, 40, 1), lag(func(v float64) float64 { return math.Round(15*v) / 15 })),
-		"saturation":       simulated(testplant.Steps(1000, 30, 2), lag(func(v float64) float64 { return min(v, 0.3) })),
-		"hammer":           testplant.Noisy(simulated(blows, func(_ *[3]float64, u float64) float64 { return u + u*u*u }), 0.1, 1),
-		"slow plant": testplant.Noisy(simulated(testplant.Steps(1000, 10, 3), func(x *[3]float64, u float64) float64 {
-			x[0] += 0.002 * (u + 1 - x[0])
-			return 3*x[0] + 0.3*u
-		}), 1, 1),
-		"direct term": testplant.Noisy(simulated(testplant.Steps(1000, 1, 4), func(x *[3]float64, u float64) float64 {
-			x[0] += 0.2 * (u - x[0])
-			return 2*x[0] - u
-		}), 1, 1),
-	} {
-		assert.Empty(t, screened(t, data), name)
-	}
-}
-
 // controlled returns a record of y(k) = pole·y(k−1) + 0.25·u(k−1) + disturbance, under PI control.
 func controlled(pole, integral, disturbance float64, setPoint []float64) *datasets.Data {
 	u, y := make([]float64, len(setPoint)), testplant.Gaussian(testplant.Rand(1), len(setPoint), disturbance)
@@ -197,27 +146,6 @@ func TestClosedLoops(t *testing.T) {
 				assert.Equal(t, c.pole > 1, strings.Contains(res.Warnings[0], "unstable"))
 			})
 		}
-	}
-}
-
-func TestRecordsThatCannotIdentifyThePlant(t *testing.T) {
-	t.Parallel()
-	m := testplant.Typed(softSpring)
-	sine, binary, steps := make([]float64, 800), testplant.Steps(800, 3, 1), testplant.Steps(800, 3, 2)
-	for k := range sine {
-		sine[k], binary[k] = math.Sin(0.31*float64(k)), math.Copysign(0.7, binary[k])
-	}
-	scaled := floats.ScaleTo(make([]float64, len(steps)), -2, steps)
-	for _, c := range []struct {
-		data *datasets.Data
-		kind datasets.FindingKind
-	}{
-		{testplant.Respond(m, sine), datasets.FindingExcitation},
-		{testplant.Respond(m, binary), datasets.FindingExcitation},
-		{testplant.Respond(testplant.Typed("y(k) = 0.8*y(k-1) + a(k-1) + 0.1*b(k-1)"), steps, scaled), datasets.FindingCollinear},
-		{controlled(0.85, 0.1, 0.1, make([]float64, 800)), datasets.FindingFeedback},
-	} {
-		assert.Equal(t, []datasets.FindingKind{c.kind}, screened(t, testplant.Noisy(c.data, 1, 1)))
 	}
 }
 

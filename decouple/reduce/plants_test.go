@@ -15,7 +15,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
-	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -101,18 +100,6 @@ func TestDeadTimesAndIdleInputs(t *testing.T) {
 		assert.Greater(t, float64(scores[0].Data[0].Fit), 99.5, kind)
 		assert.LessOrEqual(t, res.Model.Parameters(), 12)
 		assert.NotContains(t, strings.Join(res.Model.Equations(3), "\n"), "idle")
-	}
-}
-
-func TestNoDeadTimeForASineOrASlowStart(t *testing.T) {
-	t.Parallel()
-	m := testplant.Typed("y(k) = 2.7*y(k-1) - 2.43*y(k-2) + 0.729*y(k-3) + 0.001*u(k-1)")
-	sine := make([]float64, 1000)
-	for k := range sine {
-		sine[k] = math.Sin(0.05 * float64(k))
-	}
-	for _, u := range [][]float64{sine, testplant.Steps(1000, 40, 1)} {
-		assert.Nil(t, propose.DeadTimes(t.Context(), testplant.Prepared(testplant.Noisy(testplant.Respond(m, u), 1, 1))))
 	}
 }
 

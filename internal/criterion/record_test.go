@@ -33,17 +33,27 @@ func ramps(lengths ...int) *datasets.Data {
 
 func output(r *criterion.Record) []float64 { return r.Data.Experiments[0].Y[0] }
 
-func TestNewLeavesOutExperimentsThatAreTooShortForTheLags(t *testing.T) {
-	r, short, err := criterion.New(ramps(21, 400, 22), 5, nil)
+func TestNewLeavesOutExperimentsThatAreTooShortForTheWarmup(t *testing.T) {
+	r, short, err := criterion.New(ramps(21, 400, 22), new(5))
 	require.NoError(t, err)
 	assert.Equal(t, 1, short)
 	assert.Equal(t, 422, r.Rows())
+}
+
+func TestUsualWarmupFollowsTheLength(t *testing.T) {
+	r := testplant.Prepared(ramps(400, 22))
 	assert.Equal(t, 50, r.Spans[0].Warmup)
 	assert.Equal(t, 5, r.Spans[1].Warmup, "a quarter of a short experiment")
 }
 
+func TestLagsNeedOneLongExperiment(t *testing.T) {
+	r := testplant.Prepared(ramps(12, 40))
+	require.NoError(t, r.CheckLag(14))
+	assert.ErrorContains(t, r.CheckLag(15), "the longest experiment has 40")
+}
+
 func TestNewTakesAGivenWarmup(t *testing.T) {
-	r, _, err := criterion.New(ramps(400), 0, new(7))
+	r, _, err := criterion.New(ramps(400), new(7))
 	require.NoError(t, err)
 	assert.Equal(t, 7, r.Spans[0].Warmup)
 }
@@ -62,7 +72,7 @@ func TestNewRefusesWhatCannotBeFitted(t *testing.T) {
 		"need 42 or more":               {ramps(40), new(15)},
 		"too few rows":                  {ramps(40), new(math.MaxInt)},
 	} {
-		_, _, err := criterion.New(c.data, 0, c.warmup)
+		_, _, err := criterion.New(c.data, c.warmup)
 		assert.ErrorContains(t, err, message)
 	}
 }

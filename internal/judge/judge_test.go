@@ -34,12 +34,12 @@ func taps(n int) *model.Model {
 }
 
 func TestHeldOutErrorIsThatOfANewRecord(t *testing.T) {
-	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Drive(taps(1), 240, 1, 1), 30, 1)), tuning)
+	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Drive(taps(1), 240, 1, 1), 30, 1)), tuning, judge.DefaultPolicy())
 	overfitted := verdict(t, j, taps(40))
 	fresh := testplant.Error(overfitted.Model, testplant.Noisy(testplant.Drive(taps(1), 5000, 1, 2), 30, 2)) / 100
 	assert.Less(t, overfitted.Error, 0.85*fresh)
 	assert.InEpsilon(t, fresh, overfitted.HeldOut, 0.15)
-	assert.Equal(t, 1, judge.Choose([]judge.Verdict{overfitted, verdict(t, j, taps(1))}))
+	assert.Equal(t, 1, j.Choose([]judge.Verdict{overfitted, verdict(t, j, taps(1))}))
 }
 
 // The slow state imitates the ramp from its fitted start, which no warm-up can find.
@@ -48,7 +48,7 @@ func TestAFittedStartEarnsNothing(t *testing.T) {
 	for k := range data.Experiments[0].Y[0] {
 		data.Experiments[0].Y[0][k] += math.Sin(float64(k) / 150)
 	}
-	j := judge.New(testplant.Prepared(testplant.Noisy(data, 10, 1)), tuning)
+	j := judge.New(testplant.Prepared(testplant.Noisy(data, 10, 1)), tuning, judge.DefaultPolicy())
 	j.Record.Spans[0].Warmup = 4
 	m := testplant.Typed("a(k+1) = 0.99998*a(k) + 0.0067*b(k)\nb(k+1) = 0.99998*b(k) - 0.0067*a(k)\ny(k) = a(k) + u(k)")
 	c := tune.Run(t.Context(), j.Record, tune.Score(j.Record, tune.Candidate{Model: m, Held: form.Structure(m), States: [][]float64{{0, 1}}}), tuning)
@@ -68,13 +68,13 @@ func TestALeadHasToClearItsScatter(t *testing.T) {
 		large := testplant.Typed("y(k) = a(k) + 0.6*b(k)")
 		data := testplant.Respond(large, testplant.Gaussian(testplant.Rand(3), 2000, 2), extra)
 		floats.Add(data.Experiments[0].Y[0], noise)
-		j := judge.New(testplant.Prepared(data), tune.Settings{})
+		j := judge.New(testplant.Prepared(data), tune.Settings{}, judge.DefaultPolicy())
 		var verdicts []judge.Verdict
 		for _, m := range []*model.Model{testplant.Typed("inputs: a, b\ny(k) = a(k)"), large} {
 			verdicts = append(verdicts, j.Verdict(t.Context(), tune.Start(j.Record, m)))
 		}
 		require.Less(t, verdicts[1].Merit(), verdicts[0].Merit())
-		assert.Equal(t, c.want, judge.Choose(verdicts), "errors held for %d samples", c.hold)
+		assert.Equal(t, c.want, j.Choose(verdicts), "errors held for %d samples", c.hold)
 	}
 }
 
@@ -82,15 +82,15 @@ func TestRobustSeesAModelNearItsEdge(t *testing.T) {
 	cubic := func(b float64) *model.Model {
 		return testplant.Typed(fmt.Sprintf("y(k) = 0.8*y(k-1) + u(k) + %g*y(k-1)^3", b))
 	}
-	j := judge.New(testplant.Prepared(testplant.Drive(cubic(-0.01), 400, 1, 1)), tuning)
+	j := judge.New(testplant.Prepared(testplant.Drive(cubic(-0.01), 400, 1, 1)), tuning, judge.DefaultPolicy())
 	assert.True(t, j.SurvivesDouble(tune.Start(j.Record, cubic(0))))
 	b := 0.0
 	for !tune.Start(j.Record, cubic(b+0.002)).Diverged() {
 		b += 0.002
 	}
 	fragile := j.Verdict(t.Context(), tune.Start(j.Record, cubic(b)))
-	assert.False(t, fragile.Robust)
-	assert.Greater(t, fragile.Merit(), 1.2*fragile.HeldOut*judge.Premium(3))
+	assert.True(t, fragile.Fragile)
+	assert.Greater(t, fragile.Merit(), 1.2*fragile.HeldOut*math.Pow(3, judge.DefaultPolicy().SizeExponent))
 }
 
 // On a rising input the last term is never active. Only a new input, which also falls, shows it.
@@ -102,15 +102,15 @@ func TestModelsThatDisagreeOnANewInput(t *testing.T) {
 	plant := func(hidden float64) *model.Model {
 		return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)", hidden))
 	}
-	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Respond(plant(0), u), 1, 1)), tune.Settings{})
+	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Respond(plant(0), u), 1, 1)), tune.Settings{}, judge.DefaultPolicy())
 	var verdicts []judge.Verdict
 	for _, hidden := range []float64{1, -0.3, -0.6, -0.5, -0.9} {
 		verdicts = append(verdicts, j.Verdict(t.Context(), tune.Start(j.Record, plant(hidden))))
 	}
 	verdicts[0].HeldOut *= 0.85
-	require.Zero(t, judge.Choose(verdicts))
-	agreement := judge.Agree(verdicts)
+	require.Zero(t, j.Choose(verdicts))
+	agreement := j.Agree(verdicts)
 	assert.True(t, agreement.Undetermined, "%+v, %v", agreement, verdicts[0].HeldOut)
 	assert.NotZero(t, agreement.Chosen)
-	assert.False(t, judge.Agree(slices.Repeat(verdicts[:1], 3)).Undetermined)
+	assert.False(t, j.Agree(slices.Repeat(verdicts[:1], 3)).Undetermined)
 }

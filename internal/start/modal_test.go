@@ -1,4 +1,4 @@
-package propose_test
+package start_test
 
 import (
 	"math/cmplx"
@@ -10,7 +10,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -46,13 +46,13 @@ func TestStableReflectsAndHoldsAnUnstableMode(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			given := c.plant.Clone()
 			r, unstable := ownRecord(c.plant)
-			stable := propose.Stable(t.Context(), r, unstable, tune.Settings{Steps: 20})
+			stable := start.Stable(t.Context(), r, unstable, tune.Settings{Steps: 20})
 			pole := stable.Model.Poles()[0]
 			assert.InDelta(t, cmplx.Abs(c.want), cmplx.Abs(pole), 1e-12)
 			assert.InDelta(t, real(c.want), real(pole), 1e-12)
 			assert.True(t, stable.Held[c.held])
 
-			untuned := propose.Stable(t.Context(), r, unstable, tune.Settings{})
+			untuned := start.Stable(t.Context(), r, unstable, tune.Settings{})
 			assert.Less(t, stable.Error, 0.8*untuned.Error, "the rest is tuned again")
 			assert.Equal(t, given, unstable.Model)
 			assert.False(t, unstable.Held[c.held])
@@ -62,17 +62,17 @@ func TestStableReflectsAndHoldsAnUnstableMode(t *testing.T) {
 
 func TestStableLeavesAStableModelAlone(t *testing.T) {
 	r, c := ownRecord(modalPlant(cmplx.Rect(0.999, 0.4), 1))
-	assert.Equal(t, c, propose.Stable(t.Context(), r, c, tune.Settings{Steps: 20}))
+	assert.Equal(t, c, start.Stable(t.Context(), r, c, tune.Settings{Steps: 20}))
 }
 
 func TestStableLeavesAPlantThatIsKnownToBeUnstable(t *testing.T) {
 	r, c := ownRecord(modalPlant(cmplx.Rect(1.002, 0.4), 0.5))
 	r.Unstable = true
-	assert.Equal(t, c, propose.Stable(t.Context(), r, c, tune.Settings{Steps: 20}))
+	assert.Equal(t, c, start.Stable(t.Context(), r, c, tune.Settings{Steps: 20}))
 }
 
 func TestModalFormKeepsThePolesWithFewerParameters(t *testing.T) {
-	linear := proposer(testplant.Prepared(testplant.Drive(threePoles, 300, 1, 1)), nil, 10)
+	linear := estimator(testplant.Prepared(testplant.Drive(threePoles, 300, 1, 1)), nil, 10)
 	dense := linear.Order(t.Context(), 3)
 	modal := linear.Modal(t.Context(), dense)
 	assertPoles(t, threePoles, modal.Model, 1e-6)
@@ -83,9 +83,9 @@ func TestModalFormKeepsThePolesWithFewerParameters(t *testing.T) {
 func TestLargeOrderRecoversTheModesOfAStructure(t *testing.T) {
 	plant := testplant.Structure(5, 0.4, 1)
 	plant.Function.(*model.Decoupled).Branches[0].Coefficients[3] = 0 // no cubic spring
-	require.Greater(t, plant.States, propose.DenseStates)
+	require.Greater(t, plant.States, start.DenseStates)
 	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 500, 1, 1), 1, 1))
-	c := proposer(r, nil, 10).Order(t.Context(), plant.States)
+	c := estimator(r, nil, 10).Order(t.Context(), plant.States)
 	assertPoles(t, plant, c.Model, 0.002)
 	assert.InEpsilon(t, 0.01, c.Error, 0.1)
 }

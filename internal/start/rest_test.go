@@ -1,4 +1,4 @@
-package propose_test
+package start_test
 
 import (
 	"slices"
@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )
 
@@ -28,7 +28,7 @@ func lagRecord(u []float64, x float64) *criterion.Record {
 }
 
 func TestStepFromRestGetsRowsOfRest(t *testing.T) {
-	rested := propose.FromRest(t.Context(), lagRecord(stepTest(20), 0), nil)
+	rested := start.FromRest(t.Context(), lagRecord(stepTest(20), 0), nil)
 	require.Equal(t, 100, rested.Spans[0].Rest)
 	assert.InDelta(t, 18, rested.Data.Experiments[0].Y[0][0], 0.005)
 	assert.Less(t, rested.Spans[0].Weights[0][0], 1.0, "they count for less than measured rows")
@@ -41,7 +41,7 @@ func TestNoRowsOfRestWithoutASignOfRest(t *testing.T) {
 		"the input moves at once":  lagRecord(stepTest(3), 0),
 		"the input moves often":    lagRecord(manyMoves, 0),
 	} {
-		assert.Zero(t, propose.FromRest(t.Context(), r, nil).Spans[0].Rest, name)
+		assert.Zero(t, start.FromRest(t.Context(), r, nil).Spans[0].Rest, name)
 	}
 }
 
@@ -58,7 +58,7 @@ func TestRowsOfRestAreRefusedIfTheyCostALinearModel(t *testing.T) {
 			position += speed
 		}
 		r := testplant.Prepared(testplant.Noisy(testplant.Record(u, y), 1, 1))
-		return propose.FromRest(t.Context(), r, nil).Spans[0].Rest
+		return start.FromRest(t.Context(), r, nil).Spans[0].Rest
 	}
 	assert.Zero(t, restFor(0.04))
 	assert.Positive(t, restFor(0))

@@ -1,4 +1,4 @@
-package propose_test
+package start_test
 
 import (
 	"fmt"
@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -21,7 +21,7 @@ func delayed(deadTime int) *model.Model {
 // A direct term can stand for one sample of a dead time, so each is known to within one.
 func TestDeadTimeIsRecovered(t *testing.T) {
 	for _, deadTime := range []int{6, 30, 110} {
-		delays := propose.DeadTimes(t.Context(), noisyRecord(delayed(deadTime), testplant.Steps(600, 4, 1)))
+		delays := start.DeadTimes(t.Context(), noisyRecord(delayed(deadTime), testplant.Steps(600, 4, 1)))
 		require.Len(t, delays, 1, deadTime)
 		assert.InDelta(t, deadTime, delays[0], 1)
 	}
@@ -30,7 +30,7 @@ func TestDeadTimeIsRecovered(t *testing.T) {
 func TestEachInputHasItsOwnDeadTime(t *testing.T) {
 	plant := testplant.Typed("y(k) = 1.4*y(k-1) - 0.6*y(k-2) + 0.3*a(k-13) - 0.2*b(k-61)")
 	r := noisyRecord(plant, testplant.Steps(900, 4, 1), testplant.Steps(900, 6, 2))
-	delays := propose.DeadTimes(t.Context(), r)
+	delays := start.DeadTimes(t.Context(), r)
 	require.Len(t, delays, 2)
 	assert.InDeltaSlice(t, []int{12, 60}, delays, 1)
 }
@@ -38,7 +38,7 @@ func TestEachInputHasItsOwnDeadTime(t *testing.T) {
 func TestShortDeadTimeIsLeftToTheStates(t *testing.T) {
 	for _, deadTime := range []int{0, 2} {
 		r := noisyRecord(delayed(deadTime), testplant.Steps(600, 4, 1))
-		assert.Nil(t, propose.DeadTimes(t.Context(), r), deadTime)
+		assert.Nil(t, start.DeadTimes(t.Context(), r), deadTime)
 	}
 }
 
@@ -48,6 +48,6 @@ func TestNoDeadTimeForASineOrASlowStart(t *testing.T) {
 	for k := range sine {
 		sine[k] = math.Sin(0.05 * float64(k))
 	}
-	assert.Nil(t, propose.DeadTimes(t.Context(), noisyRecord(threeLags, sine)))
-	assert.Nil(t, propose.DeadTimes(t.Context(), noisyRecord(threeLags, testplant.Steps(1000, 40, 1))))
+	assert.Nil(t, start.DeadTimes(t.Context(), noisyRecord(threeLags, sine)))
+	assert.Nil(t, start.DeadTimes(t.Context(), noisyRecord(threeLags, testplant.Steps(1000, 40, 1))))
 }

@@ -1,4 +1,4 @@
-package propose_test
+package start_test
 
 import (
 	"math/cmplx"
@@ -9,15 +9,15 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
-	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// proposer returns a proposer of linear models that tunes for so many steps. With none, its starts show as they are.
-func proposer(r *criterion.Record, delays []int, steps int) *propose.Linear {
-	return &propose.Linear{Record: r, Delays: delays, Settings: tune.Settings{Steps: steps}}
+// estimator returns an estimator of linear models that tunes for so many steps. With none, its starts show as they are.
+func estimator(r *criterion.Record, delays []int, steps int) *start.Linear {
+	return &start.Linear{Record: r, Delays: delays, Settings: tune.Settings{Steps: steps}}
 }
 
 // noisyRecord returns the response of a model, with 1% of noise.
