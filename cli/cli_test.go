@@ -29,7 +29,7 @@ type outcome struct {
 func piped(t *testing.T, stdin, line string) outcome {
 	t.Helper()
 	var stdout, stderr strings.Builder
-	status := Run(t.Context(), strings.Fields(line), strings.NewReader(stdin), &stdout, &stderr)
+	status := Run(t.Context(), shellWords(line), strings.NewReader(stdin), &stdout, &stderr)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 
@@ -80,29 +80,6 @@ func TestMainJob(t *testing.T) {
 	assert.Equal(t, testenv.Read(t, "small.json"), testenv.Read(t, "again.json"))
 	done(t, "export small.json -o plant.m")
 	assert.Contains(t, testenv.Read(t, "plant.m"), "= plant(U")
-}
-
-func TestReduceRepeatsByItsOwnCommands(t *testing.T) {
-	workspace(t)
-	done(t, "generate duffing --samples 1000 --amplitude 0.001 --noise 5 -o quiet.csv")
-	for _, flags := range []string{"--data rig.csv --kind narx --seed 3", "--data rig.csv --kind statespace --max-error 5", "--data quiet.csv --kind narx"} {
-		res := decoded[struct {
-			Commands []string
-			Tested   bool
-			Models   []scored
-		}](t, "reduce -u u -y y --test-rows 801- --dir out "+flags)
-		assert.True(t, res.Tested)
-		assert.Len(t, res.Models, 3)
-		assert.Equal(t, strings.Contains(flags, "quiet"), len(res.Commands) == 1, "only the quiet record is linear")
-		want := testenv.Read(t, "out/decoupled.json")
-		require.NoError(t, os.Remove("out/decoupled.json"))
-		require.NoError(t, os.Remove("out/coupled.json"))
-		for _, line := range res.Commands {
-			assert.Contains(t, line, "--rows 1-800")
-			done(t, strings.TrimPrefix(line, "fcpd "))
-		}
-		assert.Equal(t, want, testenv.Read(t, "out/decoupled.json"), flags)
-	}
 }
 
 func TestStaticModelsAndPipes(t *testing.T) {

@@ -37,7 +37,6 @@ type decoupling struct {
 
 func (s *invocation) decouple() *cli.Command {
 	c := &decoupling{invocation: s}
-	o := &c.o
 	return s.define(command{
 		name: "decouple", summary: "replace a model's function by a few univariate branches", most: 1,
 		synopsis: "(MODEL --data FILE | MODEL --domain LO:HI | --samples FILE) -o MODEL",
@@ -47,35 +46,47 @@ refinements follow: on the function error, and with data on the simulation error
 Examples:
   fcpd decouple full.json --data rig.csv --branches 2 --degree 3 -o small.json
   fcpd decouple full.json --data rig.csv --branches 1-2 --basis spline --outside hold -o safe.json`,
-		flags: [][]cli.Flag{c.data.flags(), outFlag(&c.out, "the model to write, which may replace MODEL"), {
-			option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas",
-				&o.Domain, list(parseInterval)),
-			option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples,
-				parseText),
-			option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches,
-				or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
-			choice("basis", "the family of the branches (default polynomial; for a network, the better)", &o.Basis,
-				model.BasisPolynomial, model.BasisSpline),
-			option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)",
-				&o.Degree, or(auto, 0, whole(1))),
-			option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
-			choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto,
-				model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
-			choice("linear", "the linear part stays beside the branches, or goes into them (default: "+
-				"keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
-			toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models",
-				&o.Sparse),
-		}, budgetFlags(&o.MaxError, &o.MaxParameters), {
-			choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD,
-				decouple.MethodImplicit, decouple.MethodCPD),
-			option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda,
-				or(auto, 0, parsePositive)),
-			option("points", "`N` Jacobians in the tensor (default 400)", &o.Points, whole(1)),
-			option("starts", "`N` random starts for each number of branches (default 8)", &o.Starts, whole(1)),
-			refineFlag(&o.Refine, "F-CPD and a basis fit"),
-		}, tuningFlags(&o.Tuning), c.report.flags(), csvFlag(&c.csv, "the scan"), c.data.layoutFlags()},
-		run: c.run,
+		flags: c.flags(),
+		run:   c.run,
 	})
+}
+
+func (c *decoupling) flags() [][]cli.Flag {
+	o := &c.o
+	return [][]cli.Flag{c.data.flags(), outFlag(&c.out, "the model to write, which may replace MODEL"), {
+		option("domain", "`LO:HI` take the points from this range, or from one for each argument between commas",
+			&o.Domain, list(parseInterval)),
+		option("samples", "`FILE` decouple the points, values and jacobians in a MAT or .npz file", &c.samples,
+			parseText),
+		option("branches", "`auto|N|A-B` the number of branches, or a range to scan (default auto)", &c.branches,
+			or(auto, [2]int{}, func(text string) ([2]int, error) { return parseSpan(text, 1) })),
+		choice("basis", "the family of the branches (default polynomial; for a network, the better)", &o.Basis,
+			model.BasisPolynomial, model.BasisSpline),
+		option("degree", "`auto|D` degree of a branch (default auto), or of a spline's pieces (default 3)",
+			&o.Degree, or(auto, 0, whole(1))),
+		option("knots", "`auto|N` inner knots of a spline (default auto)", &o.Knots, or(auto, 0, whole(1))),
+		choice("outside", "how a branch goes on beyond its range (default auto)", &o.Outside, auto,
+			model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
+		choice("linear", "the linear part stays beside the branches, or goes into them (default: "+
+			"keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
+		toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models",
+			&o.Sparse),
+	}, budgetFlags(&o.MaxError, &o.MaxParameters), {
+		choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD,
+			decouple.MethodImplicit, decouple.MethodCPD),
+		option("lambda", "`auto|X` weight of the smoothness penalty (default auto)", &o.Lambda,
+			or(auto, 0, parsePositive)),
+		option("points", "`N` Jacobians in the tensor (default 400)", &o.Points, whole(1)),
+		option("starts", "`N` random starts for each number of branches (default 8)", &o.Starts, whole(1)),
+		refineFlag(&o.Refine, "F-CPD and a basis fit"),
+	}, tuningFlags(&o.Tuning), c.report.flags(), csvFlag(&c.csv, "the scan"), c.data.layoutFlags()}
+}
+
+// completeOptions adds to the options what the flags have stored elsewhere.
+func (c *decoupling) completeOptions() {
+	c.o.MinBranches = c.branches[0]
+	c.o.MaxBranches = c.branches[1]
+	c.o.Seed = c.seed
 }
 
 func (c *decoupling) check(args []string) error {
@@ -99,8 +110,8 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	if err := c.check(args); err != nil {
 		return err
 	}
-	c.o.MinBranches, c.o.MaxBranches, c.o.Seed, c.o.Progress = c.branches[0], c.branches[1], c.seed,
-		c.terminal.progress()
+	c.completeOptions()
+	c.o.Progress = c.terminal.progress()
 	given, data, res, err := c.compute(ctx, args)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
 		return cmp.Or(present(c.invocation, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)

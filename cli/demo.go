@@ -41,10 +41,12 @@ Example:
 			c.data.paths, c.test.paths, c.data.Inputs, c.data.Outputs, c.o.Kind = paths[:1], paths[1:], []string{"u"},
 				[]string{"y"}, model.StateSpace
 			if !s.json {
-				line := append(append(words{"fcpd", "reduce"}, c.data.words()...), "--test", paths[1], "--kind",
-					string(c.o.Kind), "--dir", c.dir)
-				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n",
-					line.with(s.seed > 0, "--seed", fmt.Sprint(s.seed)))
+				line := words{"fcpd", "reduce"}.and(c.data.words()...).
+					with("--test", paths[1]).
+					with("--kind", spell(c.o.Kind)).
+					with("--dir", c.dir).
+					with("--seed", spell(s.seed))
+				fmt.Fprintf(s.stdout, "Generated two records of a Duffing oscillator. Running\n  %v\n\n", line)
 				if err := s.stdout.Flush(); err != nil {
 					return err
 				}
