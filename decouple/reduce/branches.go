@@ -104,13 +104,16 @@ func (r *reduction) behindIntegrator(ctx context.Context, linear *search.Family)
 	return []decoupling{intoSplines(larger)}
 }
 
-// splines decouples the source of the best polynomial branches again, into splines.
+// splines decouples the source of the best polynomial branches again, into splines,
+// unless a model with an integrator is far ahead.
 func (r *reduction) splines(ctx context.Context) {
 	scans := r.those(isDecoupled, not(integrates))
 	if len(scans) == 0 {
 		return
 	}
-	if best := slices.MinFunc(scans, byMerit); r.affordsScan(best) {
+	best := slices.MinFunc(scans, byMerit)
+	leader := slices.MinFunc(r.those(isDecoupled), byMerit)
+	if r.Judge.WorthExtending(best.Best, leader.Best) && r.affordsScan(best) {
 		r.decouple(ctx, intoSplines(sourceOf(best)))
 	}
 }

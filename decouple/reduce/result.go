@@ -20,39 +20,25 @@ import (
 	"github.com/fcpd-go/fcpd/statespace"
 )
 
-// result polishes the contenders, and finishes the one that is chosen. A polynomial model is no answer,
-// but shows what the record allows.
+// result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
 	r.Polish(ctx, r.those(isAnswer)...)
 	chosen, agreement := r.choose()
-	// Finishing may take a model out of the budget, or complete one that had been left behind.
-	for !chosen.Finished() {
-		if _, err := r.Finish(ctx, chosen); err != nil {
+	// On all rows a model may miss the goal, or lose to the linear one. The choice is then made again.
+	for !chosen.Finished() || !r.linearBeside(chosen).Finished() || !r.coupledBeside(chosen).Finished() {
+		if err := r.FinishAll(ctx, chosen, r.linearBeside(chosen), r.coupledBeside(chosen)); err != nil {
 			return nil, err
 		}
 		chosen, agreement = r.choose()
 	}
-	res := new(Result)
-	linear := r.best(r.those(isLinear))
-	if isLinear(chosen) {
-		linear = chosen
-	}
-	coupled := linear
-	if polynomials := r.those(isPolynomial); len(polynomials) > 0 {
-		coupled = r.best(polynomials)
-	}
-	var failures [4]error
+	res := &Result{Result: chosen.Result(), Linear: r.fit(r.linearBeside(chosen)), Coupled: r.fit(r.coupledBeside(chosen))}
 	if d, ok := chosen.Recipe.(decoupling); ok {
 		found, err := d.scan.Result(ctx)
-		res.Decoupled, failures[0] = (*decouple.Result)(found), err
+		if err != nil {
+			return nil, err
+		}
+		res.Decoupled = (*decouple.Result)(found)
 		res.DecoupleOptions = d.options
-		coupled = d.source
-	}
-	res.Result, failures[1] = r.Finish(ctx, chosen)
-	res.Linear, failures[2] = r.fit(ctx, linear)
-	res.Coupled, failures[3] = r.fit(ctx, coupled)
-	if err := cmp.Or(failures[:]...); err != nil {
-		return nil, err
 	}
 	if !r.meetsGoal(chosen) {
 		return nil, r.unmet(res.Decoupled)
@@ -65,6 +51,32 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 	}
 	res.Tried = r.trials(chosen)
 	return res, nil
+}
+
+// linearBeside returns the linear model that is reported along with the chosen one.
+func (r *reduction) linearBeside(chosen *search.Family) *search.Family {
+	if isLinear(chosen) {
+		return chosen
+	}
+	return r.best(r.those(isLinear))
+}
+
+// coupledBeside returns the model that was decoupled, or else the best polynomial one. That is no answer,
+// but shows what the record allows.
+func (r *reduction) coupledBeside(chosen *search.Family) *search.Family {
+	if isDecoupled(chosen) {
+		return sourceOf(chosen)
+	}
+	if polynomials := r.those(isPolynomial); len(polynomials) > 0 {
+		return r.best(polynomials)
+	}
+	return r.linearBeside(chosen)
+}
+
+// losesToLinear reports whether a model that led on the head predicts all rows worse than the linear model does.
+func (r *reduction) losesToLinear(f *search.Family) bool {
+	linear := r.linearBeside(f)
+	return f.Finished() && linear.Finished() && r.meetsGoal(linear) && linear.Latest().HeldOut < f.Latest().HeldOut
 }
 
 func measure(f *search.Family) (err float64, parameters int) {
@@ -81,6 +93,7 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 		answers = decoupled
 	}
 	chosen = search.ChooseFor(r.goal, answers, measure, func(affordable []*search.Family) *search.Family {
+		affordable = slices.DeleteFunc(affordable, r.losesToLinear)
 		agreement = r.Judge.Agree(verdicts(affordable))
 		return affordable[agreement.Chosen]
 	})
@@ -103,8 +116,9 @@ func (res *Result) noteUndetermined(spread float64) {
 	res.Findings = append(slices.Clone(res.Findings), finding)
 }
 
-// fit finishes a linear or polynomial family, and gives its recipe as the options of the public fit.
-func (r *reduction) fit(ctx context.Context, f *search.Family) (fit Fit, err error) {
+// fit returns the result of a linear or polynomial family, with its recipe as the options of the public fit.
+func (r *reduction) fit(f *search.Family) Fit {
+	fit := Fit{Result: f.Result()}
 	switch o := f.Recipe.(type) {
 	case *propose.NARX:
 		fit.NARX = &narx.Options{OutputLags: o.OutputLags, InputLags: o.InputLags, Lags: o.Lags, Degree: o.Degree,
@@ -119,8 +133,7 @@ func (r *reduction) fit(ctx context.Context, f *search.Family) (fit Fit, err err
 			fit.StateSpace.Delays[r.Record.Data.Inputs[i]] = delay
 		}
 	}
-	fit.Result, err = r.Finish(ctx, f)
-	return fit, err
+	return fit
 }
 
 // trials lists the models that were compared: all but the linear ones that only served as a start.

@@ -97,9 +97,7 @@ func (g *grower) after() []tune.Candidate {
 	var field []tune.Candidate
 	for _, j := range g.worstOutputs() {
 		w := branches.Direction{Values: linalg.Unit(g.results, states+j), Held: upTo(states)}
-		if g.integrators == nil {
-			field = append(field, g.with(w, branches.Direction{Values: g.output(j)}, nil))
-		}
+		field = append(field, g.with(w, branches.Direction{Values: g.output(j)}, nil))
 		for _, k := range g.integrators {
 			withInputs := g.alone(k)
 			withInputs.Held = upTo(states) // the sensor may see some of the present sample's input

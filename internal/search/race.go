@@ -12,22 +12,30 @@ import (
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-// race races each group of starts on a short record. It tunes the winners that can still lead, first there
-// and then on the head, and returns those that are worth a verdict.
+// race returns those of some groups of starts that are worth a verdict. They race on a short record, unless what wins
+// there is worse on the head than the starts were, as happens behind a slow pole.
 func (s *Search) race(ctx context.Context, groups [][]tune.Candidate) []tune.Candidate {
 	const leastRows, rowsPerParameter = 3000, 30
-	first := slices.Concat(groups...)[0]
-	short := s.Head.Head(max(leastRows, rowsPerParameter*first.Model.Parameters()))
-	field := slices.Concat(parallel.Map(len(groups), func(i int) []tune.Candidate {
-		return s.heats(ctx, short, rescored(short, groups[i]))
-	})...)
-	breadth := s.Breadth(first)
-	field = s.advance(ctx, short, s.contenders(field, breadth), semifinal)
-	field = s.advance(ctx, short, s.contenders(field, max(1, breadth/2)), final)
+	starts := slices.Concat(groups...)
+	short := s.Head.Head(max(leastRows, rowsPerParameter*starts[0].Model.Parameters()))
 	if short != s.Head {
-		field = s.contenders(rescored(s.Head, field), 1) // on so many rows the fit is enough to rank them
-		field = s.advance(ctx, s.Head, field, onMoreRows)
+		field := rescored(s.Head, s.raceOn(ctx, short, groups))
+		field = s.advance(ctx, s.Head, s.contenders(field, 1), onMoreRows) // so many rows rank them by the fit alone
+		if judge.AboutAsGood(field[0].Error, slices.MinFunc(starts, tune.ByError).Error) {
+			return field
+		}
 	}
+	return s.raceOn(ctx, s.Head, groups)
+}
+
+// raceOn races each group, and tunes the winners that can still lead.
+func (s *Search) raceOn(ctx context.Context, r *criterion.Record, groups [][]tune.Candidate) []tune.Candidate {
+	field := slices.Concat(parallel.Map(len(groups), func(i int) []tune.Candidate {
+		return s.heats(ctx, r, rescored(r, groups[i]))
+	})...)
+	breadth := s.Breadth(slices.Concat(groups...)[0])
+	field = s.advance(ctx, r, s.contenders(field, breadth), semifinal)
+	field = s.advance(ctx, r, s.contenders(field, max(1, breadth/2)), final)
 	return s.contenders(field, breadth)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -49,6 +50,19 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	return res, err
 }
 
+// FinishAll finishes some families side by side, and returns the first error.
+func (s *Search) FinishAll(ctx context.Context, families ...*Family) error {
+	return cmp.Or(parallel.Map(len(families), func(i int) (err error) {
+		if slices.Index(families, families[i]) == i {
+			_, err = s.Finish(ctx, families[i])
+		}
+		return err
+	})...)
+}
+
+// Result returns what [Search.Finish] has returned for the family.
+func (f *Family) Result() fitting.Result { return f.result }
+
 // Finished reports whether a family's model has been tuned and scored on all rows.
 func (f *Family) Finished() bool { return f.result.Model != nil }
 
@@ -66,6 +80,7 @@ func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candi
 		return c
 	}
 	progress.Stage(ctx, "tuning on the whole record")
+	onHead := c.Error
 	c = tune.Recover(r, tune.Score(r, c))
 	if c.BranchCount() > 0 {
 		// Branches that cover the whole range have more room, unless refitting them spoils the fit.
@@ -79,7 +94,12 @@ func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candi
 			c = wide
 		}
 	}
-	return tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
+	c = tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
+	if judge.Contends(c.Error, onHead) {
+		return c
+	}
+	// The other rows show what the head did not, and a few steps do not fit that.
+	return tune.Run(ctx, r, c, s.brief(r, c, converging))
 }
 
 // Describe turns a verdict into a result, with the findings, the given warnings, and those on how the model behaves.
