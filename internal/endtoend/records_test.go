@@ -8,11 +8,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/internal/suite"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -54,6 +56,19 @@ func wienerHammerstein(tb testing.TB) *record {
 func tanks(tb testing.TB) *record {
 	tb.Helper()
 	return newRecord(tb, "cascaded_tanks", "--data data/dataBenchmark.csv -u uEst -y yEst", 1, "--data data/dataBenchmark.csv -u uVal -y yVal")
+}
+
+// suiteRecord returns the training files of a record of the suite.
+func suiteRecord(tb testing.TB, name string) *record {
+	tb.Helper()
+	records, err := suite.Load(testenv.Data(tb, "../records"), name)
+	require.NoError(tb, err)
+	r := records[0]
+	flags := fmt.Sprintf("-u %s -y %s --warmup %d", strings.Join(r.Inputs, ","), strings.Join(r.Outputs, ","), r.Warmup)
+	for _, file := range r.Train {
+		flags += " --data data/" + file
+	}
+	return newRecord(tb, "../records/"+name, flags, 1)
 }
 
 // train runs a command on the training rows, and holds the model that it writes to

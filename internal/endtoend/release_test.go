@@ -5,23 +5,54 @@ package endtoend
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/fcpd-go/fcpd/internal/testenv"
 )
 
-// FCPD_RELEASE names a build of the first release, which bench/run makes.
-func BenchmarkAgainstTheFirstRelease(b *testing.B) {
-	release := os.Getenv("FCPD_RELEASE")
-	if release == "" {
-		b.Skip("FCPD_RELEASE does not name a build to compare with")
+// released returns the build of a released commit, from the folder that bench/run names in FCPD_RELEASES.
+func released(b *testing.B, commit string) string {
+	b.Helper()
+	dir := os.Getenv("FCPD_RELEASES")
+	if dir == "" {
+		b.Skip("FCPD_RELEASES does not name a folder of builds to compare with")
 	}
-	for _, open := range []func(testing.TB) *record{silverbox, boucWen, wienerHammerstein} {
-		r := open(b)
-		r.run(fmt.Sprintf("'%s' reduce %s --dir old", release, r.training))
-		old := r.seconds
-		r.train("reduce", "out/decoupled.json", 0.42)
-		b.Logf("%.2g times as fast as the first release", old/r.trained)
+	return "'" + filepath.Join(dir, commit) + "'"
+}
+
+func BenchmarkReduceAgainstTheSecondRelease(b *testing.B) {
+	old := released(b, "feefe0c")
+	for _, c := range []struct {
+		name   string
+		record *record
+		limits []float64
+	}{
+		{"Silverbox", silverbox(b), []float64{0.26, 0.45, 0.26}},
+		{"Bouc-Wen", boucWen(b), []float64{0.42, 0.9}},
+		{"Wiener-Hammerstein", wienerHammerstein(b), []float64{0.241}},
+		{"battery_cell", suiteRecord(b, "battery_cell"), nil},
+	} {
+		r := c.record
+		r.run(old + " reduce --dir old " + r.training)
+		before := r.seconds
+		r.train("reduce", "out/decoupled.json", c.limits...)
+		b.Logf("%s: %.2f times as fast", c.name, before/r.trained)
+	}
+}
+
+func BenchmarkGivenTermsAgainstTheFirstRelease(b *testing.B) {
+	old := released(b, "a08103f")
+	r := silverbox(b)
+	job := " fit narx --terms 20 -o m.json " + r.training
+	b.ReportMetric(r.timeRatio(10, old+job, "fcpd"+job), "times-as-fast")
+}
+
+func BenchmarkMemoryOfTheLargestRecords(b *testing.B) {
+	for _, name := range []string{"mirror_300mV", "steel_frame"} {
+		r := suiteRecord(b, name)
+		r.run("fcpd reduce --dir out " + r.training)
+		b.ReportMetric(r.megabytes, name+"-MB")
 	}
 }
 

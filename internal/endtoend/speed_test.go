@@ -26,21 +26,29 @@ func (s *shell) quickest(script string) float64 {
 	return testenv.Seconds(3, func() { s.run(script) })
 }
 
+// timeRatio returns the least time of one script over that of another.
+// They run in turns, so that a slow spell of the machine hits both.
+func (s *shell) timeRatio(turns int, slow, fast string) float64 {
+	s.Helper()
+	slowSeconds, fastSeconds := math.Inf(1), math.Inf(1)
+	for range turns {
+		s.run(slow)
+		slowSeconds = min(slowSeconds, s.seconds)
+		s.run(fast)
+		fastSeconds = min(fastSeconds, s.seconds)
+	}
+	return slowSeconds / fastSeconds
+}
+
 func BenchmarkThreads(b *testing.B) {
 	r := silverbox(b)
-	for b.Loop() {
-		for _, job := range [][2]string{{"fit", silverboxFit + " -o full.json"}, {"scan", "decouple full.json --branches 1-4 -o small.json"}} {
-			line := " fcpd " + job[1] + " " + r.training
-			// In turns, so that a slow spell of the machine hits both.
-			one, two := math.Inf(1), math.Inf(1)
-			for range 5 {
-				r.run("GOMAXPROCS=1" + line)
-				one = min(one, r.seconds)
-				r.run("GOMAXPROCS=2" + line)
-				two = min(two, r.seconds)
-			}
-			b.ReportMetric(one/two, job[0]+"-speedup")
-		}
+	for _, job := range []struct{ name, command string }{
+		{"fit", silverboxFit + " -o full.json"},
+		{"scan", "decouple full.json --branches 1-4 -o small.json"},
+		{"reduce", "reduce --dir out"},
+	} {
+		line := " fcpd " + job.command + " " + r.training
+		b.ReportMetric(r.timeRatio(5, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), job.name+"-speedup")
 	}
 }
 

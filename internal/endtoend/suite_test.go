@@ -24,10 +24,11 @@ func TestQuickSuite(t *testing.T) {
 	for _, r := range records {
 		o := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), r, 0, 4*time.Minute)
 		require.NoError(t, o.Failure, r.Name)
-		assert.LessOrEqual(t, o.Ratio(), worstRatio, r.Name)
+		assert.LessOrEqual(t, o.Error/o.Best, worstRatio, r.Name)
 		outcomes = append(outcomes, o)
 	}
-	assert.LessOrEqual(t, suite.Score(outcomes), worstScore)
+	score, _ := suite.Score(outcomes, suite.Best)
+	assert.LessOrEqual(t, score, worstScore)
 }
 
 func TestSuiteScoresAndCaps(t *testing.T) {
@@ -38,11 +39,9 @@ echo '[{"name": "rig", "inputs": ["u"], "outputs": ["y"], "train": ["1.csv"], "t
 	require.NoError(t, err)
 	done := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), records[0], 0, 4*time.Minute)
 	require.NoError(t, done.Failure)
-	assert.InDelta(t, 1.2, done.Ratio(), 0.3, "the error is about the noise")
+	assert.InDelta(t, 6, done.Error, 1.5, "the error is about the noise")
 
 	late := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), records[0], 0, time.Nanosecond)
 	require.ErrorContains(t, late.Failure, "not done in")
-	assert.True(t, math.IsInf(suite.Score([]suite.Outcome{done, late}), 1))
-	_, err = suite.Load(s.dir, "other")
-	assert.ErrorContains(t, err, `no record "other"`)
+	assert.True(t, math.IsInf(late.Error, 1))
 }

@@ -25,8 +25,10 @@ type Record struct {
 	Inputs, Outputs []string
 	Train, Test     []string
 	Warmup          int
-	// Best is the least error that any method has reached. N4SID and SysIdentPy are those of two other tools.
-	Best, N4SID, SysIdentPy float64
+	// Best is the least error that any method has reached, fcpd included: a mark for its developers.
+	Best float64
+	// Others is the least error of other tools and of publications: what users may compare with.
+	Others float64
 
 	dir string
 }
@@ -74,16 +76,25 @@ type Outcome struct {
 	Failure    error
 }
 
-// Ratio returns the error over the best known.
-func (o Outcome) Ratio() float64 { return o.Error / o.Best }
+// A Mark picks the error that a record's outcome is compared with.
+type Mark func(Record) float64
 
-// Score returns the geometric mean of the ratios.
-func Score(outcomes []Outcome) float64 {
+// Best is the mark of the suite's score.
+func Best(r Record) float64 { return r.Best }
+
+// Others is the mark of a claim in the manual.
+func Others(r Record) float64 { return r.Others }
+
+// Score returns the geometric mean of the errors over their marks, and the number of outcomes that have a mark.
+func Score(outcomes []Outcome, mark Mark) (score float64, count int) {
 	var logs float64
 	for _, o := range outcomes {
-		logs += math.Log(o.Ratio())
+		if mark(o.Record) > 0 {
+			logs += math.Log(o.Error / mark(o.Record))
+			count++
+		}
 	}
-	return math.Exp(logs / float64(len(outcomes)))
+	return math.Exp(logs / float64(count)), count
 }
 
 // Run reduces a record with the program, which gets the time in limit, and scores the result on the test files.
