@@ -218,16 +218,31 @@ func abrupt(residuals, jumps []float64, samples []int) []int {
 func jumpsOf(x []float64) []float64 {
 	const reach = 5 // a dropout of more samples is a frozen stretch
 	present := where(x, func(_ int, v float64) bool { return !math.IsNaN(v) })
-	jumps, window := slices.Clone(x), make([]float64, 0, 2*reach+1)
-	for i, k := range present {
-		window = window[:0]
-		for _, at := range present[max(0, i-reach):min(len(present), i+reach+1)] {
-			window = append(window, x[at])
+	jumps := slices.Clone(x)
+	window := make([]float64, 0, 2*reach+2) // sorted
+	for i := -reach; i < len(present); i++ {
+		if entering := i + reach; entering < len(present) {
+			window = insertSorted(window, x[present[entering]])
 		}
-		slices.Sort(window)
-		jumps[k] -= window[len(window)/2]
+		if leaving := i - reach - 1; leaving >= 0 {
+			at := slices.Index(window, x[present[leaving]])
+			window = append(window[:at], window[at+1:]...)
+		}
+		if i >= 0 {
+			jumps[present[i]] -= window[len(window)/2]
+		}
 	}
 	return jumps
+}
+
+func insertSorted(sorted []float64, v float64) []float64 {
+	sorted = append(sorted, v)
+	at := len(sorted) - 1
+	for ; at > 0 && sorted[at-1] > v; at-- {
+		sorted[at] = sorted[at-1]
+	}
+	sorted[at] = v
+	return sorted
 }
 
 // atExtremes returns a test of whether an input, or the model's own output, is among its largest or smallest

@@ -10,6 +10,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -39,12 +40,14 @@ func (s *Result) newScout(ctx context.Context) *scout {
 	}
 	sc := &scout{head: s.Record.Head(scoutRows)}
 	proposer := start.Linear{Record: sc.head, Delays: s.Delays, Settings: scouting}
-	for n := 1; n <= scoutStates && len(s.Record.Inputs) > 0 && start.Supports(sc.head, n) && ctx.Err() == nil; n++ {
-		if c := proposer.Order(ctx, n); c.Model != nil {
-			sc.linear = append(sc.linear, c)
-		}
+	orders := 0
+	for orders < scoutStates && len(s.Record.Inputs) > 0 && start.Supports(sc.head, orders+1) {
+		orders++
 	}
-	if sc.linear == nil {
+	sc.linear = parallel.Map(orders, func(i int) tune.Candidate { return proposer.Order(ctx, orders-i) })
+	sc.linear = slices.DeleteFunc(sc.linear, func(c tune.Candidate) bool { return c.Model == nil })
+	slices.Reverse(sc.linear) // the slowest was begun first
+	if len(sc.linear) == 0 {
 		return sc
 	}
 	sc.Candidate = sc.bent(ctx, mostEvident(sc.head, sc.linear), scouting)

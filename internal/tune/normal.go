@@ -34,6 +34,7 @@ const (
 // With the memory at its start as extra columns, a stretch does not depend on the one before, so they run in parallel.
 type assembler struct {
 	record    *criterion.Record
+	model     *model.Model
 	layout    simulator.Layout
 	ownFirst  []int // number of each output's first own unknown, and last that of the first initial state
 	states    int
@@ -52,7 +53,7 @@ type assembler struct {
 // newAssembler keeps the equations of each fold apart, if there are any.
 func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds [][]criterion.Stretch) *assembler {
 	split := r.Noise == nil && (l.Memory <= splitMemory || m.States > 0)
-	a := &assembler{record: r, states: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
+	a := &assembler{record: r, model: m, states: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
 	if len(a.stretches) <= len(r.Spans) && folds == nil && m.States == 0 {
 		l.Memory = 0
 	}
@@ -60,10 +61,9 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds
 	for j, own := range l.Own {
 		a.ownFirst = append(a.ownFirst, a.ownFirst[j]+len(own)+l.Spare-1)
 	}
-	a.workers = []*worker{newWorker(r, m, l)}
-	for len(a.workers) < min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/a.workers[0].bytes) {
-		a.workers = append(a.workers, newWorker(r, m, l))
-	}
+	first := newWorker(r, m, l)
+	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/first.bytes)))
+	a.workers[0] = first
 	for range 1 + len(folds) {
 		a.parts = append(a.parts, a.newNormal())
 	}
@@ -129,24 +129,37 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 	for i := range a.parts {
 		a.parts[i].Zero()
 	}
-	for first := 0; first < len(a.stretches) && ctx.Err() == nil; first += len(a.workers) {
-		wave := a.stretches[first:min(first+len(a.workers), len(a.stretches))]
-		parallel.For(len(wave), func(i int) {
-			if first == 0 {
-				a.workers[i].Reload()
-			}
-			a.workers[i].run(ctx, runs[wave[i].Experiment], wave[i].Stretch)
-		})
-		for i, s := range wave {
-			if s.From == runs[s.Experiment].Start {
-				a.restart()
-			}
-			a.normal = &a.parts[s.part]
-			a.fold(a.workers[i], s.Experiment)
-			a.pass(a.workers[i])
+	for _, w := range a.workers {
+		if w != nil {
+			w.Reload()
 		}
 	}
+	parallel.InOrder(len(a.stretches), len(a.workers), func(worker, i int) {
+		s := a.stretches[i]
+		a.worker(worker).run(ctx, runs[s.Experiment], s.Stretch)
+	}, func(worker, i int) {
+		s := a.stretches[i]
+		if ctx.Err() != nil {
+			return
+		}
+		if s.From == runs[s.Experiment].Start {
+			a.restart()
+		}
+		a.normal = &a.parts[s.part]
+		a.fold(a.workers[worker], s.Experiment)
+		a.pass(a.workers[worker])
+	})
 	return a.parts
+}
+
+// worker makes a worker on the thread that first needs it. Made on one thread, the small buffers of two workers would
+// share cache lines, which costs a third of the time.
+func (a *assembler) worker(i int) *worker {
+	if a.workers[i] == nil {
+		a.workers[i] = newWorker(a.record, a.model, a.layout)
+		a.workers[i].Reload()
+	}
+	return a.workers[i]
 }
 
 // restart sets the carry for the start of an experiment.

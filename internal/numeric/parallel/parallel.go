@@ -32,3 +32,24 @@ func Map[T any](n int, job func(i int) T) []T {
 	For(n, func(i int) { out[i] = job(i) })
 	return out
 }
+
+// InOrder has so many workers compute the jobs 0 to n-1. Each result is collected before its worker takes
+// the next job, one at a time and in order.
+func InOrder(n, workers int, compute, collect func(worker, job int)) {
+	var next atomic.Int64
+	turn := sync.NewCond(new(sync.Mutex))
+	collected := 0
+	For(workers, func(worker int) {
+		for job := int(next.Add(1)) - 1; job < n; job = int(next.Add(1)) - 1 {
+			compute(worker, job)
+			turn.L.Lock()
+			for collected < job {
+				turn.Wait()
+			}
+			collect(worker, job)
+			collected++
+			turn.L.Unlock()
+			turn.Broadcast()
+		}
+	})
+}
