@@ -81,14 +81,14 @@ func TestEveryOptionIsPrintedAndReadBack(t *testing.T) {
 		setByTheCommand := []string{"OptionalOutputs", "ShortOutputs", "MissingOutputs"}
 		require.ElementsMatch(t, setByTheCommand, zeroFields(everyDataOption))
 		var got dataFlags
-		parseInto(t, new(invocation), everyDataOption.words(), got.flags(), got.layoutFlags())
+		parseInto(t, &invocation{terminal: new(terminal)}, everyDataOption.words(), got.flags(), got.layoutFlags())
 		assert.Equal(t, everyDataOption, got)
 	})
 	t.Run("narx", func(t *testing.T) {
 		require.ElementsMatch(t, []string{"Progress", "TimeLimit"}, zeroFields(everyNARXOption))
 		for _, want := range []narx.Options{everyNARXOption, {Terms: narx.AllTerms}, {}} {
 			var got narx.Options
-			parseInto(t, new(invocation), narxWords(want), narxFlags(&got))
+			parseInto(t, &invocation{terminal: new(terminal)}, narxWords(want), narxFlags(&got))
 			assert.Equal(t, want, got)
 		}
 	})
@@ -96,14 +96,14 @@ func TestEveryOptionIsPrintedAndReadBack(t *testing.T) {
 		require.ElementsMatch(t, []string{"Progress", "TimeLimit"}, zeroFields(everyStateSpaceOption))
 		for _, want := range []statespace.Options{everyStateSpaceOption, {}} {
 			var got statespace.Options
-			parseInto(t, new(invocation), stateSpaceWords(want), stateSpaceFlags(&got))
+			parseInto(t, &invocation{terminal: new(terminal)}, stateSpaceWords(want), stateSpaceFlags(&got))
 			assert.Equal(t, want, got)
 		}
 	})
 	t.Run("decouple", func(t *testing.T) {
 		require.ElementsMatch(t, []string{"Progress", "TimeLimit", "Branches"}, zeroFields(everyDecoupleOption))
 		readBack := func(o decouple.Options) decouple.Options {
-			c := &decoupling{invocation: new(invocation)}
+			c := &decoupling{invocation: &invocation{terminal: new(terminal)}}
 			parseInto(t, c.invocation, decoupleWords(o), c.flags()...)
 			c.completeOptions()
 			return c.o

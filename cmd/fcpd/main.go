@@ -11,7 +11,12 @@ import (
 	"github.com/fcpd-go/fcpd/cli"
 )
 
+// ballast counts as live memory, though its pages are never touched. A fit keeps little and allocates much,
+// so the collector would otherwise run every few milliseconds.
+var ballast []byte
+
 func main() {
+	ballast = make([]byte, 48<<20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C does not wait
 	os.Exit(cli.Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))

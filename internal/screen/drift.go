@@ -15,24 +15,24 @@ import (
 )
 
 // removeDrift takes a linear trend out of the outputs, if it is forced or the record shows one.
-func (s *Result) removeDrift(ctx context.Context, sc *scout, forced bool) {
+func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 	r := s.Record
-	if sc.Model == nil {
+	if p.Model == nil {
 		if forced {
 			s.Record = r.Detrended(make([]float64, len(r.Outputs)))
 		}
 		return
 	}
-	settings := scouting
+	settings := pilotTuning
 	settings.Trend = true
-	drifting := mostEvident(sc.head, parallel.Map(len(sc.linear), func(i int) tune.Candidate {
-		return tune.Run(ctx, sc.head, sc.linear[i], settings)
+	drifting := mostEvident(p.head, parallel.Map(len(p.linear), func(i int) tune.Candidate {
+		return tune.Run(ctx, p.head, p.linear[i], settings)
 	}))
-	if drifting.Trend == nil || !forced && !sc.suggests(drifting) {
+	if drifting.Trend == nil || !forced && !p.suggests(drifting) {
 		return
 	}
-	drifting = sc.bent(ctx, drifting, settings)
-	if forced || sc.shows(ctx, drifting) {
+	drifting = p.withTerms(ctx, drifting, settings)
+	if forced || p.shows(ctx, drifting) {
 		s.Record = r.Detrended(drifting.Trend)
 	}
 }
@@ -42,9 +42,9 @@ const leastDrift = 0.05
 
 // suggests reports whether a trend is large enough to matter, beside dynamics that fade, in a record with many events.
 // A pole that does not fade makes a ramp from any constant, and after a few steps a slow plant looks the same.
-func (sc *scout) suggests(drifting tune.Candidate) bool {
+func (p *pilot) suggests(drifting tune.Candidate) bool {
 	const leastEvents = 8
-	r := sc.head
+	r := p.head
 	rows := float64(r.Spans[r.Longest()].End)
 	large := false
 	for j, slope := range drifting.Trend {
@@ -62,17 +62,17 @@ func fades(r *criterion.Record, c tune.Candidate) bool {
 
 // shows reports whether the trend clearly beats the same model without one, and whether
 // no slow state or integrator that the inputs drive does as well.
-func (sc *scout) shows(ctx context.Context, drifting tune.Candidate) bool {
+func (p *pilot) shows(ctx context.Context, drifting tune.Candidate) bool {
 	const clearEvidence = 10
-	r := sc.head
+	r := p.head
 	independent := tune.Independent(r, drifting)
 	own, steady := evidence(drifting, independent), drifting
 	steady.Trend = nil
-	steady = tune.Run(ctx, r, tune.Score(r, steady), scouting)
-	proposer := start.Linear{Record: r, Delays: drifting.Model.Delays, Settings: scouting}
-	rivals := append(slices.Clone(sc.linear), sc.Candidate, steady)
+	steady = tune.Run(ctx, r, tune.Score(r, steady), pilotTuning)
+	proposer := start.Linear{Record: r, Delays: drifting.Model.Delays, Settings: pilotTuning}
+	rivals := append(slices.Clone(p.linear), p.Candidate, steady)
 	if c := proposer.Integrator(ctx, drifting.Model.States+1); c.Model != nil {
-		rivals = append(rivals, c, sc.bent(ctx, c, scouting))
+		rivals = append(rivals, c, p.withTerms(ctx, c, pilotTuning))
 	}
 	return !slices.ContainsFunc(rivals, func(c tune.Candidate) bool {
 		if fades(r, c) {

@@ -242,14 +242,14 @@ func (s *Result) fitNoise(ctx context.Context, e datasets.Experiment, order int)
 		noise[j] = arx(e, j, order)
 	}
 	s.Record = s.Record.WithNoise(noise)
-	sc := s.newScout(ctx)
-	if sc.Model == nil {
+	p := s.newPilot(ctx)
+	if p.Model == nil {
 		return
 	}
-	c, head := sc.Candidate, sc.head
+	c, head := p.Candidate, p.head
 	for range turns {
 		head = head.WithNoise(head.FitNoise(tune.Runs(head, c), order))
-		c = tune.Run(ctx, head, tune.Score(head, c), scouting)
+		c = tune.Run(ctx, head, tune.Score(head, c), pilotTuning)
 	}
 	s.Record = s.Record.WithNoise(head.Noise)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,7 +23,7 @@ func (s *Result) dropMarkers() {
 	markers := collect(r, func(e, _ int, y []float64) []int {
 		bulk := bulkOf(y)
 		return where(y, func(k int, v float64) bool {
-			return (v < bulk.Lo || v > bulk.Hi) && !struck(r.Data.Experiments[e].U, k)
+			return (v < bulk.Lo || v > bulk.Hi) && !followsImpact(r.Data.Experiments[e].U, k)
 		})
 	})
 	if markers != nil {
@@ -74,8 +75,8 @@ func bulkOf(y []float64) model.Range {
 // reaction is the number of samples within which an output may jump after an input has.
 const reaction = 3
 
-// struck reports whether an input has just made one of its rare and largest moves, as a hammer's does.
-func struck(inputs [][]float64, k int) bool {
+// followsImpact reports whether an input has just made one of its rare and largest moves, as a hammer's does.
+func followsImpact(inputs [][]float64, k int) bool {
 	const rare = 0.01
 	return slices.ContainsFunc(inputs, func(u []float64) bool {
 		var move float64
@@ -95,25 +96,25 @@ func struck(inputs [][]float64, k int) bool {
 
 // dropBadSamples drops frozen stretches and spikes, and reports whether there were any.
 // A flexible model would bend to a spike, so it is fitted without all suspects, and may then clear them.
-func (s *Result) dropBadSamples(ctx context.Context, sc *scout) bool {
+func (s *Result) dropBadSamples(ctx context.Context, p *pilot) bool {
 	const rounds = 2
-	if sc.Model == nil {
+	if p.Model == nil {
 		return false
 	}
-	stuck := frozen(ctx, s.Record, sc)
+	stuck := frozen(ctx, s.Record, p)
 	s.noteSamples(datasets.FindingFrozen, stuck, func(name string, _ int, rows string) string {
 		return fmt.Sprintf("%s stands still in %s, where the plant should move; the sensor seems frozen, "+
 			"so they get no weight", name, rows)
 	})
-	r, c := s.Record.Without(stuck), sc.Candidate
-	suspects := suspectsOf(r, mostEvident(sc.head, sc.linear))
+	r, c := s.Record.Without(stuck), p.Candidate
+	suspects := suspectsOf(r, mostEvident(p.head, p.linear))
 	for round := range rounds {
 		if suspects != nil || stuck != nil {
-			c = sc.refit(ctx, r.Without(suspects))
+			c = p.refit(ctx, r.Without(suspects))
 		} else if round > 0 {
 			break
 		}
-		suspects = spikes(r, c, mostEvident(sc.head, sc.linear))
+		suspects = spikes(r, c, mostEvident(p.head, p.linear))
 	}
 	if stuck == nil && suspects == nil {
 		return false
@@ -161,30 +162,32 @@ func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 		blatant   = 4
 		confirmed = 0.5
 	)
-	residuals, others := residualsOf(r, c), residualsOf(r, linear)
+	residuals := residualsOf(r, c)
+	residualsOfLinear := sync.OnceValue(func() [][][]float64 { return residualsOf(r, linear) }) // few records need them
 	return collect(r, func(e, j int, _ []float64) []int {
-		jumps, confirming := jumpsOf(residuals[e][j]), jumpsOf(others[e][j])
+		jumps := jumpsOf(residuals[e][j])
+		confirming := sync.OnceValue(func() []float64 { return jumpsOf(residualsOfLinear()[e][j]) })
 		tail := series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), tailShare)
 		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
 		inputs := start.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
 		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {
 			size := math.Abs(jump)
-			if !(size > bound && confirming[k]/jump > confirmed &&
+			if !(size > bound && confirming()[k]/jump > confirmed &&
 				size > localDeviations*series.Scale(jumps[max(0, k-reach):min(len(jumps), k+reach)])) {
 				return false
 			}
 			if excused == nil {
 				excused = atExtremes(inputs, residuals[e][j], r.Data.Experiments[e].Y[j])
 			}
-			return bends(r.Data.Experiments[e].Y[j], k, size) && !struck(inputs, k-c.Model.MaxLag()) &&
+			return outputJumps(r.Data.Experiments[e].Y[j], k, size) && !followsImpact(inputs, k-c.Model.MaxLag()) &&
 				(size > blatant*bound || !excused(k))
 		}))
 	})
 }
 
-// bends reports whether the measured signal itself leaps near sample k. If it does not, the model has.
-func bends(y []float64, k int, size float64) bool {
+// outputJumps reports whether the measured signal itself leaps near sample k. If it does not, the model has.
+func outputJumps(y []float64, k int, size float64) bool {
 	const reach, share = 2, 0.6
 	for at := max(1, k-reach); at <= min(k+reach, len(y)-2); at++ {
 		if math.Abs(2*y[at]-y[at-1]-y[at+1]) > share*size {

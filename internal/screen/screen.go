@@ -65,15 +65,22 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 		s.dropHeld()
 	}
 	s.findFeedback()
-	scout := s.newScout(ctx)
+	s.findDeadTimes(ctx)
+	var p *pilot
 	// No free run follows an unstable plant, so none can show its outliers.
-	if robust && s.horizon == 0 && s.dropBadSamples(ctx, scout) {
-		scout = s.newScout(ctx)
+	if robust && s.horizon == 0 {
+		if p = s.newPilot(ctx); s.dropBadSamples(ctx, p) {
+			s.findDeadTimes(ctx)
+			p = nil
+		}
 	}
 	s.noteOutliers()
 	s.noteExcitation()
 	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback {
-		s.removeDrift(ctx, scout, o.Trend != nil)
+		if p == nil {
+			p = s.newPilot(ctx)
+		}
+		s.removeDrift(ctx, p, o.Trend != nil)
 	}
 	if s.Record.Feedback {
 		s.filterLoop(ctx, o.Noise)
@@ -81,6 +88,13 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	}
 	s.fitNoise(ctx, s.Record.Excerpt(loopRows), *cmp.Or(o.Noise, new(0)))
 	s.Record = start.FromRest(ctx, s.Record, s.Delays)
+}
+
+// findDeadTimes finds none in a loop, whose own correlations would pass for them.
+func (s *Result) findDeadTimes(ctx context.Context) {
+	if !s.Record.Feedback {
+		s.Delays = start.DeadTimes(ctx, s.Record)
+	}
 }
 
 func (s *Result) note(kind datasets.FindingKind, signal, message string) {

@@ -105,7 +105,7 @@ func samplesOf(runs []series.Run) []int {
 
 // frozen returns the stuck samples at which a model of the other samples clearly expects something else.
 // A plant at rest or held by friction is still too, but there the model agrees, or is poor everywhere.
-func frozen(ctx context.Context, r *criterion.Record, sc *scout) []criterion.Sample {
+func frozen(ctx context.Context, r *criterion.Record, p *pilot) []criterion.Sample {
 	const clearly, negligible = 3, 0.02
 	stuck := collect(r, func(_, _ int, y []float64) []int { return samplesOf(stuckRuns(y)) })
 	if stuck == nil {
@@ -115,7 +115,7 @@ func frozen(ctx context.Context, r *criterion.Record, sc *scout) []criterion.Sam
 	if rest.Check() != nil {
 		return nil
 	}
-	c := sc.refit(ctx, rest)
+	c := p.refit(ctx, rest)
 	residuals := residualsOf(r, c)
 	return collect(r, func(e, j int, y []float64) []int {
 		bound := max(clearly*c.Error, negligible) * r.Outputs[j].Std

@@ -12,6 +12,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -130,16 +131,19 @@ func windowResiduals(basis, lags [][]float64, target []float64) []float64 {
 	target = without(basis, target)
 	total, projections := floats.Dot(target, target), linalg.Zeros(len(lags), len(basis))
 	products, cross := linalg.Zeros(len(lags), inputWindow), make([]float64, len(lags))
-	for d, lag := range lags {
+	parallel.For(len(lags), func(d int) {
 		for b, column := range basis {
-			projections[d][b] = floats.Dot(lag, column)
+			projections[d][b] = floats.Dot(lags[d], column)
 		}
+	})
+	parallel.For(len(lags), func(d int) {
+		lag := lags[d]
 		for back := 0; back < inputWindow && back <= d; back++ {
 			products[d][back] = floats.Dot(lag, lags[d-back]) - floats.Dot(projections[d], projections[d-back])
 		}
 		products[d][0] += rounding * float64(len(target))
 		cross[d] = floats.Dot(lag, target)
-	}
+	})
 	left, gram := make([]float64, len(lags)-inputWindow+1), mat.NewSymDense(inputWindow+1, nil)
 	for d := range left {
 		for a := range inputWindow {

@@ -136,7 +136,7 @@ func (l *Linear) modal(ctx context.Context, states int) tune.Candidate {
 }
 
 // Stable returns a model in modal form with each mode that tuning has made unstable reflected and held, and
-// the rest tuned again. Such a mode is weak and slow, and has been bent to a disturbance that the record
+// the rest tuned again. Such a mode is weak and slow, and has been fitted to a disturbance that the record
 // happens to hold.
 func Stable(ctx context.Context, r *criterion.Record, c tune.Candidate, settings tune.Settings) tune.Candidate {
 	const rounds, steps = 3, 3

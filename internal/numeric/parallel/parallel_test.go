@@ -58,3 +58,19 @@ func TestJobsMayStartJobs(t *testing.T) {
 	})
 	assert.Equal(t, [][]int{{0, 1}, {10, 11}, {20, 21}}, table)
 }
+
+func TestInOrderCollectsEachResultBeforeItsWorkerGoesOn(t *testing.T) {
+	useThreads(t, 3)
+	synctest.Test(t, func(t *testing.T) {
+		seconds := []time.Duration{5, 1, 3, 1, 4, 1, 1}
+		var results [3]int
+		var collected []int
+		parallel.InOrder(len(seconds), len(results), func(worker, job int) {
+			time.Sleep(seconds[job] * time.Second)
+			results[worker] = job * job
+		}, func(worker, _ int) {
+			collected = append(collected, results[worker])
+		})
+		assert.Equal(t, []int{0, 1, 4, 9, 16, 25, 36}, collected)
+	})
+}

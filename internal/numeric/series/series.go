@@ -2,6 +2,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -35,11 +36,42 @@ func Quantile(x []float64, share float64) float64 {
 	if len(x) == 0 {
 		return math.NaN()
 	}
-	sorted := slices.Clone(x)
-	slices.Sort(sorted)
+	x = slices.Clone(x)
 	at := share * float64(len(x)-1)
-	below := sorted[int(at)]
-	return below + (at-math.Floor(at))*(sorted[int(math.Ceil(at))]-below)
+	rank := int(at)
+	partition(x, rank)
+	if at == float64(rank) {
+		return x[rank]
+	}
+	return x[rank] + (at-float64(rank))*(slices.Min(x[rank+1:])-x[rank])
+}
+
+// partition puts the value of a rank in its sorted place, with none greater before it and none less after it.
+// It is Hoare's selection, whose time grows in proportion to the length.
+func partition(x []float64, rank int) {
+	for lo, hi := 0, len(x)-1; lo < hi; {
+		pivot := x[rank]
+		i, j := lo, hi
+		for i <= j {
+			for cmp.Less(x[i], pivot) {
+				i++
+			}
+			for cmp.Less(pivot, x[j]) {
+				j--
+			}
+			if i <= j {
+				x[i], x[j] = x[j], x[i]
+				i++
+				j--
+			}
+		}
+		if j < rank {
+			lo = i
+		}
+		if rank < i {
+			hi = j
+		}
+	}
 }
 
 // Median returns the middle value.

@@ -2,11 +2,14 @@ package series_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"pgregory.net/rapid"
 
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )
 
@@ -71,4 +74,20 @@ func TestRuns(t *testing.T) {
 func TestLags(t *testing.T) {
 	x := []float64{0, 1, 2, 3, 4, 5}
 	assert.Equal(t, [][]float64{{2, 3, 4}, {1, 2, 3}}, series.Lags(x, 1, 2, 3))
+}
+
+func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
+	testenv.Check(t, func(t *rapid.T) {
+		var x []float64
+		for _, v := range rapid.SliceOfN(rapid.IntRange(-9, 9), 1, 60).Draw(t, "values with ties") {
+			x = append(x, float64(v))
+		}
+		share := rapid.Float64Range(0, 1).Draw(t, "share")
+		given := slices.Clone(x)
+		sorted := slices.Sorted(slices.Values(x))
+		at := share * float64(len(x)-1)
+		below, above := sorted[int(at)], sorted[int(math.Ceil(at))]
+		assert.InDelta(t, below+(at-math.Floor(at))*(above-below), series.Quantile(x, share), 1e-12)
+		assert.Equal(t, given, x)
+	})
 }

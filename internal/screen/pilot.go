@@ -16,42 +16,38 @@ import (
 )
 
 const (
-	// scoutRows is the length of record that a scout is fitted on, and scoutStates its largest order.
-	scoutRows, scoutStates = 3000, 4
-	// scoutSteps bounds its tuning, and scoutTerms its size.
-	scoutSteps, scoutTerms = 15, 150
+	// pilotRows is the length of record that a pilot model is fitted on, and pilotStates its largest order.
+	pilotRows, pilotStates = 3000, 4
+	// pilotSteps bounds its tuning, and pilotTerms its size.
+	pilotSteps, pilotTerms = 15, 150
 )
 
-// scout is a quick model of the record, whose errors show what the inputs do not explain.
+// pilot is a quick model of the record, whose errors show what the inputs do not explain.
 // Its Model is nil if the record gives none.
-type scout struct {
+type pilot struct {
 	tune.Candidate
 	// linear holds the linear models that it was chosen from.
 	linear []tune.Candidate
 	head   *criterion.Record
 }
 
-var scouting = tune.Settings{Steps: scoutSteps, Tolerance: 5e-3}
+var pilotTuning = tune.Settings{Steps: pilotSteps, Tolerance: 5e-3}
 
-// newScout also sets the dead times. In a loop there are none to be found: its own correlations would pass for them.
-func (s *Result) newScout(ctx context.Context) *scout {
-	if !s.Record.Feedback {
-		s.Delays = start.DeadTimes(ctx, s.Record)
-	}
-	sc := &scout{head: s.Record.Head(scoutRows)}
-	proposer := start.Linear{Record: sc.head, Delays: s.Delays, Settings: scouting}
+func (s *Result) newPilot(ctx context.Context) *pilot {
+	p := &pilot{head: s.Record.Head(pilotRows)}
+	proposer := start.Linear{Record: p.head, Delays: s.Delays, Settings: pilotTuning}
 	orders := 0
-	for orders < scoutStates && len(s.Record.Inputs) > 0 && start.Supports(sc.head, orders+1) {
+	for orders < pilotStates && len(s.Record.Inputs) > 0 && start.Supports(p.head, orders+1) {
 		orders++
 	}
-	sc.linear = parallel.Map(orders, func(i int) tune.Candidate { return proposer.Order(ctx, orders-i) })
-	sc.linear = slices.DeleteFunc(sc.linear, func(c tune.Candidate) bool { return c.Model == nil })
-	slices.Reverse(sc.linear) // the slowest was begun first
-	if len(sc.linear) == 0 {
-		return sc
+	p.linear = parallel.Map(orders, func(i int) tune.Candidate { return proposer.Order(ctx, orders-i) })
+	p.linear = slices.DeleteFunc(p.linear, func(c tune.Candidate) bool { return c.Model == nil })
+	slices.Reverse(p.linear) // the slowest was begun first
+	if len(p.linear) == 0 {
+		return p
 	}
-	sc.Candidate = sc.bent(ctx, mostEvident(sc.head, sc.linear), scouting)
-	return sc
+	p.Candidate = p.withTerms(ctx, mostEvident(p.head, p.linear), pilotTuning)
+	return p
 }
 
 // evidence returns the Bayesian information criterion of a fit, for errors that are worth so many independent ones.
@@ -69,16 +65,16 @@ func mostEvident(r *criterion.Record, fits []tune.Candidate) tune.Candidate {
 	})
 }
 
-// bent returns a linear model with polynomial terms, if those are few enough and clearly gain.
-func (sc *scout) bent(ctx context.Context, linear tune.Candidate, settings tune.Settings) tune.Candidate {
+// withTerms returns a linear model with polynomial terms, if those are few enough and clearly gain.
+func (p *pilot) withTerms(ctx context.Context, linear tune.Candidate, settings tune.Settings) tune.Candidate {
 	const clearGain = 0.7
 	variables, results := linear.Model.Function.Dims()
 	for degree := 3; degree > 1; degree-- {
-		if size := results * int(monomial.Count(variables, degree)); size > min(scoutTerms, sc.head.Rows()/5) {
+		if size := results * int(monomial.Count(variables, degree)); size > min(pilotTerms, p.head.Rows()/5) {
 			continue
 		}
 		terms := start.Terms{Variables: variables, Degree: degree, OutputDegree: degree}
-		c := tune.Run(ctx, sc.head, terms.Added(sc.head, linear), settings)
+		c := tune.Run(ctx, p.head, terms.Added(p.head, linear), settings)
 		if c.Error < clearGain*linear.Error {
 			return c
 		}
@@ -87,13 +83,13 @@ func (sc *scout) bent(ctx context.Context, linear tune.Candidate, settings tune.
 	return linear
 }
 
-// refit returns the scout for a record from which samples have been dropped. What they had bent is tuned out.
-func (sc *scout) refit(ctx context.Context, r *criterion.Record) tune.Candidate {
-	sc.head = r.Head(scoutRows)
-	for i, c := range sc.linear {
-		sc.linear[i] = tune.Run(ctx, sc.head, tune.Score(sc.head, c), scouting)
+// refit returns the pilot model for a record from which samples have been dropped. They had biased the first fit.
+func (p *pilot) refit(ctx context.Context, r *criterion.Record) tune.Candidate {
+	p.head = r.Head(pilotRows)
+	for i, c := range p.linear {
+		p.linear[i] = tune.Run(ctx, p.head, tune.Score(p.head, c), pilotTuning)
 	}
-	return sc.bent(ctx, mostEvident(sc.head, sc.linear), scouting)
+	return p.withTerms(ctx, mostEvident(p.head, p.linear), pilotTuning)
 }
 
 // residualsOf returns the plain errors of a model by experiment, output and sample. They are NaN where there is none.
