@@ -3,12 +3,10 @@ package judge_test
 import (
 	"fmt"
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -22,6 +20,11 @@ var tuning = tune.Settings{Steps: 50}
 func verdict(t *testing.T, j *judge.Judge, m *model.Model) judge.Verdict {
 	t.Helper()
 	return j.Verdict(t.Context(), tune.Run(t.Context(), j.Record, tune.Start(j.Record, m), tuning))
+}
+
+func untuned(t *testing.T, j *judge.Judge, m *model.Model) judge.Verdict {
+	t.Helper()
+	return j.Verdict(t.Context(), tune.Start(j.Record, m))
 }
 
 // taps returns a model of so many lags of the input.
@@ -56,29 +59,7 @@ func TestAFittedStartEarnsNothing(t *testing.T) {
 	assert.Greater(t, j.Verdict(t.Context(), c).HeldOut, 3*c.Error)
 }
 
-// The same lead is real on white errors, and luck on errors that are worth a few values.
-func TestALeadHasToClearItsScatter(t *testing.T) {
-	for _, c := range []struct {
-		hold, want int
-	}{{0, 1}, {150, 0}} {
-		noise, extra := testplant.Gaussian(testplant.Rand(1), 2000, 0.577), testplant.Gaussian(testplant.Rand(2), 2000, 0.577)
-		if c.hold > 0 {
-			noise, extra = testplant.Steps(2000, c.hold, 1), testplant.Steps(2000, c.hold, 5)
-		}
-		large := testplant.Typed("y(k) = a(k) + 0.6*b(k)")
-		data := testplant.Respond(large, testplant.Gaussian(testplant.Rand(3), 2000, 2), extra)
-		floats.Add(data.Experiments[0].Y[0], noise)
-		j := judge.New(testplant.Prepared(data), tune.Settings{}, judge.DefaultPolicy())
-		var verdicts []judge.Verdict
-		for _, m := range []*model.Model{testplant.Typed("inputs: a, b\ny(k) = a(k)"), large} {
-			verdicts = append(verdicts, j.Verdict(t.Context(), tune.Start(j.Record, m)))
-		}
-		require.Less(t, verdicts[1].Merit(), verdicts[0].Merit())
-		assert.Equal(t, c.want, j.Choose(verdicts), "errors held for %d samples", c.hold)
-	}
-}
-
-func TestRobustSeesAModelNearItsEdge(t *testing.T) {
+func TestAModelNearItsEdgeIsFragile(t *testing.T) {
 	cubic := func(b float64) *model.Model {
 		return testplant.Typed(fmt.Sprintf("y(k) = 0.8*y(k-1) + u(k) + %g*y(k-1)^3", b))
 	}
@@ -93,24 +74,24 @@ func TestRobustSeesAModelNearItsEdge(t *testing.T) {
 	assert.Greater(t, fragile.Merit(), 1.2*fragile.HeldOut*math.Pow(3, judge.DefaultPolicy().SizeExponent))
 }
 
-// On a rising input the last term is never active. Only a new input, which also falls, shows it.
-func TestModelsThatDisagreeOnANewInput(t *testing.T) {
-	u := testplant.Steps(1000, 5, 1)
-	for k := range u {
-		u[k] = math.Mod(float64(k), 25) / 25
+func TestAnExperimentShorterThanTheLagsIsNotScored(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k-40)")
+	data := testplant.Noisy(testplant.Drive(m, 600, 1, 1), 10, 1)
+	data.Experiments = append(data.Experiments, data.Experiments[0].Slice(100, 135))
+	j := judge.New(testplant.Prepared(data), tuning, judge.DefaultPolicy())
+	verdicts := []judge.Verdict{verdict(t, j, taps(1)), verdict(t, j, m)}
+	assert.InDelta(t, 0.1, verdicts[1].HeldOut, 0.02)
+	assert.Equal(t, 1, j.Choose(verdicts))
+}
+
+func TestALineOfSearchIsPursuedWhileItGainsFastEnough(t *testing.T) {
+	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Drive(taps(1), 500, 1, 1), 10, 1)), tuning, judge.DefaultPolicy())
+	leader := verdict(t, j, taps(1))
+	pursued := func(timesTheLeader ...float64) bool {
+		return judge.WorthPursuing(scaled(leader.Merit(), timesTheLeader), leader)
 	}
-	plant := func(hidden float64) *model.Model {
-		return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)", hidden))
-	}
-	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Respond(plant(0), u), 1, 1)), tune.Settings{}, judge.DefaultPolicy())
-	var verdicts []judge.Verdict
-	for _, hidden := range []float64{1, -0.3, -0.6, -0.5, -0.9} {
-		verdicts = append(verdicts, j.Verdict(t.Context(), tune.Start(j.Record, plant(hidden))))
-	}
-	verdicts[0].HeldOut *= 0.85
-	require.Zero(t, j.Choose(verdicts))
-	agreement := j.Agree(verdicts)
-	assert.True(t, agreement.Undetermined, "%+v, %v", agreement, verdicts[0].HeldOut)
-	assert.NotZero(t, agreement.Chosen)
-	assert.False(t, j.Agree(slices.Repeat(verdicts[:1], 3)).Undetermined)
+	assert.True(t, pursued(9, 9, 9), "too few rounds to tell")
+	assert.False(t, pursued(2, 2, 2, 2))
+	assert.True(t, pursued(4, 3, 2.5, 2))
+	assert.True(t, pursued(1.1, 1.1, 1.1, 1.1), "polishing may still close that gap")
 }

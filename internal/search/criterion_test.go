@@ -1,0 +1,54 @@
+package search_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// errorOfFit returns the error on a clean record, in percent, of the plant's structure fitted to some data.
+func errorOfFit(t *testing.T, data *datasets.Data, o fitting.Tuning) float64 {
+	t.Helper()
+	ctx, s := begin(t, data, o)
+	_, c := s.RefitCriterion(ctx, tune.Run(ctx, s.Record, tune.Start(s.Record, lag), s.Settings))
+	return testplant.Error(c.Model, testplant.Drive(lag, 1000, 1, 9))
+}
+
+// A sensor that reads low for a twelfth of the time makes no spikes, so the screening drops nothing.
+func TestRobustLossDiscountsALongStretchOfLargeErrors(t *testing.T) {
+	data := testplant.Noisy(testplant.Drive(lag, 1200, 1, 1), 1, 1)
+	for k := range 100 {
+		data.Experiments[0].Y[0][500+k] *= 1 - 0.5*math.Sin(math.Pi*float64(k)/100)
+	}
+	plain := errorOfFit(t, data, fitting.Tuning{Noise: new(0)})
+	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Noise: new(0), Robust: new(true)}), 0.2*plain)
+}
+
+func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
+	data := testplant.Drive(lag, 1500, 1, 1)
+	var level float64
+	for k, kick := range testplant.Gaussian(testplant.Rand(1), data.Len(), 0.03) {
+		level = 0.99*level + kick
+		data.Experiments[0].Y[0][k] += level
+	}
+	plain := errorOfFit(t, data, fitting.Tuning{Noise: new(0), Trend: new(false)})
+	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Trend: new(false)}), 0.5*plain)
+}
+
+func TestATrendIsRefittedAlongWithTheModel(t *testing.T) {
+	data := noisyLag()
+	y := data.Experiments[0].Y[0]
+	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(true)})
+	s.Record = s.Record.Detrended([]float64{-0.5 / float64(len(y))}) // as if the pilot model had found half of it
+	r, c := s.RefitCriterion(ctx, tune.Start(s.Record, lag))
+	assert.InEpsilon(t, 1/float64(len(y)), r.Trend[0], 0.02)
+	assert.Less(t, c.Error, 0.012)
+}

@@ -1,0 +1,190 @@
+package search_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sort"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+var lag = testplant.Typed("y(k) = 0.8*y(k-1) + u(k)")
+
+func begin(t *testing.T, data *datasets.Data, o fitting.Tuning) (context.Context, *search.Search) {
+	t.Helper()
+	ctx, s, err := search.New(t.Context(), data, new(model.Model), o)
+	require.NoError(t, err)
+	return ctx, s
+}
+
+func noisyLag() *datasets.Data { return testplant.Noisy(testplant.Drive(lag, 600, 1, 1), 1, 1) }
+
+// gains proposes the plant with each of some wrong gains, one a round and untuned.
+type gains struct {
+	left  []float64
+	asked int
+}
+
+func (p *gains) Propose(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+	if p.asked == len(p.left) {
+		return nil
+	}
+	m := testplant.Typed(fmt.Sprintf("y(k) = 0.8*y(k-1) + %g*u(k)", p.left[p.asked]))
+	p.asked++
+	return search.Score.Propose(tune.Start(s.Head, m))
+}
+
+// line is a family whose proposer and polisher count their calls.
+type line struct {
+	*search.Family
+	proposer *gains
+	polished bool
+}
+
+func newLine(values ...float64) *line {
+	l := &line{proposer: &gains{left: values}}
+	polisher := search.Once(func(_ context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+		l.polished = true
+		return search.Converge.Propose(f.Best.Candidate)
+	})
+	l.Family = &search.Family{Proposers: []search.Proposer{l.proposer}, Polishers: []search.Proposer{polisher}}
+	return l
+}
+
+func TestALoserIsDroppedEarlyAndNeverPolished(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	leader := newLine(1.01)
+	stalled := newLine(1.5, 1.5, 1.49, 1.49, 1.48, 1.48, 1.47, 1.47)
+	catchingUp := newLine(2, 1.4, 1.2, 1.08, 1.03, 1.009)
+	s.Run(ctx, leader.Family, stalled.Family, catchingUp.Family)
+	s.Polish(ctx, s.Pool...)
+
+	assert.Equal(t, 4, stalled.proposer.asked)
+	assert.False(t, stalled.polished)
+	assert.Equal(t, 6, catchingUp.proposer.asked)
+	assert.True(t, catchingUp.polished)
+	assert.True(t, leader.polished)
+	assert.InDelta(t, 0.01, leader.Best.HeldOut, 0.002, "polishing has tuned it down to the noise")
+}
+
+func TestADroppedFamilyFinishesAsItWouldHaveAlone(t *testing.T) {
+	finished := func(rivals ...*search.Family) fitting.Result {
+		ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+		l := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.2)
+		s.Run(ctx, append(rivals, l.Family)...)
+		require.Equal(t, rivals != nil, l.proposer.asked < 6)
+		res, err := s.Finish(ctx, l.Family)
+		require.NoError(t, err)
+		return res
+	}
+	assert.Equal(t, finished(), finished(newLine(1).Family))
+}
+
+func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoalForTheError(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	source := newLine(1)
+	source.Intermediate = true
+	s.Run(ctx, source.Family)
+	later := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
+	s.Run(ctx, later.Family)
+	assert.Equal(t, 6, later.proposer.asked)
+
+	withGoal := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
+	withGoal.Goal.MaxError = 60
+	s.Run(ctx, newLine(1).Family, withGoal.Family)
+	assert.Equal(t, 6, withGoal.proposer.asked)
+}
+
+func TestProposersAreAskedInOrderAndEitherPrefersTheFirst(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	var asked []string
+	named := func(name string, rounds int) search.ProposerFunc {
+		return func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+			if rounds == 0 {
+				return nil
+			}
+			rounds--
+			asked = append(asked, name)
+			return search.Score.Propose(tune.Start(s.Head, lag))
+		}
+	}
+	f := &search.Family{Proposers: []search.Proposer{named("none", 0), search.Once(named("once", 9)),
+		search.Either(named("first", 2), named("second", 1))}}
+	s.Run(ctx, f)
+	assert.Equal(t, []string{"once", "first", "first", "second"}, asked)
+	assert.Len(t, f.Models, 4)
+}
+
+func TestASimplerModelReplacesTheBestOnlyIfItPredictsAsWell(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	offer := func(purpose search.Purpose, text string) search.Proposer {
+		return search.Once(func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+			return purpose.Propose(tune.Start(s.Head, testplant.Typed(text)))
+		})
+	}
+	f := &search.Family{
+		Proposers: []search.Proposer{offer(search.Tune, "y(k) = 0.5*y(k-1) + u(k) + 0.1*u(k-1)")},
+		Polishers: []search.Proposer{offer(search.Simplify, "y(k) = 0.7*y(k-1) + u(k)"), offer(search.Simplify, "y(k) = u(k)")},
+	}
+	s.Run(ctx, f)
+	s.Complete(ctx, f)
+	assert.Equal(t, 2, f.Best.Model.Parameters())
+}
+
+func TestOneModelIsFoundEvenIfTheTimeIsUp(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{TimeLimit: time.Nanosecond})
+	first, second := newLine(1.5, 1), newLine(1)
+	s.Run(ctx, first.Family, second.Family)
+	assert.Equal(t, 1, first.proposer.asked)
+	assert.Zero(t, second.proposer.asked)
+	res, err := s.Finish(ctx, first.Family)
+	require.NoError(t, err)
+	assert.Equal(t, fitting.StopTimeLimit, res.Stop)
+	_, err = s.Finish(ctx, second.Family)
+	assert.ErrorContains(t, err, "no start gave a model")
+}
+
+func TestTheBudgetCountsTheWorkOfAllFamilies(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	mostSteps := func() int {
+		return sort.Search(math.MaxInt32, func(steps int) bool { return !s.Affords(steps, 2) })
+	}
+	before := mostSteps()
+	l := newLine(1.5)
+	s.Run(ctx, l.Family)
+	s.Complete(ctx, l.Family)
+	assert.Less(t, mostSteps(), before)
+	assert.False(t, s.Affords(100, 100_000))
+}
+
+func TestChooseFor(t *testing.T) {
+	type size struct {
+		err        float64
+		parameters int
+	}
+	models := []size{{0.5, 3}, {0.04, 10}, {0.01, 30}, {0.03, 10}}
+	measure := func(s size) (float64, int) { return s.err, s.parameters }
+	last := func(affordable []size) size { return affordable[len(affordable)-1] }
+	for goal, want := range map[search.Goal]size{
+		{}:                               {0.03, 10},
+		{MaxParameters: 5}:               {0.5, 3},
+		{MaxParameters: 1}:               {0.5, 3},
+		{MaxError: 5}:                    {0.03, 10},
+		{MaxError: 2}:                    {0.01, 30},
+		{MaxError: 0.1}:                  {0.01, 30},
+		{MaxError: 2, MaxParameters: 20}: {0.03, 10},
+	} {
+		assert.Equal(t, want, search.ChooseFor(goal, models, measure, last), "%+v", goal)
+	}
+}
