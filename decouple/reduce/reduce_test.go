@@ -2,6 +2,7 @@ package reduce_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -69,4 +71,28 @@ func BenchmarkShortRecords(b *testing.B) {
 		b.ReportMetric(math.Exp(logs/records), "typical/linear")
 		assert.LessOrEqual(b, worst, 1.1)
 	}
+}
+
+func TestAShortExperimentBesideALongOne(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ rows, deadTime int }{{3, 0}, {14, 0}, {32, 30}, {60, 30}} {
+		plant := testplant.Typed(fmt.Sprintf("y(k) = 0.7*y(k-1) + u(k-%d)", 1+c.deadTime))
+		data := testplant.Drive(plant, 600, 1, 1)
+		data.Experiments = append(testplant.Drive(plant, c.rows, 1, 2).Experiments, data.Experiments...)
+		res, err := reduce.Run(t.Context(), testplant.Noisy(data, 1, 1), reduce.Options{})
+		require.NoError(t, err, c)
+		assert.Less(t, testplant.Error(res.Model, testplant.Drive(plant, 600, 1, 3)), 1.0, c)
+	}
+}
+
+func TestThreadsDoNotChangeTheResult(t *testing.T) {
+	training, _, err := testplant.Short(4)
+	require.NoError(t, err)
+	var results [2]*reduce.Result
+	for i, threads := range []int{1, 5} {
+		testenv.WithThreads(threads, func() { results[i], err = reduce.Run(t.Context(), training, reduce.Options{}) })
+		require.NoError(t, err)
+	}
+	assert.Equal(t, results[0].Result, results[1].Result)
+	assert.Equal(t, results[0].Tried, results[1].Tried)
 }

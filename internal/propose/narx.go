@@ -56,14 +56,35 @@ func (o *NARX) Family(s *search.Search) (f *search.Family, err error) {
 
 // Structure implements [search.Recipe], for lags that are runs.
 func (o *NARX) Structure(m *model.Model) string {
-	text := fmt.Sprintf("narx, y lags 1-%d", len(o.OutputLags))
+	text := "narx" + lagRange("y", o.outputLags())
 	if len(m.Inputs) > 0 && o.Lags == nil {
-		text += fmt.Sprintf(", u lags %d-%d", o.InputLags[0], slices.Max(o.InputLags))
+		text += lagRange("u", o.inputLags())
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Lags)) {
-		text += fmt.Sprintf(", %s lags %d-%d", name, o.Lags[name][0], slices.Max(o.Lags[name]))
+		text += lagRange(name, o.Lags[name])
 	}
 	return text
+}
+
+func lagRange(signal string, lags []int) string {
+	if len(lags) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %s lags %d-%d", signal, slices.Min(lags), slices.Max(lags))
+}
+
+func (o *NARX) outputLags() []int {
+	if o.OutputLags == nil {
+		return []int{1, 2, 3}
+	}
+	return o.OutputLags
+}
+
+func (o *NARX) inputLags() []int {
+	if o.InputLags == nil {
+		return []int{0, 1, 2, 3}
+	}
+	return o.InputLags
 }
 
 // Candidates counts the monomials that the terms are chosen from.
@@ -97,14 +118,12 @@ func (o *NARX) Regressors(data *datasets.Data) ([]model.Regressor, error) {
 	}
 	var regressors []model.Regressor
 	for i, name := range signals {
-		lags, otherwise, least := o.InputLags, []int{0, 1, 2, 3}, 0
+		lags, least := o.inputLags(), 0
 		if i < len(data.Outputs) {
-			lags, otherwise, least = o.OutputLags, []int{1, 2, 3}, 1
+			lags, least = o.outputLags(), 1
 		}
 		if own, ok := o.Lags[name]; ok {
 			lags = own
-		} else if lags == nil {
-			lags = otherwise
 		}
 		for _, lag := range slices.Compact(slices.Sorted(slices.Values(lags))) {
 			if lag < least || lag > limit.Lag {

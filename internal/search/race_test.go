@@ -29,12 +29,12 @@ func raced(ctx context.Context, s *search.Search, equations ...string) *search.F
 
 func TestARaceIsWonByTheRightStructureAndNotByTheBestStart(t *testing.T) {
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, 9000, 1, 1), 1, 1), fitting.Tuning{})
-	f := raced(ctx, s, "y(k) = u(k) + 0.8*u(k-1)", "y(k) = 0.3*y(k-2) + u(k)", "y(k) = -0.5*y(k-1) + 0.1*u(k)")
+	f := raced(ctx, s, "y(k) = u(k) + 0.8*u(k-1)", "y(k) = 0.3*y(k-2) + u(k)", "y(k) = 0.1*y(k-1) + 0.3*u(k)")
 	require.Len(t, f.Models, 1)
 	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.001)
 }
 
-// The gain is higher in the first rows, where a race on a short record would learn it. One step cannot unlearn that.
+// The pole differs in the first rows, where a race on a short record would learn it. One step cannot unlearn that.
 func TestARaceIsRunAgainOnTheHeadIfTheShortRecordMisleads(t *testing.T) {
 	const start = "y(k) = 0.8*y(k-1) + u(k)"
 	data := testplant.Drive(lag, 11_000, 1, 1)

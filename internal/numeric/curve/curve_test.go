@@ -67,3 +67,21 @@ func TestFitsRecoverACubic(t *testing.T) {
 		require.Equal(t, []float64{0, 0}, c.Coef[first:first+2])
 	}
 }
+
+func TestSamplerGivesTheBasisWhereverItWasLast(t *testing.T) {
+	each(func(c Curve, z float64) {
+		functions := make([]float64, len(c.Coef))
+		sampler := NewSampler(c, functions)
+		for _, at := range []float64{z, 1 - z, z / 3, c.Lo, c.Hi} {
+			g, h := sampler.At(at)
+			wantG, wantH := c.Eval(at)
+			require.InDeltaSlice(t, []float64{wantG, wantH}, []float64{g, h}, 1e-9)
+
+			var values, slopes [MaxOrder]float64
+			first, n := c.Basis(&values, &slopes, at)
+			want := make([]float64, len(c.Coef))
+			copy(want[first:], values[:n])
+			require.InDeltaSlice(t, want, functions, 1e-9)
+		}
+	})
+}

@@ -1,0 +1,114 @@
+package reduce
+
+import (
+	"context"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+func inStages(t *testing.T, data *datasets.Data, kind model.Kind, stages ...stage) *Result {
+	t.Helper()
+	res, err := run(t.Context(), data, Options{Kind: kind}, stages)
+	require.NoError(t, err)
+	return res
+}
+
+// underPolicy returns all stages, under a changed policy.
+func underPolicy(change func(*judge.Policy)) []stage {
+	first := func(r *reduction, ctx context.Context) {
+		policy := judge.DefaultPolicy()
+		change(&policy)
+		r.Judge = judge.New(r.Head, r.Settings, policy)
+		stages[0](r, ctx)
+	}
+	return append([]stage{first}, stages[1:]...)
+}
+
+// A linear model sees only the late path, and a dead time would hide the strong, even one from all later models.
+func TestADeadTimeHasToGainMoreThanALittle(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + 1.5*u(k)^2 + 0.3*u(k-12)")
+	data := testplant.Noisy(testplant.Drive(plant, 1500, 1, 1), 1, 1)
+	fresh := testplant.Drive(plant, 600, 1, 2)
+	with := inStages(t, data, model.NARX, stages...)
+	without := inStages(t, data, model.NARX, underPolicy(func(p *judge.Policy) { p.DeadTimeGain = 0 })...)
+	assert.Less(t, testplant.Error(with.Model, fresh), 45.0)
+	assert.Greater(t, testplant.Error(without.Model, fresh), 80.0)
+}
+
+func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
+	t.Parallel()
+	respond := func(seed uint64) *datasets.Data {
+		u := testplant.Gaussian(testplant.Rand(seed), 1000, 1)
+		y := make([]float64, len(u))
+		var before, after, mode, modeBefore float64
+		for k := range u {
+			before = 0.7*before + 0.6*u[k]
+			rectified := math.Abs(before) + 0.3*before
+			after = 0.5*after + rectified
+			mode, modeBefore = mode-0.8*modeBefore+0.15*rectified, mode
+			y[k] = after + mode
+		}
+		return testplant.Record(u, y)
+	}
+	data := testplant.Noisy(respond(2), 1, 1)
+	allButTheLast := stages[:len(stages)-1]
+	with := testplant.Error(inStages(t, data, model.StateSpace, stages...).Model, respond(9))
+	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
+	assert.Less(t, with, 0.8*without)
+}
+
+func TestOneSineLeavesTheModelUndetermined(t *testing.T) {
+	t.Parallel()
+	isUndetermined := func(u []float64) bool {
+		y := make([]float64, len(u))
+		for k := 1; k < len(u); k++ {
+			y[k] = 0.9*y[k-1] + 0.2*math.Tanh(2*u[k-1]) - 0.03*math.Pow(y[k-1], 3)
+		}
+		res := inStages(t, testplant.Noisy(testplant.Record(u, y), 1, 1), "", stages...)
+		i := slices.IndexFunc(res.Findings, func(f datasets.Finding) bool { return f.Kind == datasets.FindingUndetermined })
+		return i >= 0 && slices.Contains(res.Warnings, res.Findings[i].Message)
+	}
+	sine := make([]float64, 400)
+	for k := range sine {
+		sine[k] = math.Sin(float64(k) / 8)
+	}
+	assert.True(t, isUndetermined(sine))
+	assert.False(t, isUndetermined(testplant.Steps(400, 4, 1)))
+}
+
+type typedRecipe struct{}
+
+func (typedRecipe) Structure(*model.Model) string { return "typed" }
+
+// The curve bends one way in the head, and the other way in the rows after it.
+func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
+	t.Parallel()
+	const line = "y(k) = 0.5*y(k-1) + u(k)"
+	early := testplant.Typed(line + " + 0.3*(u(k)^3 - 0.6*u(k))")
+	late := testplant.Typed(line + " - 0.3*(u(k)^3 - 0.6*u(k))")
+	data := testplant.Drive(late, 2*search.HeadRows, 1, 1)
+	copy(data.Experiments[0].Y[0][:search.HeadRows], testplant.Drive(early, 2*search.HeadRows, 1, 1).Experiments[0].Y[0])
+	var curve *search.Family
+	offerCurve := func(r *reduction, ctx context.Context) {
+		propose := func(context.Context, *search.Search, *search.Family) []search.Proposal {
+			return search.Tune.Propose(tune.Start(r.Head, early))
+		}
+		curve = &search.Family{Recipe: typedRecipe{}, Proposers: []search.Proposer{search.Once(propose)}}
+		r.Run(ctx, curve)
+	}
+	res := inStages(t, testplant.Noisy(data, 1, 1), model.NARX, stages[0], offerCurve)
+	require.True(t, curve.Finished(), "it was chosen on the head")
+	assert.Equal(t, res.Linear.Model, res.Model)
+}

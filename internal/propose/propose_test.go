@@ -1,0 +1,104 @@
+package propose
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// begin starts a search on a plant's response, with 1% of noise.
+func begin(t *testing.T, plant *model.Model, samples int) (context.Context, *search.Search) {
+	t.Helper()
+	data := testplant.Noisy(testplant.Drive(plant, samples, 1, 1), 1, 1)
+	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
+	require.NoError(t, err)
+	return ctx, s
+}
+
+// polished tunes a typed model on the plant's response, and then gives it to a polisher.
+func polished(t *testing.T, plant, start string, polisher search.Proposer) *model.Model {
+	t.Helper()
+	ctx, s := begin(t, testplant.Typed(plant), 800)
+	first := search.Once(func(context.Context, *search.Search, *search.Family) []search.Proposal {
+		return search.Tune.Propose(tune.Start(s.Head, testplant.Typed(start)))
+	})
+	f := &search.Family{Proposers: []search.Proposer{first}, Polishers: []search.Proposer{polisher}}
+	s.Run(ctx, f)
+	s.Complete(ctx, f)
+	assert.Less(t, f.Best.HeldOut, 0.012)
+	return f.Best.Model
+}
+
+func TestFewerParametersLeavesThePlantsOwn(t *testing.T) {
+	const plant = "y(k) = 0.6*y(k-1) + u(k) + 0.05*u(k-2)^2"
+	const start = plant + " + 0.1*y(k-2) + 0.1*u(k-1) + 0.1*u(k)^3"
+	assert.Equal(t, 3, polished(t, plant, start, new(FewerParameters)).Parameters())
+	never := func(tune.Candidate) bool { return false }
+	assert.Equal(t, 6, polished(t, plant, start, &FewerParameters{Only: never}).Parameters())
+}
+
+func TestFewerInputsDropsTheIdleOneOnly(t *testing.T) {
+	const plant = "inputs: a, idle, weak\ny(k) = 0.6*y(k-1) + a(k) + 0.02*weak(k)"
+	assert.Equal(t, 3, polished(t, plant, plant+" + 0.1*idle(k) + 0.1*idle(k-1)", new(FewerInputs)).Parameters())
+}
+
+func TestOrdersRiseUntilThreeInARowHaveNotPaid(t *testing.T) {
+	ctx, s := begin(t, testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)"), 800)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	assert.Len(t, f.Models, 5)
+	assert.Equal(t, 2, f.Best.Model.States)
+}
+
+func TestOneMoreStateHasToGainMoreThanALittle(t *testing.T) {
+	const first = "x(k+1) = 0.6*x(k) + u(k) - 0.05*x(k)^3\n"
+	chosenStates := func(secondMode, stateGain float64) int {
+		plant := testplant.Typed(first + fmt.Sprintf("w(k+1) = -0.8*w(k) + u(k)\ny(k) = x(k) + %g*w(k)", secondMode))
+		ctx, s := begin(t, plant, 2000)
+		policy := judge.DefaultPolicy()
+		policy.StateGain = stateGain
+		s.Judge = judge.New(s.Head, s.Settings, policy)
+		var models []judge.Verdict
+		for _, m := range []*model.Model{testplant.Typed(first + "y(k) = x(k)"), plant} {
+			models = append(models, s.Judge.Verdict(ctx, tune.Run(ctx, s.Head, tune.Start(s.Head, m), s.Settings)))
+		}
+		terms := stateTerms{s: s, linear: models[:1]}
+		return terms.choose(models).Model.States
+	}
+	const faint, clear = 0.004, 0.02
+	usual := judge.DefaultPolicy().StateGain
+	assert.Equal(t, 1, chosenStates(faint, usual))
+	assert.Equal(t, 2, chosenStates(faint, 0))
+	assert.Equal(t, 2, chosenStates(clear, usual))
+}
+
+func TestRegressorsFollowTheLagsOfEachSignal(t *testing.T) {
+	data := &datasets.Data{Inputs: []string{"a", "b"}, Outputs: []string{"y"}}
+	recipe := NARX{Degree: 1, OutputLags: []int{2, 1, 2}, InputLags: []int{0}, Lags: map[string][]int{"b": {7}}}
+	regressors, err := recipe.Regressors(data)
+	require.NoError(t, err)
+	assert.Equal(t, []model.Regressor{{Signal: "y", Lag: 1}, {Signal: "y", Lag: 2}, {Signal: "a"}, {Signal: "b", Lag: 7}},
+		regressors)
+
+	recipe.OutputLags = []int{0}
+	_, err = recipe.Regressors(data)
+	assert.ErrorContains(t, err, "y has the lag 0")
+}
+
+func TestStructureOfTheUsualLags(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k)")
+	assert.Equal(t, "narx, y lags 1-3, u lags 0-3", new(NARX).Structure(m))
+	delayed := NARX{OutputLags: []int{1}, Lags: map[string][]int{"u": {4, 5}}}
+	assert.Equal(t, "narx, y lags 1-1, u lags 4-5", delayed.Structure(m))
+}

@@ -1,0 +1,105 @@
+package scan
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// scanned runs a scan of a source on some data to its end.
+func scanned(t *testing.T, source string, data *datasets.Data, o Options) *search.Family {
+	t.Helper()
+	m := testplant.Typed(source)
+	ctx, s, err := search.NewFor(t.Context(), m, data, fitting.Tuning{})
+	require.NoError(t, err)
+	in, out := m.Function.Dims()
+	require.NoError(t, o.Complete(in, out, true))
+	sc, err := New(ctx, s, m, o)
+	require.NoError(t, err)
+	s.Run(ctx, sc.Family)
+	s.Complete(ctx, sc.Family)
+	return sc.Family
+}
+
+func response(plant string) *datasets.Data {
+	return testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, 1), 1, 1)
+}
+
+func TestABranchGrowsOnALinearSourceAndTheScanEndsSoonAfter(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	f := scanned(t, linear, response(linear+" - 0.1*(y(k-1) - u(k-1))^3"), Options{Basis: model.BasisPolynomial})
+	assert.Equal(t, 1, f.Best.BranchCount())
+	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.002)
+	assert.Zero(t, f.Models[0].BranchCount(), "the linear part comes first")
+	assert.False(t, slices.ContainsFunc(f.Models, func(v judge.Verdict) bool { return v.BranchCount() > 3 }))
+}
+
+func TestTheDegreeRisesWhileThatPays(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	f := scanned(t, linear, response(linear+" + 2*u(k)^5"), Options{Branches: 1, Basis: model.BasisPolynomial})
+	assert.Equal(t, 5, f.Best.Shape().Degree)
+}
+
+func TestNoBranchActsOnStatesThatTheSourceHasLinear(t *testing.T) {
+	const wiener = "x(k+1) = 0.7*x(k) + u(k)\ny(k) = x(k) + 0.2*x(k)^3"
+	f := scanned(t, wiener, response(wiener), Options{Branches: 1, Degree: 3})
+	assert.Equal(t, []float64{0}, f.Best.Branches().W[0])
+}
+
+func TestOperatingPointsIncludeTheExtremesOnce(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k)")
+	u := testplant.Gaussian(testplant.Rand(1), 5000, 1)
+	u[2000] = -9
+	u[3000] = 9
+	r := testplant.Prepared(testplant.Respond(m, u))
+	points := slices.Concat(operatingPoints(tune.Runs(r, tune.Start(r, m)), 100, testplant.Rand(1))...)
+	assert.Equal(t, []float64{-9, 9}, points[:2])
+	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(points))), len(points))
+	assert.InDelta(t, 101, len(points), 1)
+}
+
+func TestObservabilityOfALagIsAGeometricSum(t *testing.T) {
+	gramian := func(pole float64) float64 {
+		return observability(mat.NewDense(2, 2, []float64{pole, 1, 2, 0}), 1).At(0, 0)
+	}
+	assert.InDelta(t, 4/(1-0.25), gramian(0.5), 1e-12)
+	assert.InEpsilon(t, 4/(1-0.999*0.999), gramian(1.5), 1e-6, "an unstable pole is made to fade")
+}
+
+func TestAFunctionComesBackFromItsSpace(t *testing.T) {
+	f := testplant.Function(3, 2, 2, 3, 1)
+	rng := testplant.Rand(1)
+	var points [][]float64
+	for range 200 {
+		p := linalg.Gaussian(3, rng)
+		points = append(points, []float64{10 + p[0], p[0] + 0.01*p[1], 5 * p[2]})
+	}
+	samples, err := Sample(t.Context(), f, points, 50)
+	require.NoError(t, err)
+	sp, err := newSpace(samples, nil, &Options{Points: 50})
+	require.NoError(t, err)
+
+	_, covariance := linalg.Moments(sp.all)
+	assert.True(t, mat.EqualApprox(covariance, linalg.Identity(3), 1e-8), "the arguments are white")
+	inner := testplant.Function(3, 2, 2, 3, 2)
+	inner.Offset = []float64{1, 2}
+	var want, got [2]float64
+	inner.Eval(want[:], sp.all[0])
+	sp.outward(inner).Eval(got[:], points[0])
+	for a, v := range linalg.Apply(sp.weight, got[:]) {
+		assert.InDelta(t, want[a], v, 1e-8*(1+math.Abs(v)))
+	}
+}
