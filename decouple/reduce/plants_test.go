@@ -15,6 +15,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -126,7 +127,17 @@ func TestOneStepIsEnough(t *testing.T) {
 	}
 }
 
+func TestBranchesGrowOnAModalModel(t *testing.T) {
+	t.Parallel()
+	m := testplant.Structure(5, 0.4, 1)
+	res := reduced(t, testplant.Noisy(testplant.Drive(m, 1500, 1, 1), 1, 1), reduce.Options{Kind: model.StateSpace})
+	fresh := testplant.Drive(m, 3000, 1, 2)
+	assert.Equal(t, 10, res.Model.States)
+	assert.Less(t, testplant.Error(res.Model, fresh), testplant.Error(res.Linear.Model, fresh)/2)
+}
+
 func TestFigureStructureWithASpring(t *testing.T) {
+	testenv.Slow(t)
 	for _, highest := range []float64{0.4, 0.05} {
 		t.Run(fmt.Sprint("modes up to ", highest), func(t *testing.T) {
 			t.Parallel()

@@ -15,10 +15,10 @@ import (
 	"github.com/fcpd-go/fcpd/internal/testenv"
 )
 
-var release = flag.Bool("release", false, "add today's flags and JSON keys to those that are promised")
+var release = flag.Bool("release", false, "add today's names, flags and JSON keys to those that are promised")
 
 var commands = []string{"demo", "reduce", "fit narx", "fit statespace", "decouple", "tune", "simulate", "compare",
-	"show", "import", "export", "generate", "completion"}
+	"linearize", "show", "import", "export", "generate", "completion"}
 
 // keyedRuns are command lines that together print every JSON key. They run in order.
 var keyedRuns = []string{
@@ -34,7 +34,10 @@ var keyedRuns = []string{
 	"import wild.txt -o wild.json",
 	"compare narx.json small.json wild.json --data rig.csv",
 	"simulate small.json --data rig.csv",
+	"linearize ss.json --at 0.01",
+	"linearize small.json --at 0.01 --continuous",
 	"show ss.json",
+	"show ss.json --data rig.csv",
 	"show small.json",
 	"export small.json --to c",
 	"export small.json -o small.c",
@@ -88,8 +91,13 @@ func keys(path string, value json.RawMessage) []string {
 
 func TestReleasedFlagsAndKeysRemain(t *testing.T) {
 	t.Parallel()
-	const dir, name = "../../testdata/release", "commands.txt"
-	today := surface(newShell(t))
+	holdPromises(t, "commands.txt", surface(newShell(t)))
+}
+
+// holdPromises checks that today's lines include those of a file in testdata/release.
+func holdPromises(t *testing.T, name string, today []string) {
+	t.Helper()
+	const dir = "../../testdata/release"
 	promised := strings.Split(strings.TrimSpace(testenv.Read(t, dir+"/"+name)), "\n")
 	for _, line := range promised {
 		assert.True(t, slices.Contains(today, line), "%q is gone", line)

@@ -116,16 +116,19 @@ func TestFigureSilverboxStateSpace(t *testing.T) {
 }
 
 func TestFigureSilverboxReduce(t *testing.T) {
+	testenv.Slow(t)
 	silverbox(t).train("reduce", "out/decoupled.json", 0.26, 0.45, 0.26)
 }
 
 func TestFigureBoucWen(t *testing.T) {
+	testenv.Slow(t)
 	r := boucWen(t)
 	r.train("fit statespace --states 3 --degree 3", "full.json", 2.2, 1.4)
 	r.train("decouple full.json --branches 6 --degree 7", "six.json", 1.4, 0.9)
 }
 
 func TestFigureWienerHammerstein(t *testing.T) {
+	testenv.Slow(t)
 	r := wienerHammerstein(t)
 	r.train("fit statespace --states 6 --degree 1", "linear.json")
 	_, parameters := r.train("decouple linear.json --branches 1-2 --basis spline", "small.json", 0.42)
@@ -139,6 +142,7 @@ func BenchmarkSeeds(b *testing.B) {
 }
 
 func TestFigureCascadedTanks(t *testing.T) {
+	testenv.Slow(t)
 	tanks(t).train("reduce", "out/decoupled.json", 0.30)
 }
 

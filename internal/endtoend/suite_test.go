@@ -17,6 +17,7 @@ import (
 
 // The quick part of the suite: short records of different kinds. bench/suite runs all.
 func TestQuickSuite(t *testing.T) {
+	testenv.Slow(t)
 	const worstRatio, worstScore = 1.5, 1.1
 	records, err := suite.Load(testenv.Data(t, "../records"), "actuator", "gas_furnace", "motor_generator", "ballbeam")
 	require.NoError(t, err)

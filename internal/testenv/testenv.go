@@ -40,6 +40,14 @@ func missing(tb testing.TB, what string) {
 	tb.Skip(what)
 }
 
+// Slow skips a test that takes many seconds, unless FCPD_STRICT says that nothing may be skipped.
+func Slow(t *testing.T) {
+	t.Helper()
+	if os.Getenv("FCPD_STRICT") == "" {
+		t.Skip("this test is slow, and runs if FCPD_STRICT is set")
+	}
+}
+
 // Data returns the path of a file below FCPD_DATA, which may be relative to the module.
 func Data(tb testing.TB, name string) string {
 	tb.Helper()

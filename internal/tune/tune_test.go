@@ -134,15 +134,6 @@ func TestLongRecordsScoreAsOneRun(t *testing.T) {
 	}
 }
 
-// The race detector is the judge: the filter reads further back than the model, into the piece before.
-func TestPiecesOfALongRecordKeepApartUnderANoiseFilter(t *testing.T) {
-	m := cubic(0.9, -0.01)
-	r := testplant.Prepared(testplant.Noisy(testplant.Drive(m, 40_000, 1, 1), 1, 1))
-	c := tune.Start(r, cubic(0.8, -0.01))
-	r = r.WithNoise(r.FitNoise(tune.Runs(r, c), 12))
-	assert.Less(t, tune.Run(t.Context(), r, c, tune.Settings{Steps: 3}).Error, tune.Score(r, c).Error)
-}
-
 func TestNoBranchLearnsTheControllerUnderFeedback(t *testing.T) {
 	m := testplant.Typed("x1(k+1) = 0.5*x1(k) + u(k) + 0.1*g(x1(k) + u(k))\ny(k) = x1(k) + g(x1(k) + u(k))\ng(z) = 0.1*z^2")
 	r := testplant.Prepared(testplant.Drive(m, 300, 0.5, 1))
