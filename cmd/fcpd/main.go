@@ -6,18 +6,19 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/fcpd-go/fcpd/cli"
 )
 
-// ballast counts as live memory, though its pages are never touched. A fit keeps little and allocates much,
-// so the collector would otherwise run every few milliseconds.
-var ballast []byte
-
 func main() {
-	ballast = make([]byte, 48<<20)
+	// The ballast counts as live memory, though its pages are never touched. A fit keeps little and allocates much,
+	// so the collector would otherwise run every few milliseconds.
+	ballast := make([]byte, 48<<20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C does not wait
-	os.Exit(cli.Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	status := cli.Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	runtime.KeepAlive(ballast)
+	os.Exit(status)
 }

@@ -63,9 +63,9 @@ func intoSplines(source *search.Family) decoupling {
 	return decoupling{source: source, options: decouple.Options{Basis: model.BasisSpline}}
 }
 
-// branches decouples the most promising model of each kind into polynomials.
+// polynomialBranches decouples the most promising model of each kind into polynomials.
 // A model with an integrator goes to splines at once: friction and a battery's knee are no polynomials.
-func (r *reduction) branches(ctx context.Context) {
+func polynomialBranches(ctx context.Context, r *reduction) {
 	byExpectation := func(a, b *search.Family) int {
 		return cmp.Compare(a.Best.ExpectedAfterDecoupling(), b.Best.ExpectedAfterDecoupling())
 	}
@@ -104,9 +104,9 @@ func (r *reduction) behindIntegrator(ctx context.Context, linear *search.Family)
 	return []decoupling{intoSplines(larger)}
 }
 
-// splines decouples the source of the best polynomial branches again, into splines,
+// splineBranches decouples the source of the best polynomial branches again, into splines,
 // unless a model with an integrator is far ahead.
-func (r *reduction) splines(ctx context.Context) {
+func splineBranches(ctx context.Context, r *reduction) {
 	scans := r.those(isDecoupled, not(integrates))
 	if len(scans) == 0 {
 		return

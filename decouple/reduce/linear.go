@@ -14,7 +14,7 @@ import (
 
 // linearModels fits the linear models of each kind, and again with the dead times that the record suggests.
 // The set that loses is no answer.
-func (r *reduction) linearModels(ctx context.Context) {
+func linearModels(ctx context.Context, r *reduction) {
 	without := r.linearKinds(ctx)
 	if r.Delays == nil || progress.Over(ctx) {
 		return
@@ -108,8 +108,8 @@ func span(from, to int) []int {
 	return lags
 }
 
-// integrator fits a model with an exact integrator, if an output wanders.
-func (r *reduction) integrator(ctx context.Context) {
+// integratingModel fits a model with an exact integrator, if an output wanders.
+func integratingModel(ctx context.Context, r *reduction) {
 	if r.allows(model.StateSpace) && len(r.Record.Inputs) > 0 && start.Wanders(r.Record) {
 		f := propose.StateSpace{Degree: 1, Integrator: true, Delays: r.delays}.Linear(r.Search)
 		r.Run(ctx, f)

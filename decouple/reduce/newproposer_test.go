@@ -36,7 +36,7 @@ func (e echo) Propose(_ context.Context, s *search.Search, f *search.Family) []s
 // Structure implements [search.Recipe].
 func (echo) Structure(m *model.Model) string { return fmt.Sprintf("echo after %d samples", m.MaxLag()) }
 
-func echoes(r *reduction, ctx context.Context) {
+func echoes(ctx context.Context, r *reduction) {
 	recipe := echo{longest: 30}
 	r.Run(ctx, &search.Family{Name: "echo", Recipe: recipe, Proposers: []search.Proposer{recipe}})
 }

@@ -12,7 +12,7 @@ import (
 // higherOrders grows a few branches on linear models with more states, for as long as that pays, and then
 // more on the best. Strong distortion hides weak dynamics from a linear model, and a polynomial in that
 // many states is too large to find them.
-func (r *reduction) higherOrders(ctx context.Context) {
+func higherOrders(ctx context.Context, r *reduction) {
 	const patience = 2
 	withStates := r.those(isDecoupled, hasStates)
 	if len(withStates) == 0 {

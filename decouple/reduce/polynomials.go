@@ -12,8 +12,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// polynomials fits the polynomial models of both kinds, side by side.
-func (r *reduction) polynomials(ctx context.Context) {
+// polynomialModels fits the polynomial models of both kinds, side by side.
+func polynomialModels(ctx context.Context, r *reduction) {
 	families := r.oscillators(ctx)
 	for _, linear := range r.those(isLinear, hasStates, not(integrates)) {
 		families = append(families, r.stateSpacePolynomials(linear)...)

@@ -90,16 +90,16 @@ func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 }
 
 // A stage runs more families in the search. It picks them by what the pool holds.
-type stage func(r *reduction, ctx context.Context)
+type stage func(ctx context.Context, r *reduction)
 
 // stages is all that Run tries, in order.
 var stages = []stage{
-	(*reduction).linearModels,
-	(*reduction).integrator,
-	(*reduction).polynomials,
-	(*reduction).branches,
-	(*reduction).splines,
-	(*reduction).higherOrders,
+	linearModels,
+	integratingModel,
+	polynomialModels,
+	polynomialBranches,
+	splineBranches,
+	higherOrders,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {
@@ -120,7 +120,7 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 	}
 	r.Search = s
 	for _, stage := range stages {
-		stage(r, ctx)
+		stage(ctx, r)
 		if len(r.those(isLinear)) == 0 {
 			return nil, cmp.Or(ctx.Err(), r.failure, errors.New("no linear model gives a finite simulation"))
 		}

@@ -26,11 +26,11 @@ func inStages(t *testing.T, data *datasets.Data, kind model.Kind, stages ...stag
 
 // underPolicy returns all stages, under a changed policy.
 func underPolicy(change func(*judge.Policy)) []stage {
-	first := func(r *reduction, ctx context.Context) {
+	first := func(ctx context.Context, r *reduction) {
 		policy := judge.DefaultPolicy()
 		change(&policy)
 		r.Judge = judge.New(r.Head, r.Settings, policy)
-		stages[0](r, ctx)
+		stages[0](ctx, r)
 	}
 	return append([]stage{first}, stages[1:]...)
 }
@@ -74,7 +74,7 @@ func TestOneSineLeavesTheModelUndetermined(t *testing.T) {
 	isUndetermined := func(u []float64) bool {
 		y := make([]float64, len(u))
 		for k := 1; k < len(u); k++ {
-			y[k] = 0.9*y[k-1] + 0.2*math.Tanh(2*u[k-1]) - 0.03*math.Pow(y[k-1], 3)
+			y[k] = 0.9*y[k-1] + 0.2*math.Tanh(2*u[k-1]) - 0.03*y[k-1]*y[k-1]*y[k-1]
 		}
 		res := inStages(t, testplant.Noisy(testplant.Record(u, y), 1, 1), "", stages...)
 		i := slices.IndexFunc(res.Findings, func(f datasets.Finding) bool { return f.Kind == datasets.FindingUndetermined })
@@ -101,7 +101,7 @@ func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	data := testplant.Drive(late, 2*search.HeadRows, 1, 1)
 	copy(data.Experiments[0].Y[0][:search.HeadRows], testplant.Drive(early, 2*search.HeadRows, 1, 1).Experiments[0].Y[0])
 	var curve *search.Family
-	offerCurve := func(r *reduction, ctx context.Context) {
+	offerCurve := func(ctx context.Context, r *reduction) {
 		propose := func(context.Context, *search.Search, *search.Family) []search.Proposal {
 			return search.Tune.Propose(tune.Start(r.Head, early))
 		}

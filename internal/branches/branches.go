@@ -227,7 +227,7 @@ func (s Set) With(w, v Direction, c curve.Curve) Set {
 
 // Trim drops the highest powers that no branch uses.
 func Trim(f *model.Decoupled) {
-	for !slices.ContainsFunc(f.Branches, func(b model.Branch) bool {
+	for len(f.Branches) > 0 && !slices.ContainsFunc(f.Branches, func(b model.Branch) bool {
 		return b.Knots != nil || len(b.Coefficients) < 3 || b.Coefficients[len(b.Coefficients)-1] != 0
 	}) {
 		for i, b := range f.Branches {

@@ -76,11 +76,11 @@ func TestOneMoreStateHasToGainMoreThanALittle(t *testing.T) {
 		terms := stateTerms{s: s, linear: models[:1]}
 		return terms.choose(models).Model.States
 	}
-	const faint, clear = 0.004, 0.02
+	const faint, strong = 0.004, 0.02
 	usual := judge.DefaultPolicy().StateGain
 	assert.Equal(t, 1, chosenStates(faint, usual))
 	assert.Equal(t, 2, chosenStates(faint, 0))
-	assert.Equal(t, 2, chosenStates(clear, usual))
+	assert.Equal(t, 2, chosenStates(strong, usual))
 }
 
 func TestRegressorsFollowTheLagsOfEachSignal(t *testing.T) {

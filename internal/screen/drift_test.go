@@ -19,13 +19,13 @@ func addDrift(y []float64, change float64) {
 	floats.Add(y, floats.Span(make([]float64, len(y)), -change/2, change/2))
 }
 
-// lagRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + inflow), with noise in percent and a drift.
-func lagRecord(pole, inflow, noise, drift float64, seed uint64) *datasets.Data {
+// lagRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + inflow), with 1% of noise and a drift.
+func lagRecord(pole, inflow, drift float64, seed uint64) *datasets.Data {
 	clean := simulated(testplant.Steps(lagRows, 5, seed), func(x *float64, u float64) float64 {
 		*x = pole**x + 0.1*(u+inflow)
 		return *x
 	})
-	data := testplant.Noisy(clean, noise, seed)
+	data := testplant.Noisy(clean, 1, seed)
 	addDrift(data.Experiments[0].Y[0], drift)
 	return data
 }
@@ -42,11 +42,11 @@ func TestDriftIsNamedAndRemoved(t *testing.T) {
 
 func TestTrendOptionOverrulesTheRecord(t *testing.T) {
 	t.Parallel()
-	refused := screened(t, lagRecord(0.98, 0, 1, 1, 1), screen.Options{Trend: new(false)})
+	refused := screened(t, lagRecord(0.98, 0, 1, 1), screen.Options{Trend: new(false)})
 	assert.Nil(t, refused.Record.Trend)
 
 	const slight = 0.005
-	data := lagRecord(0.8, 0, 1, slight, 1)
+	data := lagRecord(0.8, 0, slight, 1)
 	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
 	forced := screened(t, data, screen.Options{Trend: new(true)})
 	require.Len(t, forced.Record.Trend, 1)
@@ -58,7 +58,7 @@ func TestTrendOptionOverrulesTheRecord(t *testing.T) {
 func TestRampOfAnIntegratorIsNoDrift(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(2) {
-		assert.Nil(t, screened(t, lagRecord(1, 0.3, 1, 0, seed), screen.Options{}).Record.Trend, seed)
+		assert.Nil(t, screened(t, lagRecord(1, 0.3, 0, seed), screen.Options{}).Record.Trend, seed)
 	}
 }
 
@@ -66,7 +66,7 @@ func TestRampOfAnIntegratorIsNoDrift(t *testing.T) {
 func TestDriftIsFoundAlthoughAnIntegratorCouldMakeIt(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(2) {
-		res := screened(t, lagRecord(0.98, 0, 1, 1, seed), screen.Options{})
+		res := screened(t, lagRecord(0.98, 0, 1, seed), screen.Options{})
 		require.Len(t, res.Record.Trend, 1, seed)
 		assert.InEpsilon(t, 1.0/lagRows, res.Record.Trend[0], 0.02)
 	}
@@ -75,7 +75,7 @@ func TestDriftIsFoundAlthoughAnIntegratorCouldMakeIt(t *testing.T) {
 // This noise happens to lean one way. A trend gains on it, but not clearly more than a pole that fades.
 func TestSlowNoiseIsNoDrift(t *testing.T) {
 	t.Parallel()
-	data := lagRecord(0.8, 0, 1, 0, 10)
+	data := lagRecord(0.8, 0, 0, 10)
 	addColouredNoise(data.Experiments[0].Y[0], 0.98, 0.02, 10)
 	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
 }

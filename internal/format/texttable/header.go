@@ -88,6 +88,11 @@ func (l *layout) areUnits(i int) bool {
 	})
 }
 
+// isEmptyAfterData reports whether a record is empty, with nothing but empty ones between it and a row of data.
+func (l *layout) isEmptyAfterData(i int) bool {
+	return filled(l.records[i].cells) == 0 && i > 0 && (l.isData(i-1) || l.isEmptyAfterData(i-1))
+}
+
 // firstRow returns the first record of data. It looks for a run of good rows and
 // goes back from there over rows with faults, so that those are reported, not skipped.
 func (l *layout) firstRow() int {
@@ -105,7 +110,7 @@ func (l *layout) firstRow() int {
 	for i := first - 1; i >= 0; i-- {
 		r := l.records[i]
 		numbers, _ := l.count(i)
-		if r.comment || filled(r.cells) == 0 && i > 0 && l.isData(i-1) {
+		if r.comment || l.isEmptyAfterData(i) {
 			continue
 		}
 		if l.isWords(i) ||

@@ -37,4 +37,4 @@ func chain(dst, c, src []float64, at []int, a, b []float64)
 // wideChain is chain in AVX-512, for a length that is a result of PadWide.
 //
 //go:noescape
-func wideChain(dst, c, src []float64, at []int, a, b []float64)
+func wideChain(dst, c, src []float64, at []int, a, b []float64) //nolint:unused // the assembly of chain jumps to it
