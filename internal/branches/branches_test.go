@@ -190,6 +190,7 @@ func TestTrimDropsThePowersThatNoBranchUses(t *testing.T) {
 	zero := &model.Decoupled{Branches: []model.Branch{{Coefficients: make([]float64, 4)}}}
 	branches.Trim(zero)
 	assert.Len(t, zero.Branches[0].Coefficients, 2, "a line is the least")
+	branches.Trim(new(model.Decoupled)) // has to return
 }
 
 func TestSplinesAndHighDegreesAreFlexible(t *testing.T) {

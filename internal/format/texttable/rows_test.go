@@ -61,10 +61,12 @@ func TestAColumnThatEndsEarly(t *testing.T) {
 	assert.False(t, table.EmptyFrom(8, 0))
 }
 
-func TestEmptyRowAfterTheFirstLosesNoSample(t *testing.T) {
-	text := strings.Replace(clean, "1.5\n", "1.5\n,\n", 1)
-	for _, wanted := range [][]string{nil, {"u", "y"}} {
-		assert.Equal(t, wantU, column(t, open(t, text, texttable.Options{Wanted: wanted}), "u"))
+func TestEmptyRowsAfterTheFirstLoseNoSample(t *testing.T) {
+	for _, empty := range []string{",\n", ",\n,\n"} {
+		text := strings.Replace(clean, "1.5\n", "1.5\n"+empty, 1)
+		for _, wanted := range [][]string{nil, {"u", "y"}} {
+			assert.Equal(t, wantU, column(t, open(t, text, texttable.Options{Wanted: wanted}), "u"))
+		}
 	}
 }
 
