@@ -49,12 +49,13 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 	var probes []decoupling
 	for _, states := range orders {
 		f := r.ofOrder(states, integrates(like))
-		probe := intoSplines(f)
-		probe.options.MinBranches = 1
-		probe.options.MaxBranches = min(like.Best.BranchCount(), 2)
-		probe.options.Knots = knots
+		d := intoSplines(f)
+		d.probe = true
+		d.options.MinBranches = 1
+		d.options.MaxBranches = min(like.Best.BranchCount(), 2)
+		d.options.Knots = knots
 		linear = append(linear, f)
-		probes = append(probes, probe)
+		probes = append(probes, d)
 	}
 	r.Run(ctx, linear...)
 	return r.decouple(ctx, probes...)

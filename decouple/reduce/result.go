@@ -22,7 +22,7 @@ import (
 
 // result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
-	r.Polish(ctx, r.those(isAnswer)...)
+	r.Polish(ctx, r.those(isAnswer, not(isProbe))...)
 	chosen, agreement := r.choose()
 	// On all rows a model may miss the goal, or lose to the linear one. The choice is then made again.
 	for !chosen.Finished() || !r.linearBeside(chosen).Finished() || !r.coupledBeside(chosen).Finished() {

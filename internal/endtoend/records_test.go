@@ -25,8 +25,6 @@ type record struct {
 	training string
 	tests    []string
 	unit     float64
-	// trained is the time of the last training, in seconds.
-	trained float64
 }
 
 func newRecord(tb testing.TB, folder, training string, unit float64, tests ...string) *record {
@@ -80,7 +78,6 @@ func (r *record) train(command, file string, limits ...float64) (errs []float64,
 		out = " --dir " + filepath.Dir(file)
 	}
 	r.run("fcpd " + command + " " + r.training + out)
-	r.trained = r.seconds
 	cost := fmt.Sprintf("%.1f s, %.0f MB", r.seconds, r.megabytes)
 	for _, test := range r.tests {
 		var res struct{ Models []sim.Score }
@@ -131,7 +128,7 @@ func TestFigureWienerHammerstein(t *testing.T) {
 	testenv.Slow(t)
 	r := wienerHammerstein(t)
 	r.train("fit statespace --states 6 --degree 1", "linear.json")
-	_, parameters := r.train("decouple linear.json --branches 1-2 --basis spline", "small.json", 0.42)
+	_, parameters := r.train("decouple linear.json --branches 1-2 --basis spline", "small.json", 0.241)
 	assert.Less(t, parameters, 150)
 }
 

@@ -34,10 +34,9 @@ func BenchmarkReduceAgainstTheSecondRelease(b *testing.B) {
 		{"battery_cell", suiteRecord(b, "battery_cell"), nil},
 	} {
 		r := c.record
-		r.run(old + " reduce --dir old " + r.training)
-		before := r.seconds
+		job := " reduce --dir timed " + r.training
+		b.Logf("%s: %.2f times as fast", c.name, r.timeRatio(2, old+job, "fcpd"+job))
 		r.train("reduce", "out/decoupled.json", c.limits...)
-		b.Logf("%s: %.2f times as fast", c.name, before/r.trained)
 	}
 }
 

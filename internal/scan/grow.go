@@ -56,6 +56,28 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 	return []search.Proposal{{Purpose: search.Race, Starts: groups}}
 }
 
+// faintBranch tries one more branch on the best model again, this time on the whole head. A short race takes
+// the start that best fits its few rows of correlated noise, and misses a curve that is no larger than that noise.
+func (sc *Scan) faintBranch(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	best := f.Best
+	larger, tried := sc.nextLarger()
+	if s.Head == s.Record || !tried || !judge.WorthPolishing(larger.Merit(), best) || s.Judge.LeavesOnlyNoise(best) {
+		return nil
+	}
+	progress.Stage(ctx, fmt.Sprintf("tuning %d on more rows", larger.BranchCount()))
+	return []search.Proposal{{Purpose: search.LongRace, Starts: sc.withNewBranch(best.Candidate, sc.withTail(best.Shape()))}}
+}
+
+// nextLarger returns the best model with one more branch than the chosen one.
+func (sc *Scan) nextLarger() (judge.Verdict, bool) {
+	for _, v := range sc.sizes(sc.Family.Models) {
+		if v.BranchCount() == sc.Family.Best.BranchCount()+1 {
+			return v, true
+		}
+	}
+	return judge.Verdict{}, false
+}
+
 // grownEnough reports whether the last branches, up to those of last, have gained nothing.
 func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	count := last.BranchCount()

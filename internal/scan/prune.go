@@ -3,9 +3,7 @@ package scan
 import (
 	"context"
 	"fmt"
-	"slices"
 
-	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -19,11 +17,9 @@ type pruning struct {
 }
 
 func (p *pruning) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	sizes := p.sizes(f.Models)
-	i := slices.IndexFunc(sizes, func(v judge.Verdict) bool { return v.BranchCount() == f.Best.BranchCount()+1 })
 	from := f.Best.Candidate
-	if p.count == 0 && i >= 0 {
-		from = sizes[i].Candidate
+	if larger, ok := p.nextLarger(); ok && p.count == 0 {
+		from = larger.Candidate
 	}
 	count := from.BranchCount()
 	if p.count > 0 && count >= p.count || count <= p.o.MinBranches || from.Diverged() {

@@ -89,7 +89,7 @@ func (sc *Scan) family() *search.Family {
 		in := inBasis{sc, sc.o.firstShape(basis, source)}
 		f.Proposers = append(f.Proposers, search.Either(in.largerShape, in.oneMoreBranch))
 	}
-	f.Polishers = []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
+	f.Polishers = []search.Proposer{search.Once(sc.faintBranch), &pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
 	if sc.o.Sparse {
 		// The zeros of a state-space model would depend on its basis.
 		hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
