@@ -89,6 +89,8 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	common.Warnings = append(common.Warnings, orderWarning(ctx, s, recipe, base, chosen.Best)...)
 	if chosen == linear {
 		base = linear.Latest()
+	} else {
+		base = s.OnAllRows(ctx, base)
 	}
 	return &Result{common, sim.Percent(100 * base.HeldOut)}, nil
 }

@@ -123,5 +123,5 @@ func splineBranches(ctx context.Context, r *reduction) {
 // affordsScan reports whether the budget pays for another scan of models like a family's.
 func (r *reduction) affordsScan(like *search.Family) bool {
 	const steps = 1000
-	return r.Affords(steps, like.Best.Model.Parameters())
+	return r.affords(steps, like.Best.Model.Parameters())
 }

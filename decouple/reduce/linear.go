@@ -73,7 +73,8 @@ func (r *reduction) arxOrders(orders ...int) []*search.Family {
 // narx returns the family of a NARX model whose input lags begin after the dead times, or none if
 // the options, the record or the budget rule it out.
 func (r *reduction) narx(order, degree, terms int) []*search.Family {
-	if !r.allows(model.NARX) || !r.affordsFit(r.regressors(order)*len(r.Record.Outputs)) {
+	indispensable := degree == 1 && !r.allows(model.StateSpace)
+	if !r.allows(model.NARX) || !indispensable && !r.affordsFit(r.regressors(order)*len(r.Record.Outputs)) {
 		return nil
 	}
 	recipe := &propose.NARX{OutputLags: span(1, order), InputLags: span(0, order), Degree: degree, Terms: terms}

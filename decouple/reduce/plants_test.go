@@ -173,3 +173,21 @@ func TestTimeLimitAndInterruption(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 	assert.NoError(t, interrupted.Best.Model.Validate())
 }
+
+func TestCancelAtEveryStage(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) - 0.05*y(k-1)^3"), 120, 1, 1), 3, 1)
+	var stages []string
+	reduced(t, data, reduce.Options{Progress: func(p sim.Progress) { stages = append(stages, p.Stage) }})
+	for _, stage := range slices.Compact(slices.Sorted(slices.Values(stages))) {
+		ctx, cancel := context.WithCancel(t.Context())
+		_, err := reduce.Run(ctx, data, reduce.Options{Progress: func(p sim.Progress) {
+			if p.Stage == stage {
+				cancel()
+			}
+		}})
+		assert.ErrorIs(t, err, ctx.Err(), stage)
+		cancel()
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -21,18 +22,33 @@ type reduction struct {
 	delays []int
 	// failure is the error of the first family that could not be begun or finished.
 	failure error
+	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
+	ranOutOfWork bool
 }
 
 // A test says whether a family has some role.
 type test func(f *search.Family) bool
 
-func isAnswer(f *search.Family) bool     { return !f.Intermediate }
-func isLinear(f *search.Family) bool     { return isAnswer(f) && simulator.IsLinear(f.Best.Model) }
-func isPolynomial(f *search.Family) bool { return f.Intermediate && !simulator.IsLinear(f.Best.Model) }
-func hasStates(f *search.Family) bool    { return f.Best.Model.Kind == model.StateSpace }
-func hasLags(f *search.Family) bool      { return f.Best.Model.Kind == model.NARX }
-func integrates(f *search.Family) bool   { return form.Integrators(f.Best.Model) != nil }
-func not(t test) test                    { return func(f *search.Family) bool { return !t(f) } }
+func isAnswer(f *search.Family) bool { return !f.Intermediate }
+func isLinear(f *search.Family) bool {
+	return isFit(f) && isAnswer(f) && simulator.IsLinear(f.Best.Model)
+}
+func isPolynomial(f *search.Family) bool {
+	return isFit(f) && f.Intermediate && !simulator.IsLinear(f.Best.Model)
+}
+func hasStates(f *search.Family) bool  { return f.Best.Model.Kind == model.StateSpace }
+func hasLags(f *search.Family) bool    { return f.Best.Model.Kind == model.NARX }
+func integrates(f *search.Family) bool { return form.Integrators(f.Best.Model) != nil }
+func not(t test) test                  { return func(f *search.Family) bool { return !t(f) } }
+
+// isFit reports whether `fit narx` or `fit statespace` repeats a family. Only those are extended and decoupled.
+func isFit(f *search.Family) bool {
+	switch f.Recipe.(type) {
+	case *propose.NARX, propose.StateSpace:
+		return true
+	}
+	return false
+}
 
 func isDecoupled(f *search.Family) bool {
 	_, ok := f.Recipe.(decoupling)
@@ -79,7 +95,14 @@ func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.
 // affordsFit reports whether the budget pays for fitting a model with so many parameters.
 func (r *reduction) affordsFit(parameters int) bool {
 	const steps = 100
-	return r.Affords(steps, parameters)
+	return r.affords(steps, parameters)
+}
+
+// affords is [search.Search.Affords], and notes a refusal for the user.
+func (r *reduction) affords(steps, parameters int) bool {
+	ok := r.Affords(steps, parameters)
+	r.ranOutOfWork = r.ranOutOfWork || !ok
+	return ok
 }
 
 func (r *reduction) linearIsExact() bool {

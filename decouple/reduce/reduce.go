@@ -83,7 +83,8 @@ type InterruptedError struct {
 func (e *InterruptedError) Error() string { return e.err.Error() }
 func (e *InterruptedError) Unwrap() error { return e.err }
 
-// Run reduces data to a model. If no model meets the budget, the error is a [*decouple.BudgetError].
+// Run reduces data to a model. If it finds decoupled models but none meets the budget, the error is a
+// [*decouple.BudgetError].
 // If the context ends after the first model, it is an [*InterruptedError].
 func Run(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	return run(ctx, data, o, stages)

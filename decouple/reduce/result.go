@@ -41,10 +41,14 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.DecoupleOptions = d.options
 	}
 	if !r.meetsGoal(chosen) {
-		return nil, r.unmet(res.Decoupled)
+		return nil, r.unmet(ctx, res.Decoupled)
 	}
 	if agreement.Undetermined {
 		res.noteUndetermined(agreement.Spread)
+	}
+	if r.ranOutOfWork {
+		res.Warnings = append(slices.Clip(res.Warnings), "the models of this record are costly, so not all kinds were "+
+			"tried; `fcpd fit` and `fcpd decouple` can try others")
 	}
 	if progress.OutOfTime(ctx) {
 		res.Stop = sim.StopTimeLimit
@@ -100,7 +104,10 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 	return chosen, agreement
 }
 
-func (r *reduction) unmet(closest *decouple.Result) error {
+func (r *reduction) unmet(ctx context.Context, closest *decouple.Result) error {
+	if closest == nil && progress.OutOfTime(ctx) {
+		return errors.New("no model meets the budget: the time limit ended the search before it had one with branches")
+	}
 	if closest == nil {
 		return cmp.Or(r.failure, errors.New("no model meets the budget"))
 	}

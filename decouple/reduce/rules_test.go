@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -111,4 +112,30 @@ func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	res := inStages(t, testplant.Noisy(data, 1, 1), model.NARX, stages[0], offerCurve)
 	require.True(t, curve.Finished(), "it was chosen on the head")
 	assert.Equal(t, res.Linear.Model, res.Model)
+}
+
+func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2")
+	data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
+	spent := func(ctx context.Context, r *reduction) {
+		r.Settings.Work.Store(math.MaxInt64 / 2)
+		stages[0](ctx, r)
+	}
+	res := inStages(t, data, model.NARX, append([]stage{spent}, stages[1:]...)...)
+	assert.Len(t, res.Tried, 2, "the linear model, and one scan of branches on it")
+	require.Len(t, res.Warnings, 1)
+	assert.Contains(t, res.Warnings[0], "not all kinds were tried")
+}
+
+// The input is larger after the head, and a second curve shows there.
+func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
+	t.Parallel()
+	u := testplant.Steps(2*search.HeadRows, 1, 1)
+	floats.Scale(2.5, u[search.HeadRows:])
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^3 + 0.04*u(k-1)^3")
+	data := testplant.Noisy(testplant.Respond(plant, u), 0.1, 1)
+	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 1}, []stage{linearModels, polynomialBranches})
+	require.NoError(t, err)
+	assert.Less(t, float64(res.HeldOutError), 1.0)
 }

@@ -19,6 +19,9 @@ import (
 // so a backward pass offers a second subset of each size.
 func subsets(ctx context.Context, gram *mat.SymDense, n, target, most, forced int) [][]int {
 	order, explained := forward(ctx, gram, n, target, most, forced)
+	if len(order) == 0 {
+		return nil
+	}
 	best := make([][]int, len(order))
 	for i := range best {
 		best[i] = order[:i+1]

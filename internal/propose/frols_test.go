@@ -27,6 +27,8 @@ func TestForwardTakesTermsByWhatTheyExplainAndStopsAtNothing(t *testing.T) {
 
 	order, _ = forward(t.Context(), gram, 4, 4, 1, 1)
 	assert.Equal(t, []int{0}, order, "a forced term comes first")
+
+	assert.Empty(t, subsets(t.Context(), mat.NewSymDense(3, nil), 2, 2, 2, 0), "an interruption leaves no rows")
 }
 
 func TestBackwardPassDropsATermThatOnlyLookedLikeTheTarget(t *testing.T) {

@@ -19,35 +19,35 @@ var ladder = []int{12, 16, 20, 24, 28, 32, 40, 48, 60, 80, limit.States}
 // It begins only if the error still fell at the last dense orders.
 type largeOrders struct {
 	*smallOrders
-	rungs int // that have been climbed
+	estimated int // orders of the ladder
 	// capped says that the error still fell at the highest order that is allowed.
 	capped bool
 }
 
 func (p *largeOrders) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
 	const patience = 2
-	const leap = 0.7 // a fit that is this much better still finds whole modes, and needs no verdict yet
+	const largeGain = 0.7 // a fit that is this much better still finds whole modes, and needs no verdict yet
 	useful, exact := lastUsefulOrder(f.Models)
 	if useful < start.DenseStates-1 || exact {
 		return nil
 	}
 	best := slices.MinFunc(f.Models, judge.ByMerit)
-	idle := slices.DeleteFunc(slices.Clone(ladder[:p.rungs]), func(n int) bool { return n <= best.Model.States })
-	if len(idle) >= patience {
+	withoutGain := slices.DeleteFunc(slices.Clone(ladder[:p.estimated]), func(n int) bool { return n <= best.Model.States })
+	if len(withoutGain) >= patience {
 		return nil
 	}
-	var lastLeap []search.Proposal
-	for least := best.Error; p.rungs < len(ladder) && p.Check(s.Head, ladder[p.rungs]) == nil && !progress.Over(ctx); {
-		c := p.estimate(ctx, ladder[p.rungs])
-		p.rungs++
-		if c.Model == nil || c.Error >= leap*least {
-			return append(lastLeap, search.Score.Propose(c)...)
+	var lastLargeGain []search.Proposal
+	for least := best.Error; p.estimated < len(ladder) && p.Check(s.Head, ladder[p.estimated]) == nil && !progress.Over(ctx); {
+		c := p.estimate(ctx, ladder[p.estimated])
+		p.estimated++
+		if c.Model == nil || c.Error >= largeGain*least {
+			return append(lastLargeGain, search.Score.Propose(c)...)
 		}
 		least = c.Error
-		lastLeap = search.Score.Propose(c)
+		lastLargeGain = search.Score.Propose(c)
 	}
-	p.capped = len(idle) == 0
-	return lastLeap
+	p.capped = len(withoutGain) == 0
+	return lastLargeGain
 }
 
 // oneModeFewer goes down from the best large order, for as long as that pays.

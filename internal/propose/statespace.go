@@ -52,13 +52,13 @@ func (o StateSpace) estimator(s *search.Search) *start.Linear {
 
 // Linear returns the family of linear models, which a polynomial one starts from.
 func (o StateSpace) Linear(s *search.Search) *search.Family {
-	forItself := o.IsLinear()
+	isResult := o.IsLinear()
 	o.Degree = 1
 	o.OutputDegree = 0
 	small := &smallOrders{StateSpace: o, estimator: o.estimator(s)}
 	large := &largeOrders{smallOrders: small}
 	f := &search.Family{Name: "statespace", Recipe: o, Proposers: []search.Proposer{small}}
-	if o.States == 0 && forItself {
+	if o.States == 0 && isResult {
 		if !o.Integrator {
 			f.Proposers = append(f.Proposers, large, search.ProposerFunc(large.oneModeFewer))
 			f.Polishers = []search.Proposer{search.Once(small.modalForm), &FewerParameters{Only: isDense}}

@@ -54,10 +54,6 @@ func (p *stateTerms) tooLarge(states int) bool {
 func (p *stateTerms) withTerms(ctx context.Context, linear tune.Candidate) []search.Proposal {
 	r, states := p.s.Head, linear.Model.States
 	progress.Stage(ctx, fmt.Sprintf("tuning %d states", states))
-	if p.s.Record.Rows() >= search.HeadRows {
-		// So many rows decide the terms, and even a slight ridge on their near copies makes the steps crawl.
-		linear.FixedRidge = new(0.0)
-	}
 	terms := start.Terms{Variables: p.variables(r, states), Degree: p.Degree, OutputDegree: p.outputDegree()}
 	starts := []tune.Candidate{terms.Added(r, linear)}
 	switch {
@@ -66,6 +62,10 @@ func (p *stateTerms) withTerms(ctx context.Context, linear tune.Candidate) []sea
 		starts = append(starts, terms.Added(r, linear))
 	case p.Degree == 1 && !p.Integrator && isDense(linear) && len(r.Inputs) > 0:
 		starts = append(starts, p.estimator(p.s).Wiener(ctx, states, terms))
+	}
+	// So many rows decide the terms, and even a slight ridge on their near copies makes the steps crawl.
+	for i := 0; i < len(starts) && p.s.Record.Rows() >= search.HeadRows; i++ {
+		starts[i].FixedRidge = new(0.0)
 	}
 	return search.Tune.Propose(starts...)
 }

@@ -23,9 +23,10 @@ type factorizer struct {
 	o Options
 	// space is nil if the function is linear, and has nothing to factor.
 	space *space
-	// tuningFollows says that the solutions are only starts, and approximate that none will be exact.
-	// Either way, their last digits are of no use.
-	tuningFollows, approximate bool
+	// The last digits of a solution are of no use if it is only a start for tuning,
+	tuningFollows bool
+	// or if the function has no exact decoupling.
+	approximate bool
 	// levels has the best solutions by basis and number of branches.
 	levels map[levelKey]level
 }

@@ -141,7 +141,7 @@ func (s *functionScan) enlarge(ctx context.Context, c solution) solution {
 		least := slices.MinFunc(s.pool, byError).err
 		larger := s.reshape(ctx, c, shape)
 		s.add(larger)
-		if !judge.Improves(larger.err, least) || !s.o.goal().Affords(larger.f.Parameters()) {
+		if !judge.Improves(larger.err, least) || !s.o.goal().AllowsSize(larger.f.Parameters()) {
 			break
 		}
 		c = larger

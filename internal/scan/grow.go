@@ -11,13 +11,13 @@ import (
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-// growing returns the model that the scan goes on from, among some that are not none: the last that had one more
+// growing returns the one of some models that the scan goes on from: the last that had one more
 // branch, or whose larger shape paid.
 func (sc *Scan) growing(models []judge.Verdict) judge.Verdict {
 	current := models[0]
 	least := current.Merit()
 	for _, v := range models[1:] {
-		paid := judge.Improves(v.Merit(), least) && sc.o.goal().Affords(v.Model.Parameters())
+		paid := judge.Improves(v.Merit(), least) && sc.o.goal().AllowsSize(v.Model.Parameters())
 		if paid || v.BranchCount() > current.BranchCount() {
 			current = v
 		}
@@ -56,9 +56,9 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 	return []search.Proposal{{Purpose: search.Race, Starts: groups}}
 }
 
-// faintBranch tries one more branch on the best model again, this time on the whole head. A short race takes
+// oneMoreBranchOnTheHead grows the best model again, in a race on the whole head. A short race takes
 // the start that best fits its few rows of correlated noise, and misses a curve that is no larger than that noise.
-func (sc *Scan) faintBranch(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+func (sc *Scan) oneMoreBranchOnTheHead(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
 	best := f.Best
 	larger, tried := sc.nextLarger()
 	if s.Head == s.Record || !tried || !judge.WorthPolishing(larger.Merit(), best) || s.Judge.LeavesOnlyNoise(best) {
@@ -88,7 +88,7 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if enough, decided := sc.o.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
 		return enough
 	}
-	patience := min(2, sc.s.Breadth(last.Candidate))
+	patience := min(2, sc.s.AffordableStarts(last.Candidate))
 	chosen := sc.choose(models)
 	useful := chosen.BranchCount()
 	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {

@@ -27,7 +27,7 @@ func (sc *Scan) withNewBranch(base tune.Candidate, shape branches.Shape) [][]tun
 	g := grower{record: r, base: base, set: base.Branches(), shape: shape, points: tune.Points(r, base, samples)}
 	g.arguments, g.results = g.set.Dims()
 	g.integrators = form.Integrators(base.Model)
-	random := max(1, sc.o.Starts*min(sc.s.Breadth(base), usualStarts)/usualStarts)
+	random := max(1, sc.o.Starts*min(sc.s.AffordableStarts(base), usualStarts)/usualStarts)
 	draw := func(i int) *rand.Rand { return stream(sc.o.Seed, streamGrowth, base.BranchCount()+1, i) }
 	groups := [][]tune.Candidate{g.between(random, draw), g.after()}
 	if base.Model.States > 0 || sc.o.Sparse { // branches of one lag each are for those who ask for zeros

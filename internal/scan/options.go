@@ -137,7 +137,7 @@ func (o *Options) lastCount(r, m, n int, err float64, parameters int) (last, dec
 	switch {
 	case r < o.MinBranches || r < o.MaxBranches:
 		return false, true
-	case o.MaxBranches > 0, o.goal().Reached(err), !o.goal().Affords(parameters):
+	case o.MaxBranches > 0, o.goal().Reached(err), !o.goal().AllowsSize(parameters):
 		return true, true
 	}
 	last = r >= scanLimit || o.unknowns(m, n, r+1) > limit.Tuned

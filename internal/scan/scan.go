@@ -84,21 +84,38 @@ func (sc *Scan) family() *search.Family {
 		bases = append(bases, model.BasisSpline)
 	}
 	f := &search.Family{Name: fmt.Sprintf("%s, %s branches", source.Kind, bases[0]), Goal: sc.o.goal()}
-	f.Proposers = []search.Proposer{search.Once(sc.linearPart)}
-	for _, basis := range bases {
-		in := inBasis{sc, sc.o.firstShape(basis, source)}
-		f.Proposers = append(f.Proposers, search.Either(in.largerShape, in.oneMoreBranch))
-	}
-	f.Polishers = []search.Proposer{search.Once(sc.faintBranch), &pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
-	if sc.o.Sparse {
-		// The zeros of a state-space model would depend on its basis.
-		hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
-		f.Polishers = append(f.Polishers, new(propose.FewerInputs), &propose.FewerParameters{Only: hasNoStates})
+	f.Proposers = append([]search.Proposer{search.Once(sc.linearPart)}, sc.growers(bases)...)
+	f.Polishers = sc.polishers()
+	f.Resume = func() {
+		sc.o.MaxError = f.Goal.MaxError
+		f.Proposers = sc.growers(bases)
+		f.Polishers = sc.polishers()
 	}
 	f.Choose = sc.choose
 	f.Finish = sc.finish
 	f.Warnings = sc.warn
 	return f
+}
+
+func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
+	var growers []search.Proposer
+	for _, basis := range bases {
+		in := inBasis{sc, sc.o.firstShape(basis, sc.source.Model)}
+		growers = append(growers, search.Either(in.largerShape, in.oneMoreBranch))
+	}
+	return growers
+}
+
+func (sc *Scan) polishers() []search.Proposer {
+	polishers := []search.Proposer{
+		search.Once(sc.oneMoreBranchOnTheHead), &pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged),
+	}
+	if !sc.o.Sparse {
+		return polishers
+	}
+	// The zeros of a state-space model would depend on its basis.
+	hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
+	return append(polishers, new(propose.FewerInputs), &propose.FewerParameters{Only: hasNoStates})
 }
 
 // inBasis is the part of a scan that has one basis. Its first branch has the given shape.
@@ -114,7 +131,7 @@ func (in inBasis) models() []judge.Verdict {
 	})
 }
 
-// converged proposes to take the best model down the long, flat valleys that the scan had no time for.
+// converged proposes to tune the best model to a tighter tolerance than the scan has time for.
 func converged(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
 	progress.Stage(ctx, "polishing")
 	return search.Converge.Propose(f.Best.Candidate)

@@ -13,8 +13,8 @@ func (s *Search) Affords(steps, parameters int) bool {
 	return float64(s.Settings.Work.Load())+float64(steps)*float64(tune.StepWork(s.Head, parameters)) <= totalWork
 }
 
-// Breadth returns the number of rival starts like a candidate that the budget of one run pays for.
-func (s *Search) Breadth(c tune.Candidate) int {
+// AffordableStarts returns the number of rival starts like a candidate that the budget of one run pays for.
+func (s *Search) AffordableStarts(c tune.Candidate) int {
 	const stepsEach = 100
 	return max(1, tune.StepBudget(s.Head, c)/stepsEach)
 }

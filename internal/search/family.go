@@ -15,7 +15,7 @@ type Family struct {
 	Name string
 	// Recipe holds the options of that command.
 	Recipe Recipe
-	// Proposers are asked in order. Polishers follow, but only for a family that may win.
+	// Proposers are asked in order. Polishers follow, but only for a family that may win, so they may be costly.
 	Proposers, Polishers []Proposer
 	// Choose returns the best of the models, or a zero verdict if none will do. Nil means the judge's choice.
 	Choose func(models []judge.Verdict) judge.Verdict
@@ -25,16 +25,18 @@ type Family struct {
 	Warnings func(v judge.Verdict) []string
 	// Goal is what the user asks of the result.
 	Goal Goal
+	// Resume, if not nil, refills the proposers once the goal for the error has been lowered.
+	Resume func()
 	// Intermediate marks models that others start from, but which are no result of a search with several families.
 	Intermediate bool
 
-	// Models lists what has been tried, and Best is the chosen one, polished as far as the search has got.
+	// Models lists what has been tried, and Best is the chosen one. All are tuned and scored on the head.
 	Models []judge.Verdict
 	Best   judge.Verdict
 
-	merits []float64 // of Best, after each round
-	final  judge.Verdict
-	result fitting.Result
+	merits    []float64 // of Best, after each round
+	onAllRows judge.Verdict
+	result    fitting.Result
 }
 
 // A Recipe holds the options that repeat a family.

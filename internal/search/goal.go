@@ -16,14 +16,14 @@ type Goal struct {
 // Reached reports whether there is a bound on the error, and a relative error is within it.
 func (g Goal) Reached(err float64) bool { return g.MaxError > 0 && 100*err <= float64(g.MaxError) }
 
-// Affords reports whether a size is within its bound.
-func (g Goal) Affords(parameters int) bool {
+// AllowsSize reports whether a size is within its bound.
+func (g Goal) AllowsSize(parameters int) bool {
 	return g.MaxParameters == 0 || parameters <= g.MaxParameters
 }
 
 // Met reports whether a model is within both bounds.
 func (g Goal) Met(err float64, parameters int) bool {
-	return g.Affords(parameters) && (g.MaxError == 0 || g.Reached(err))
+	return g.AllowsSize(parameters) && (g.MaxError == 0 || g.Reached(err))
 }
 
 // ChooseFor returns the smallest of some models that meets a goal for the error, or else the nearest to the goal.
@@ -32,10 +32,10 @@ func ChooseFor[T any](g Goal, models []T, measure func(T) (err float64, paramete
 	var affordable, accurate []T
 	for _, m := range models {
 		err, parameters := measure(m)
-		if g.Affords(parameters) {
+		if g.AllowsSize(parameters) {
 			affordable = append(affordable, m)
 		}
-		if g.Affords(parameters) && g.Reached(err) {
+		if g.AllowsSize(parameters) && g.Reached(err) {
 			accurate = append(accurate, m)
 		}
 	}

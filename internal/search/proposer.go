@@ -6,7 +6,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-// A Proposer suggests models to try next. It computes starts, and neither scores nor chooses.
+// A Proposer suggests models to try next. It computes starts, and leaves the verdicts and the choice to the search.
 //
 // The search calls Propose once a round, tunes and judges what it returns, and adds that to the family. It goes on
 // to the family's next proposer once Propose returns nothing. Propose may read the family that it is called for, and

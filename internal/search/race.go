@@ -33,10 +33,10 @@ func (s *Search) raceOn(ctx context.Context, r *criterion.Record, groups [][]tun
 	field := slices.Concat(parallel.Map(len(groups), func(i int) []tune.Candidate {
 		return s.heats(ctx, r, rescored(r, groups[i]))
 	})...)
-	breadth := s.Breadth(slices.Concat(groups...)[0])
-	field = s.advance(ctx, r, s.contenders(field, breadth), semifinal)
-	field = s.advance(ctx, r, s.contenders(field, max(1, breadth/2)), final)
-	return s.contenders(field, breadth)
+	most := s.AffordableStarts(slices.Concat(groups...)[0])
+	field = s.advance(ctx, r, s.contenders(field, most), semifinal)
+	field = s.advance(ctx, r, s.contenders(field, max(1, most/2)), final)
+	return s.contenders(field, most)
 }
 
 // heats returns the winners of a group. Behind an integrator every small error adds up and hides the way to the
@@ -46,7 +46,7 @@ func (s *Search) heats(ctx context.Context, r *criterion.Record, group []tune.Ca
 	if len(group) < 2 {
 		return group
 	}
-	settings := s.Settings.Brief(min(firstHeat.steps, 1+s.Breadth(group[0])/2), firstHeat.tolerance)
+	settings := s.Settings.Brief(min(firstHeat.steps, 1+s.AffordableStarts(group[0])/2), firstHeat.tolerance)
 	keep := min(2, 1+len(group)/largeGroup)
 	winners := tune.Race(ctx, r, group, settings, keep)
 	if form.Integrators(group[0].Model) == nil || r.Noise != nil || group[0].Diverged() {

@@ -27,16 +27,13 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	if !f.Found() {
 		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
 	}
-	s.Complete(ctx, f)
-	ctx = progress.Within(ctx, f.Name)
-	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best.Candidate))
-	j := s.Judge.On(r)
-	if f.Finish != nil {
-		c = f.Finish(ctx, j, c)
-	}
-	v := f.Best
-	if c.Model != v.Model {
-		v = j.Verdict(ctx, c)
+	goal := f.Goal
+	r, v := s.finished(ctx, f)
+	// The head has met the goal and all rows do not, so the search goes on to a goal that is lower by as much.
+	for f.Resume != nil && f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
+		f.Goal.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
+		f.Resume()
+		r, v = s.finished(ctx, f)
 	}
 	var warnings []string
 	if f.Warnings != nil {
@@ -44,10 +41,33 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	}
 	res, err := s.Describe(ctx, r, v, warnings...)
 	if err == nil {
-		f.final = v
+		f.onAllRows = v
 		f.result = res
 	}
 	return res, err
+}
+
+// finished returns the verdict on a family's model in its last form, and the record that goes with it.
+func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, judge.Verdict) {
+	s.Complete(ctx, f)
+	ctx = progress.Within(ctx, f.Name)
+	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best.Candidate))
+	j := s.Judge.On(r)
+	if f.Finish != nil {
+		c = f.Finish(ctx, j, c)
+	}
+	if c.Model == f.Best.Model {
+		return r, f.Best
+	}
+	return r, j.Verdict(ctx, c)
+}
+
+// OnAllRows returns the verdict on a model of the head, once that has been tuned on all rows.
+func (s *Search) OnAllRows(ctx context.Context, v judge.Verdict) judge.Verdict {
+	if s.Record == s.Head {
+		return v
+	}
+	return s.Judge.On(s.Record).Verdict(ctx, s.tuneOnAllRows(ctx, v.Candidate))
 }
 
 // FinishAll finishes some families side by side, and returns the first error.
@@ -69,7 +89,7 @@ func (f *Family) Finished() bool { return f.result.Model != nil }
 // Latest returns the verdict on all rows if the family is finished, and otherwise that on the head.
 func (f *Family) Latest() judge.Verdict {
 	if f.Finished() {
-		return f.final
+		return f.onAllRows
 	}
 	return f.Best
 }
@@ -95,7 +115,8 @@ func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candi
 		}
 	}
 	c = tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
-	if judge.Contends(c.Error, onHead) {
+	cutShort := c.Status == lm.StepLimit && judge.Improves(onHead, c.Error)
+	if judge.Contends(c.Error, onHead) && !cutShort {
 		return c
 	}
 	// The other rows show what the head did not, and a few steps do not fit that.

@@ -2,7 +2,8 @@
 //
 // A [Search] holds one screened record, one judge, one pool of models and one budget of work. A [Proposer] suggests
 // starts, the search tunes them, and the judge scores them. Proposers are grouped in families, and [Search.Run]
-// advances families side by side. Only those that may still win are polished, and only a result is tuned on all rows.
+// advances families side by side. Only those that may still win are polished, and only a result or a source of
+// branches is tuned on all rows.
 package search
 
 import (
@@ -134,7 +135,7 @@ func (s *Search) leader(f *Family, peers []*Family) (leader judge.Verdict, ok bo
 	}
 	for _, other := range s.Pool {
 		competes := other.Found() && (!other.Intermediate || slices.Contains(peers, other))
-		if competes && f.Goal.Affords(other.Best.Model.Parameters()) && (!ok || other.Best.Merit() < leader.Merit()) {
+		if competes && f.Goal.AllowsSize(other.Best.Model.Parameters()) && (!ok || other.Best.Merit() < leader.Merit()) {
 			leader = other.Best
 			ok = true
 		}
@@ -145,7 +146,7 @@ func (s *Search) leader(f *Family, peers []*Family) (leader judge.Verdict, ok bo
 // round asks the first of a family's proposers that has something to propose, and takes those before it off the list.
 func (s *Search) round(ctx context.Context, f *Family, proposers *[]Proposer) {
 	ctx = progress.Within(ctx, f.Name)
-	for ; len(*proposers) > 0; *proposers = (*proposers)[1:] {
+	for ; len(*proposers) > 0 && ctx.Err() == nil; *proposers = (*proposers)[1:] {
 		proposals := (*proposers)[0].Propose(ctx, s, f)
 		if len(proposals) == 0 {
 			continue

@@ -62,7 +62,7 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 // Unless the user has set its steps, it ends when it has spent the budget of a few runs.
 func (s *Search) tuneFully(ctx context.Context, field []tune.Candidate) []tune.Candidate {
 	const budgets = 4
-	if most := max(1, s.Breadth(field[0])/2); len(field) > most {
+	if most := max(1, s.AffordableStarts(field[0])/2); len(field) > most {
 		field = s.contenders(s.advance(ctx, s.Head, field, semifinal), most)
 	}
 	return each(field, func(c tune.Candidate) tune.Candidate {
