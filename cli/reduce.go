@@ -225,7 +225,7 @@ func remark(t reduce.Trial) string {
 func (c *reduction) verdict(res *reduce.Result) string {
 	chosen := res.Tried[slices.IndexFunc(res.Tried, func(t reduce.Trial) bool { return t.Chosen })]
 	if res.Decoupled == nil {
-		reason := "no nonlinear model beats it clearly on the held-out rows"
+		reason := "no model with branches beats it clearly on the held-out rows"
 		if c.o.MaxError > 0 {
 			reason = "it meets the budget"
 		} else if c.o.MaxParameters > 0 {

@@ -73,6 +73,8 @@ func writeErrors(w io.Writer, res sim.Result) {
 			sim.StopTimeLimit: "the time ran out", sim.StopStepLimit: "the steps ran out"}
 		fmt.Fprintf(w, "Tuned for %s with a ridge of %.3g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge,
 			reason[res.Stop])
+	} else if res.Stop == sim.StopTimeLimit {
+		fmt.Fprintln(w, "The time ran out before any tuning.")
 	}
 }
 

@@ -2,6 +2,7 @@ package decouple_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -119,4 +120,13 @@ func TestHoldWarnsOfAnUnstableLinearPart(t *testing.T) {
 	res := decoupled(t, m, data, decouple.Options{Branches: 1, Outside: model.OutsideHold})
 	assert.Contains(t, res.Warnings[0], "the linear part is not stable")
 	assert.True(t, decoupled(t, m, data, decouple.Options{Branches: 2, Outside: model.OutsideHold, Linear: decouple.LinearAbsorb}).Model.Bounded())
+}
+
+func TestAScanWithoutTuningListsFunctionErrorsOnly(t *testing.T) {
+	t.Parallel()
+	m := testplant.Typed(lagged)
+	res := decoupled(t, m, noisy(m, 600), decouple.Options{MaxBranches: 2, Degree: 3, Refine: sim.RefineFunction})
+	chosen := res.Scan[slices.IndexFunc(res.Scan, func(t decouple.Trial) bool { return t.Chosen })]
+	assert.Less(t, float64(chosen.HeldOutError), 1e-3)
+	assert.Greater(t, float64(res.HeldOutError), 0.1, "that of the simulation has the noise")
 }

@@ -117,7 +117,7 @@ func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpa
 		return nil
 	}
 	return []string{fmt.Sprintf("the order may be too high for the data: "+
-		"a linear model does as well with %d states as with %d; try --states auto", enough, given)}
+		"a linear model does as well with the order %d as with %d; try --states auto", enough, given)}
 }
 
 // recipe validates the options and fills in the defaults.

@@ -154,3 +154,16 @@ func TestStatesStayAroundZero(t *testing.T) {
 		assert.Less(t, math.Abs(r.Lo+r.Hi), (r.Hi-r.Lo)/2)
 	}
 }
+
+// The input is larger after the rows that models are compared on, and so is the error of a linear one.
+func TestLinearErrorIsThatOnAllRows(t *testing.T) {
+	t.Parallel()
+	u := testplant.Steps(24_000, 1, 1)
+	floats.Scale(2, u[12_000:])
+	data := testplant.Noisy(testplant.Respond(testplant.Typed("y(k) = 0.5*y(k-1) + u(k-1) + 0.2*u(k-1)^2"), u), 1, 1)
+	linear, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 1})
+	require.NoError(t, err)
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 2})
+	require.NoError(t, err)
+	assert.InEpsilon(t, float64(linear.HeldOutError), float64(res.LinearError), 0.01)
+}

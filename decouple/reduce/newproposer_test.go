@@ -15,7 +15,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// This file is all that a new kind of plant takes: a proposer, a recipe and a stage. docs/architecture.md refers to it.
+// This file is all that the search needs of a new kind of plant: a proposer, a recipe and a stage.
+// docs/architecture.md refers to it.
 
 // echo is a plant whose output comes back to its input after a long time, and through a curve.
 type echo struct{ longest int }
@@ -27,7 +28,13 @@ func (e echo) Propose(_ context.Context, s *search.Search, f *search.Family) []s
 	}
 	var starts []tune.Candidate
 	for lag := 2; lag <= e.longest; lag++ {
-		m := testplant.Typed(fmt.Sprintf("y(k) = 0.1*y(k-1) + u(k) + 0.01*y(k-%d) + 0.001*y(k-%[1]d)^2", lag))
+		m := s.Head.NewModel(model.NARX)
+		u, y := m.Inputs[0], m.Outputs[0]
+		m.Regressors = []model.Regressor{{Signal: u}, {Signal: y, Lag: 1}, {Signal: y, Lag: lag}}
+		m.Function = &model.Polynomial{
+			Exponents:    [][]int{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, 0, 2}},
+			Coefficients: [][]float64{{1, 0.1, 0.01, 0.001}},
+		}
 		starts = append(starts, tune.Start(s.Head, m))
 	}
 	return []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}}
@@ -37,7 +44,10 @@ func (e echo) Propose(_ context.Context, s *search.Search, f *search.Family) []s
 func (echo) Structure(m *model.Model) string { return fmt.Sprintf("echo after %d samples", m.MaxLag()) }
 
 func echoes(ctx context.Context, r *reduction) {
-	recipe := echo{longest: 30}
+	if !r.allows(model.NARX) || len(r.Record.Inputs) != 1 || len(r.Record.Outputs) != 1 {
+		return
+	}
+	recipe := echo{longest: min(30, r.Record.Rows()/10)}
 	r.Run(ctx, &search.Family{Name: "echo", Recipe: recipe, Proposers: []search.Proposer{recipe}})
 }
 

@@ -90,6 +90,12 @@ func (r *reduction) best(families []*search.Family) *search.Family {
 
 func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 
+// interpolates reports whether a model has a parameter for every other measured value.
+// It then fits the held-out rows from any start, and its score says nothing.
+func (r *reduction) interpolates(f *search.Family) bool {
+	return 2*f.Best.Model.Parameters() > r.Record.Rows()*len(r.Record.Outputs)
+}
+
 func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.Kind == kind }
 
 // affordsFit reports whether the budget pays for fitting a model with so many parameters.

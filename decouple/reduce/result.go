@@ -22,7 +22,10 @@ import (
 
 // result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
-	r.Polish(ctx, r.those(isAnswer, not(isProbe))...)
+	// A short record does not rank the orders surely enough to rule a probe out.
+	mayWin := func(f *search.Family) bool { return !isProbe(f) || r.Judge.ShortRecord() }
+	r.Polish(ctx, r.those(isAnswer, mayWin)...)
+	r.discard(among(r.those(not(isLinear), r.interpolates)))
 	chosen, agreement := r.choose()
 	// On all rows a model may miss the goal, or lose to the linear one. The choice is then made again.
 	for !chosen.Finished() || !r.linearBeside(chosen).Finished() || !r.coupledBeside(chosen).Finished() {

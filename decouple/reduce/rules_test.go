@@ -139,3 +139,12 @@ func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
 	require.NoError(t, err)
 	assert.Less(t, float64(res.HeldOutError), 1.0)
 }
+
+func TestNoCurveIsChosenThatHasAParameterForEveryOtherRow(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 1.2*y(k-1) - 0.6*y(k-2) + u(k-1) - 0.03*y(k-1)^3")
+	for seed := range uint64(4) {
+		res := inStages(t, testplant.Noisy(testplant.Drive(plant, 24, 1, seed), 2, seed), model.StateSpace, stages...)
+		assert.True(t, res.Decoupled == nil || res.Model.Parameters() <= 12, "seed %d: %d", seed, res.Model.Parameters())
+	}
+}

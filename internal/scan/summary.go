@@ -39,8 +39,13 @@ func (s *factorizer) result(ctx context.Context, common fitting.Result, final *m
 	res.Factors.W = linalg.Clone(f.W)
 	res.Factors.V = linalg.Clone(f.V)
 	for i, t := range trials {
-		if t.Chosen {
-			trials[i] = Trial{res.Size, res.HeldOutError, true}
+		if !t.Chosen {
+			continue
+		}
+		trials[i].Size = res.Size
+		// A dynamic model that is not tuned has a simulation error, but the scan has compared function errors.
+		if s.tuningFollows || common.Model.Kind == model.Static {
+			trials[i].HeldOutError = res.HeldOutError
 		}
 	}
 	slices.SortFunc(trials, func(a, b Trial) int {
