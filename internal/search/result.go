@@ -51,7 +51,7 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, judge.Verdict) {
 	s.Complete(ctx, f)
 	ctx = progress.Within(ctx, f.Name)
-	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best.Candidate))
+	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best))
 	j := s.Judge.On(r)
 	if f.Finish != nil {
 		c = f.Finish(ctx, j, c)
@@ -67,7 +67,7 @@ func (s *Search) OnAllRows(ctx context.Context, v judge.Verdict) judge.Verdict {
 	if s.Record == s.Head {
 		return v
 	}
-	return s.Judge.On(s.Record).Verdict(ctx, s.tuneOnAllRows(ctx, v.Candidate))
+	return s.Judge.On(s.Record).Verdict(ctx, s.tuneOnAllRows(ctx, v))
 }
 
 // FinishAll finishes some families side by side, and returns the first error.
@@ -94,14 +94,13 @@ func (f *Family) Latest() judge.Verdict {
 	return f.Best
 }
 
-func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candidate {
+func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.Candidate {
 	r := s.Record
 	if r == s.Head {
-		return c
+		return onHead.Candidate
 	}
 	progress.Stage(ctx, "tuning on the whole record")
-	onHead := c.Error
-	c = tune.Recover(r, tune.Score(r, c))
+	c := tune.Recover(r, tune.Score(r, onHead.Candidate))
 	if c.BranchCount() > 0 {
 		// Branches that cover the whole range have more room, unless refitting them spoils the fit.
 		var wide tune.Candidate
@@ -115,8 +114,8 @@ func (s *Search) tuneOnAllRows(ctx context.Context, c tune.Candidate) tune.Candi
 		}
 	}
 	c = tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
-	cutShort := c.Status == lm.StepLimit && judge.Improves(onHead, c.Error)
-	if judge.Contends(c.Error, onHead) && !cutShort {
+	cutShort := c.Status == lm.StepLimit && judge.Improves(onHead.HeldOut, c.Error)
+	if judge.Contends(c.Error, onHead.Error) && !cutShort {
 		return c
 	}
 	// The other rows show what the head did not, and a few steps do not fit that.
