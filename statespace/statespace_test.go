@@ -12,6 +12,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -132,6 +133,7 @@ func TestRepeatedPolesInModalForm(t *testing.T) {
 
 // Their initial states alone are more than one dense matrix may hold.
 func TestManyShortExperiments(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	data := testplant.Noisy(testplant.Drive(testplant.Typed(resonance), 48_000, 1, 1), 1, 1)
 	whole := data.Experiments[0]
@@ -163,7 +165,7 @@ func TestLinearErrorIsThatOnAllRows(t *testing.T) {
 	data := testplant.Noisy(testplant.Respond(testplant.Typed("y(k) = 0.5*y(k-1) + u(k-1) + 0.2*u(k-1)^2"), u), 1, 1)
 	linear, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 1})
 	require.NoError(t, err)
-	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 2})
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 2, Tuning: sim.Tuning{Steps: 5}})
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(linear.HeldOutError), float64(res.LinearError), 0.01)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -80,6 +81,9 @@ func TestFlawsAreMendedAndNamed(t *testing.T) {
 				continue // the mean of slow noise passes for an offset, which only a sparse model is without
 			}
 			t.Run(name+" "+string(kind), func(t *testing.T) {
+				if kind == model.StateSpace {
+					testenv.Slow(t)
+				}
 				t.Parallel()
 				data := testplant.Noisy(testplant.Respond(m, testplant.Steps(900, 2, 1)), 1, 1)
 				data.MissingOutputs = true
@@ -171,6 +175,9 @@ func TestPlantsWithoutAnInput(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name == "self-excited" {
+				testenv.Slow(t)
+			}
 			t.Parallel()
 			res := reduced(t, free(0.2, plant), reduce.Options{})
 			assert.Less(t, testplant.Error(res.Model, free(0.5, plant)), 0.5)

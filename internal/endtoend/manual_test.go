@@ -24,6 +24,7 @@ func manual(t *testing.T) []string {
 
 // Each page's sh blocks run in order, beside a record called rig.csv. Blocks that need more than that are marked bash.
 func TestManualCommandsRun(t *testing.T) {
+	testenv.Slow(t)
 	block := regexp.MustCompile("(?s)```sh\n(.*?)```")
 	for _, page := range manual(t) {
 		var script string

@@ -13,6 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/screen"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )
 
@@ -71,6 +72,7 @@ func onlyFinding(t *testing.T, res *screen.Result, kind datasets.FindingKind) da
 }
 
 func TestFigureCleanRecordsHaveNoFindings(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	const records = 50
 	var flagged []string
