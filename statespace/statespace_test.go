@@ -157,11 +157,11 @@ func TestStatesStayAroundZero(t *testing.T) {
 	}
 }
 
-// The input is larger after the rows that models are compared on, and so is the error of a linear one.
+// The input has the same spread but higher peaks after the rows that models are compared on, and a linear one misses those.
 func TestLinearErrorIsThatOnAllRows(t *testing.T) {
 	t.Parallel()
 	u := testplant.Steps(24_000, 1, 1)
-	floats.Scale(2, u[12_000:])
+	copy(u[12_000:], testplant.Gaussian(testplant.Rand(1), 12_000, 0.577))
 	data := testplant.Noisy(testplant.Respond(testplant.Typed("y(k) = 0.5*y(k-1) + u(k-1) + 0.2*u(k-1)^2"), u), 1, 1)
 	linear, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Degree: 1})
 	require.NoError(t, err)

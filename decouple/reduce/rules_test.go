@@ -8,7 +8,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -128,12 +127,12 @@ func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
 	assert.Contains(t, res.Warnings[0], "not all kinds were tried")
 }
 
-// The input is larger after the head, and a second curve shows there.
+// The input has the same spread but higher peaks after the head, and a second curve shows there.
 func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
 	t.Parallel()
 	u := testplant.Steps(2*search.HeadRows, 1, 1)
-	floats.Scale(2.5, u[search.HeadRows:])
-	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^3 + 0.04*u(k-1)^3")
+	copy(u[search.HeadRows:], testplant.Gaussian(testplant.Rand(1), search.HeadRows, 0.577))
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*u(k)^3 + 0.028*u(k-1)^3")
 	data := testplant.Noisy(testplant.Respond(plant, u), 0.1, 1)
 	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 1}, []stage{linearModels, polynomialBranches})
 	require.NoError(t, err)
