@@ -68,19 +68,10 @@ func TestTheModelOfANewProposerIsChosenWhereItIsBest(t *testing.T) {
 	assert.NotContains(t, description, "echo")
 }
 
-type lateInput struct{}
-
-func (lateInput) Structure(*model.Model) string { return "late input" }
-
 func TestALinearModelOfANewProposerMayComeBeforeOtherStages(t *testing.T) {
 	t.Parallel()
 	plant := testplant.Typed("y(k) = 0.4*y(k-1) + u(k) + 0.5*u(k-20)")
-	late := func(ctx context.Context, r *reduction) {
-		propose := func(context.Context, *search.Search, *search.Family) []search.Proposal {
-			return search.Tune.Propose(tune.Start(r.Head, plant))
-		}
-		r.Run(ctx, &search.Family{Recipe: lateInput{}, Proposers: []search.Proposer{search.Once(propose)}})
-	}
+	late := func(ctx context.Context, r *reduction) { runTyped(ctx, r, plant) }
 	data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
 	res := inStages(t, data, model.NARX, slices.Insert(slices.Clone(stages), 1, late)...)
 	assert.Equal(t, 20, res.Model.MaxLag())

@@ -92,6 +92,16 @@ type typedRecipe struct{}
 
 func (typedRecipe) Structure(*model.Model) string { return "typed" }
 
+// runTyped runs a family of one given start.
+func runTyped(ctx context.Context, r *reduction, start *model.Model) *search.Family {
+	propose := func(context.Context, *search.Search, *search.Family) []search.Proposal {
+		return search.Tune.Propose(tune.Start(r.Head, start))
+	}
+	f := &search.Family{Recipe: typedRecipe{}, Proposers: []search.Proposer{search.Once(propose)}}
+	r.Run(ctx, f)
+	return f
+}
+
 // The curve bends one way in the head, and the other way in the rows after it.
 func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	t.Parallel()
@@ -101,13 +111,7 @@ func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	data := testplant.Drive(late, 2*search.HeadRows, 1, 1)
 	copy(data.Experiments[0].Y[0][:search.HeadRows], testplant.Drive(early, 2*search.HeadRows, 1, 1).Experiments[0].Y[0])
 	var curve *search.Family
-	offerCurve := func(ctx context.Context, r *reduction) {
-		propose := func(context.Context, *search.Search, *search.Family) []search.Proposal {
-			return search.Tune.Propose(tune.Start(r.Head, early))
-		}
-		curve = &search.Family{Recipe: typedRecipe{}, Proposers: []search.Proposer{search.Once(propose)}}
-		r.Run(ctx, curve)
-	}
+	offerCurve := func(ctx context.Context, r *reduction) { curve = runTyped(ctx, r, early) }
 	res := inStages(t, testplant.Noisy(data, 1, 1), model.NARX, stages[0], offerCurve)
 	require.True(t, curve.Finished(), "it was chosen on the head")
 	assert.Equal(t, res.Linear.Model, res.Model)

@@ -18,7 +18,7 @@ import (
 )
 
 // Each test here plants a record on which one rule of the policy decides, and runs it with the rule and without.
-// StateGain and DeadTimeGain act between families of models, so their tests are in package reduce.
+// StateGain and DeadTimeGain act between families of models, so their tests are in the packages propose and reduce.
 
 // judges returns the judge of every fit, and one whose policy lacks a rule.
 func judges(data *datasets.Data, switchOff func(*judge.Policy)) (with, without *judge.Judge) {

@@ -63,9 +63,11 @@ func (p *stateTerms) withTerms(ctx context.Context, linear tune.Candidate) []sea
 	case p.Degree == 1 && !p.Integrator && isDense(linear) && len(r.Inputs) > 0:
 		starts = append(starts, p.estimator(p.s).Wiener(ctx, states, terms))
 	}
-	// So many rows decide the terms, and even a slight ridge on their near copies makes the steps crawl.
-	for i := 0; i < len(starts) && p.s.Record.Rows() >= search.HeadRows; i++ {
-		starts[i].FixedRidge = new(0.0)
+	if p.s.Record.Rows() >= search.HeadRows {
+		// So many rows decide the terms, and even a slight ridge on their near copies makes the steps crawl.
+		for i := range starts {
+			starts[i].FixedRidge = new(0.0)
+		}
 	}
 	return search.Tune.Propose(starts...)
 }

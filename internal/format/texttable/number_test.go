@@ -19,16 +19,16 @@ func withCell(cell string) string { return strings.Replace(clean, "-0.75", cell,
 
 func TestSpellingsOfNumbers(t *testing.T) {
 	for cell, want := range map[string]float64{
-		"+.5":             0.5,
-		"5.":              5,
-		"1E3":             1000,
-		"1.5d-2":          0.015,
-		"1.5-100":         1.5e-100,
-		"−2.5e−1":         -0.25,
-		`"1,234.5"`:       1234.5,
-		"\u00a07.5\u00a0": 7.5,
-		"True":            1,
-		"FALSE":           0,
+		"+.5":        0.5,
+		"5.":         5,
+		"1E3":        1000,
+		"1.5d-2":     0.015,
+		"1.5-100":    1.5e-100,
+		"−2.5e−1":    -0.25,
+		`"1,234.5"`:  1234.5,
+		"\u00a07.5 ": 7.5, //nolint:gocritic // the spaces are the case
+		"True":       1,
+		"FALSE":      0,
 	} {
 		assert.Equal(t, want, column(t, open(t, withCell(cell), texttable.Options{}), "y")[2], cell)
 	}

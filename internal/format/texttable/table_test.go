@@ -122,7 +122,7 @@ func TestOneColumnWithDecimalCommas(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                            "it is empty",
-		"\n \t\n":                     "it is empty",
+		" \n\t\n":                     "it is empty", //nolint:gocritic // the spaces are the case
 		"u,y\n":                       "no rows of numbers",
 		"u,y\n" + rows("%v,%v,1,2\n"): "line 1 has 2 names but the rows have 4 cells",
 		"u,y\n" + strings.Repeat("1,", limit.LineBytes): "line 2 is longer than the limit",
