@@ -141,8 +141,8 @@ type decoupledValues struct {
 func (f decoupled) Evaluator() Evaluator {
 	in, out := f.Dims()
 	rows := len(f.Branches) + out
-	e := &decoupledValues{decoupled: f, affine: make([]float64, 1+in), matrix: kernel.NewMatrix(rows, 1+in)}
-	e.mixed, e.pieces = make([]float64, kernel.Pad(rows)), make([]curve.Pieces, len(f.Branches))
+	e := &decoupledValues{decoupled: f, affine: kernel.Scratch(1 + in), matrix: kernel.NewMatrix(rows, 1+in)}
+	e.mixed, e.pieces = kernel.Scratch(kernel.Pad(rows)), make([]curve.Pieces, len(f.Branches))
 	e.affine[0] = 1
 	return e
 }
@@ -200,13 +200,13 @@ type decoupledSlopes struct {
 func (f decoupled) Differentiator(free []Parameter, fedBack []int) Differentiator {
 	in, r := len(f.V), len(f.Branches)
 	d := &decoupledSlopes{decoupled: f, project: kernel.NewMatrix(r, in)}
-	d.z, d.h = make([]float64, kernel.Pad(r)), make([]float64, 1+r)
+	d.z, d.h = kernel.Scratch(kernel.Pad(r)), kernel.Scratch(1+r)
 	size := 1 + in + r
 	for _, b := range f.Branches {
 		d.starts = append(d.starts, size)
 		size += in + len(b.Coefficients)
 	}
-	d.table = make([]float64, size)
+	d.table = kernel.Scratch(size)
 	d.table[0], d.h[0] = 1, 1
 	for i, b := range f.Branches {
 		d.curves = append(d.curves, curve.NewSampler(Curve(b), d.table[d.starts[i]+in:]))

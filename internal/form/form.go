@@ -97,7 +97,7 @@ type slopeTable struct {
 
 func newSlopeTable(sources [][]int, values int) slopeTable {
 	rows := len(slices.Concat(sources...))
-	t := slopeTable{matrix: kernel.NewMatrix(rows, values), slopes: make([]float64, kernel.Pad(rows))}
+	t := slopeTable{matrix: kernel.NewMatrix(rows, values), slopes: kernel.Scratch(kernel.Pad(rows))}
 	first := 0
 	for _, own := range sources {
 		t.nodes = append(t.nodes, Node{own, t.slopes[first:][:len(own)]})

@@ -111,7 +111,7 @@ func (f polynomial) monomials(differentiated []int) monomials {
 	plan := monomial.NewPlan(in, f.Exponents, differentiated)
 	ones := [][]float64{slices.Repeat([]float64{1}, len(f.Exponents))}
 	units := Unscaled(&model.Polynomial{Exponents: f.Exponents, Coefficients: ones, Scale: f.Scale}).Coefficients[0]
-	return monomials{f, plan, make([]float64, plan.Slots), units}
+	return monomials{f, plan, kernel.Scratch(plan.Slots), units}
 }
 
 func (m *monomials) Arguments() []float64 { return m.slots[1:][:len(m.Exponents[0])] }
@@ -130,7 +130,7 @@ func (f polynomial) Evaluator() Evaluator {
 	e, out := &polynomialValues{monomials: f.monomials(nil)}, len(f.Coefficients)
 	e.rows = linalg.Zeros(out, len(e.slots))
 	if out >= manyResults {
-		e.matrix, e.padded = kernel.NewMatrix(out, len(e.slots)), make([]float64, kernel.Pad(out))
+		e.matrix, e.padded = kernel.NewMatrix(out, len(e.slots)), kernel.Scratch(kernel.Pad(out))
 	}
 	return e
 }

@@ -2,12 +2,14 @@ package judge
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -41,8 +43,18 @@ type freshRun struct {
 	errs             [][]float64
 }
 
+// freshRuns are incomplete if the context has ended.
+func (j *Judge) freshRuns(ctx context.Context, m *model.Model) []freshRun {
+	return parallel.Map(len(j.starts), func(i int) freshRun {
+		if ctx.Err() != nil {
+			return freshRun{}
+		}
+		return j.freshRun(m, j.starts[i])
+	})
+}
+
 // freshRun simulates a stretch after a warm-up that ends where it starts, if the rows before allow.
-func (j *Judge) freshRun(m *model.Model, s criterion.Stretch, shift [][]float64) freshRun {
+func (j *Judge) freshRun(m *model.Model, s criterion.Stretch) freshRun {
 	r, e := j.Record, s.Experiment
 	warmup := max(r.Spans[e].Warmup, m.MaxLag())
 	if m.States > 0 {
@@ -60,22 +72,18 @@ func (j *Judge) freshRun(m *model.Model, s criterion.Stretch, shift [][]float64)
 	errs := linalg.Zeros(len(r.Outputs), s.To-from)
 	for output, own := range errs {
 		for k := from; k < s.To; k++ {
-			d := worstError
+			own[k-from] = worstError
 			if k-first < t.Len {
-				d = r.Error(run, output, k)
+				own[k-from] = r.Error(run, output, k)
 			}
-			if shift != nil {
-				d -= shift[output][k] * r.Weight(e, output, k)
-			}
-			own[k-from] = max(-worstError, min(d, worstError))
 		}
 	}
 	return freshRun{e, from, errs}
 }
 
-// merge returns the rms error at each sample of the record over the runs that reach it, with
-// the sign of the first. It is NaN where none does, or where the sample has no weight.
-func (j *Judge) merge(runs []freshRun) [][]float64 {
+// merge returns the rms error at each sample of the record over the runs that reach it, once their outputs are
+// shifted, with the sign of the first. It is NaN where none does, or where the sample has no weight.
+func (j *Judge) merge(runs []freshRun, shifts [][][]float64) [][]float64 {
 	r, firsts := j.Record, []int{0}
 	for e := range r.Spans {
 		firsts = append(firsts, firsts[e]+r.Data.Experiments[e].Len())
@@ -86,6 +94,10 @@ func (j *Judge) merge(runs []freshRun) [][]float64 {
 		floats.AddConst(1, counts[at:][:len(run.errs[0])])
 		for output, errs := range run.errs {
 			for k, d := range errs {
+				if shift := shifts[run.experiment]; shift != nil {
+					d -= shift[output][run.from+k] * r.Weight(run.experiment, output, run.from+k)
+				}
+				d = max(-worstError, min(d, worstError))
 				sum := &merged[output][at+k]
 				*sum += math.Copysign(d*d, cmp.Or(*sum, d))
 			}

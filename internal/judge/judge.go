@@ -89,21 +89,23 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	if c.Diverged() || ctx.Err() != nil {
 		return v
 	}
-	shifts := j.refitWithoutFolds(ctx, v.Candidate)
-	runs := parallel.Map(len(j.starts), func(i int) freshRun {
-		if ctx.Err() != nil {
-			return freshRun{}
-		}
-		return j.freshRun(v.Model, j.starts[i], shifts[j.starts[i].Experiment])
-	})
+	var shifts [][][]float64
+	var runs []freshRun
+	var risk float64
+	parallel.Do(
+		func() { shifts = j.refitWithoutFolds(ctx, v.Candidate) },
+		func() { runs = j.freshRuns(ctx, v.Model) },
+		func() {
+			v.Fragile = j.Fragile(c)
+			v.response = j.respond(c)
+			risk = j.riskPenalty(c, v.Fragile)
+		})
 	if ctx.Err() != nil {
 		return v
 	}
-	v.errs = j.merge(runs)
+	v.errs = j.merge(runs, shifts)
 	v.HeldOut = rms(v.errs)
-	v.Fragile = j.Fragile(c)
-	v.response = j.respond(c)
-	v.penalty *= j.riskPenalty(c, v.Fragile)
+	v.penalty *= risk
 	return v
 }
 

@@ -53,20 +53,21 @@ func (s *Result) noteCollinear() {
 	}
 }
 
-// noteExcitation names the inputs that are one or two sines in every experiment, and the same ones.
-func (s *Result) noteExcitation() {
+// sineFindings names the inputs that are one or two sines in every experiment, and the same ones.
+func sineFindings(r *criterion.Record) []datasets.Finding {
 	const mostSines, leastShare = 2, 0.995
-	r := s.Record
+	var findings []datasets.Finding
 	for i, name := range r.Data.Inputs {
 		sines := sinesOf(r, i, mostSines, leastShare)
 		if sines == 0 {
 			continue
 		}
-		s.note(datasets.FindingExcitation, name, fmt.Sprintf("the input %s excites too little: it has only %s, "+
-			"and the model holds only there; measure again with noise, a multisine or a sweep over the band that "+
-			"you will use",
-			name, []string{"one frequency", "two frequencies"}[sines-1]))
+		findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
+			"the input %s excites too little: it has only %s, and the model holds only there; "+
+				"measure again with noise, a multisine or a sweep over the band that you will use",
+			name, []string{"one frequency", "two frequencies"}[sines-1])})
 	}
+	return findings
 }
 
 // sinesOf returns the number of spectral lines that hold a share of input i's power, or 0 if so few do not.
@@ -87,6 +88,7 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 	}
 	length = 1 << (bits.Len(uint(length)) - 1)
 	transform, power := fourier.NewFFT(length), make([]float64, length/2+1)
+	hann := window.NewValues(window.Hann, length)
 	for e, span := range r.Spans {
 		if span.End < length {
 			continue
@@ -97,7 +99,7 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		for w := range windows {
 			x := slices.Clone(u[w*(span.End-length)/(windows-1):][:length])
 			floats.AddConst(-stat.Mean(x, nil), x)
-			for bin, c := range transform.Coefficients(nil, window.Hann(x)) {
+			for bin, c := range transform.Coefficients(nil, hann.Transform(x)) {
 				power[bin] += real(c)*real(c) + imag(c)*imag(c)
 			}
 		}

@@ -148,14 +148,16 @@ func (s *Result) noteOutliers() {
 	})
 }
 
+// leastSpike is the share of its output's spread that a spike has to pass.
+const leastSpike = 0.1
+
 // spikes returns the samples whose error stands far out of those around it, and of all other errors.
 // A model's own error is smooth, or else large at many samples, or at the largest inputs,
 // and a linear model does not make the same one.
 func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 	const (
-		// A spike passes so many standard deviations, so many times a high quantile, and a share of the
-		// output's spread.
-		deviations, tailShare, beyondTail, leastSize = 7, 0.9, 4.5, 0.1
+		// A spike passes so many standard deviations, and so many times a high quantile.
+		deviations, tailShare, beyondTail = 7, 0.9, 4.5
 		// It also passes so many standard deviations of the samples within reach.
 		localDeviations, reach = 5, 15
 		// From blatant times that bound on, not even the largest input excuses it.
@@ -168,7 +170,7 @@ func spikes(r *criterion.Record, c, linear tune.Candidate) []criterion.Sample {
 		jumps := jumpsOf(residuals[e][j])
 		confirming := sync.OnceValue(func() []float64 { return jumpsOf(residualsOfLinear()[e][j]) })
 		tail := series.Quantile(series.Abs(series.Thin(jumps, quantileRows)), tailShare)
-		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSize*r.Outputs[j].Std)
+		bound := max(deviations*series.Scale(jumps), beyondTail*tail, leastSpike*r.Outputs[j].Std)
 		inputs := start.Aligned(r.Data.Experiments[e], c.Model.Delays).U
 		var excused func(k int) bool
 		return abrupt(residuals[e][j], jumps, where(jumps, func(k int, jump float64) bool {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/model"
@@ -64,19 +65,21 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	if robust {
 		s.dropHeld()
 	}
-	s.findFeedback()
+	var sines []datasets.Finding
+	r := s.Record
+	parallel.Do(s.findFeedback, func() { sines = sineFindings(r) })
 	s.findDeadTimes(ctx)
 	var p *pilot
 	// No free run follows an unstable plant, so none can show its outliers.
-	if robust && s.horizon == 0 {
+	if robust && s.horizon == 0 && mayHaveBadSamples(s.Record) {
 		if p = s.newPilot(ctx); s.dropBadSamples(ctx, p) {
 			s.findDeadTimes(ctx)
 			p = nil
 		}
 	}
 	s.noteOutliers()
-	s.noteExcitation()
-	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback {
+	s.findings = append(s.findings, sines...)
+	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback && mayDrift(s.Record) {
 		if p == nil {
 			p = s.newPilot(ctx)
 		}

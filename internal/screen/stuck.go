@@ -107,7 +107,7 @@ func samplesOf(runs []series.Run) []int {
 // A plant at rest or held by friction is still too, but there the model agrees, or is poor everywhere.
 func frozen(ctx context.Context, r *criterion.Record, p *pilot) []criterion.Sample {
 	const clearly, negligible = 3, 0.02
-	stuck := collect(r, func(_, _ int, y []float64) []int { return samplesOf(stuckRuns(y)) })
+	stuck := stuckSamples(r)
 	if stuck == nil {
 		return nil
 	}
@@ -124,4 +124,8 @@ func frozen(ctx context.Context, r *criterion.Record, p *pilot) []criterion.Samp
 			return !(floats.Norm(own, 2) > bound*math.Sqrt(float64(len(own))))
 		}))
 	})
+}
+
+func stuckSamples(r *criterion.Record) []criterion.Sample {
+	return collect(r, func(_, _ int, y []float64) []int { return samplesOf(stuckRuns(y)) })
 }

@@ -68,7 +68,7 @@ func NewSensitivity(m *model.Model, l Layout) *Sensitivity {
 	s := &Sensitivity{wiring: newWiring(m), layout: l}
 	s.function = form.Of(m.Function).Differentiator(slices.Concat(l.Shared, slices.Concat(l.Own...)), s.fedBack)
 	s.arguments, s.table, s.nodes = s.function.Arguments(), s.function.Table(), s.function.Nodes()
-	s.features = make([]float64, kernel.PadWide(len(l.Shared)+l.Memory))
+	s.features = kernel.Scratch(kernel.PadWide(len(l.Shared) + l.Memory))
 	s.weights, s.entries = linalg.Zeros(len(s.nodes), len(s.features)), s.entriesOf(l.Shared)
 	for j, own := range l.Own {
 		s.ownEntries = append(s.ownEntries, s.entriesOf(own))
@@ -79,7 +79,7 @@ func NewSensitivity(m *model.Model, l Layout) *Sensitivity {
 	for _, i := range s.fedBack {
 		depth = max(depth, s.taps[i].lag)
 	}
-	s.ring, s.sources = make([]float64, (depth+1)*len(s.nodes)*s.stride), make([][][]int, depth+1)
+	s.ring, s.sources = kernel.Scratch((depth+1)*len(s.nodes)*s.stride), make([][][]int, depth+1)
 	for phase := range s.sources {
 		for _, node := range s.nodes {
 			s.sources[phase] = append(s.sources[phase], s.rowsOf(node, phase))

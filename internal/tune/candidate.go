@@ -85,11 +85,15 @@ func newRuns(r *criterion.Record, m *model.Model) []criterion.Run {
 
 // Runs returns the simulations of a candidate, each up to where it diverges.
 func Runs(r *criterion.Record, c Candidate) []criterion.Run {
-	program, runs := simulator.Compile(c.Model), make([]criterion.Run, len(r.Spans))
+	program := simulator.Compile(c.Model)
+	runs := newRuns(r, c.Model)
 	for e := range runs {
-		fitted := r.Fitted(e)
-		t, _ := program.From(&fitted, min(c.Model.MaxLag(), fitted.Len()), c.States[e])
-		runs[e] = criterion.Run{Trajectory: t, Experiment: e, Trend: c.Trend}
+		run := &runs[e]
+		run.Trend = c.Trend
+		copy(run.State(0), c.States[e])
+		if !program.Advance(run.Trajectory, 0, func(int, int) bool { return false }) {
+			run.Trajectory, _ = program.From(new(r.Fitted(e)), run.Start, c.States[e]) // to find where
+		}
 	}
 	return runs
 }

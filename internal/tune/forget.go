@@ -2,12 +2,14 @@ package tune
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // undetermined is the share of its own curvature below which a direction counts as fixed by neither part of the record.
@@ -69,28 +71,57 @@ func (p *problem) effects(steps [][]float64, filtered bool) [][][]float64 {
 	for e, span := range p.record.Spans {
 		shifts[e] = linalg.Zeros(len(span.Weights), span.End)
 	}
-	w, shared := a.workers[0], len(a.layout.Shared)
+	// The stretches of a chain share one recursion. A filter reads the rows before a stretch, so it chains them.
+	var chains [][]stretch
 	for _, s := range a.stretches {
-		run, step := p.current.runs[s.Experiment], steps[s.part]
-		if s.From == run.Start {
-			w.Restart()
+		if !filtered || s.From == p.current.runs[s.Experiment].Start {
+			chains = append(chains, nil)
 		}
-		for k := s.From; k < s.To && (k%checkInterval != 0 || p.ctx.Err() == nil); k++ {
-			w.Step(run.Trajectory, k)
-			for j := range a.layout.Own {
-				row := w.Row(j)
-				if filtered {
-					row = w.filters[j].apply(row)
-				}
-				if step == nil {
-					continue
-				}
-				own := step[a.ownFirst[j]:a.ownFirst[j+1]]
-				shifts[s.Experiment][j][k] = floats.Dot(row[:shared], step[:shared]) +
-					floats.Dot(row[shared:][:a.states], step[a.firstState(s.Experiment):][:a.states]) +
-					floats.Dot(row[shared+a.layout.Memory:][:len(own)], own)
+		chains[len(chains)-1] = append(chains[len(chains)-1], s)
+	}
+	parallel.OnWorkers(len(chains), len(a.workers), func(worker, i int) {
+		w := a.worker(worker)
+		w.Restart()
+		for _, s := range chains[i] {
+			step := a.localStep(steps[s.part], s.Experiment, chains[i][0].carry)
+			w.shift(p.ctx, shifts[s.Experiment], p.current.runs[s.Experiment], s.Stretch, step, filtered)
+		}
+	})
+	return shifts
+}
+
+// localStep returns a step of all unknowns as one for each output, over the columns of its rows in a recursion that
+// began with the given carry. It is nil if the step is.
+func (a *assembler) localStep(step []float64, experiment int, carry [][]float64) [][]float64 {
+	if step == nil {
+		return nil
+	}
+	shared := step[:len(a.layout.Shared)]
+	carried := slices.Concat(shared, step[a.firstState(experiment):][:a.states])
+	memory := make([]float64, a.layout.Memory)
+	for i, row := range carry {
+		memory[i] = floats.Dot(row, carried)
+	}
+	local := make([][]float64, len(a.layout.Own))
+	for j := range local {
+		local[j] = slices.Concat(shared, memory, step[a.ownFirst[j]:a.ownFirst[j+1]])
+	}
+	return local
+}
+
+// shift goes on with the recursion over a stretch, and sets the change in each output that its step makes.
+func (w *worker) shift(ctx context.Context, shifts [][]float64, run criterion.Run, s criterion.Stretch,
+	steps [][]float64, filtered bool) {
+	for k := s.From; k < s.To && (k%checkInterval != 0 || ctx.Err() == nil); k++ {
+		w.Step(run.Trajectory, k)
+		for j := range w.layout.Own {
+			row := w.Row(j)
+			if filtered {
+				row = w.filters[j].apply(row)
+			}
+			if steps != nil {
+				shifts[j][k] = floats.Dot(row[:len(steps[j])], steps[j])
 			}
 		}
 	}
-	return shifts
 }

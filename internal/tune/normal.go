@@ -85,6 +85,8 @@ func (a *assembler) newNormal() lm.Normal {
 type stretch struct {
 	criterion.Stretch
 	part int
+	// carry is the assembler's at its start. It is kept only where there are folds.
+	carry [][]float64
 }
 
 // cutStretches cuts the rows from start on where a fold begins or ends, and with split also into pieces of
@@ -93,7 +95,7 @@ func cutStretches(r *criterion.Record, start int, split bool, folds [][]criterio
 	held := make([][]stretch, len(r.Spans))
 	for f, fold := range folds {
 		for _, s := range fold {
-			held[s.Experiment] = append(held[s.Experiment], stretch{s, 1 + f})
+			held[s.Experiment] = append(held[s.Experiment], stretch{Stretch: s, part: 1 + f})
 		}
 	}
 	var stretches []stretch
@@ -106,7 +108,7 @@ func cutStretches(r *criterion.Record, start int, split bool, folds [][]criterio
 			}
 			for i := 0; i < pieces && length > 0; i++ {
 				piece := criterion.Stretch{Experiment: e, From: from + i*length/pieces, To: from + (i+1)*length/pieces}
-				stretches = append(stretches, stretch{piece, part})
+				stretches = append(stretches, stretch{Stretch: piece, part: part})
 			}
 			from += length
 		}
@@ -144,6 +146,9 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 		}
 		if s.From == runs[s.Experiment].Start {
 			a.restart()
+		}
+		if len(a.parts) > 1 {
+			a.stretches[i].carry = linalg.Clone(a.carry)
 		}
 		a.normal = &a.parts[s.part]
 		a.fold(a.workers[worker], s.Experiment)

@@ -83,11 +83,11 @@ type rowFilter struct {
 }
 
 func newRowFilter(noise []float64, width int) rowFilter {
-	f := rowFilter{taps: []float64{1}, at: []int{0}, filtered: make([]float64, kernel.Pad(width))}
+	f := rowFilter{taps: []float64{1}, at: []int{0}, filtered: kernel.Scratch(kernel.Pad(width))}
 	for lag, a := range noise {
 		f.taps, f.at = append(f.taps, -a), append(f.at, (lag+1)*len(f.filtered))
 	}
-	f.past = make([]float64, len(f.taps)*len(f.filtered))
+	f.past = kernel.Scratch(len(f.taps) * len(f.filtered))
 	return f
 }
 

@@ -41,7 +41,7 @@ func (m *Matrix) SkipZeros() {
 	if m.rows <= 2*bandRows {
 		return
 	}
-	m.gathered = make([]float64, len(m.at))
+	m.gathered = Scratch(len(m.at))
 	for first := 0; first < m.rows; first += bandRows {
 		var b band
 		for j, at := range m.at {

@@ -18,11 +18,17 @@ func For(n int, job func(i int)) {
 			job(i)
 		}
 	}
+	workers := min(n, runtime.GOMAXPROCS(0))
+	if workers < 2 {
+		work()
+		return
+	}
+	// The caller only waits. The scheduler keeps the newest goroutine for this thread, so a lone helper would start
+	// three times as late.
 	var wg sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
+	for range workers {
 		wg.Go(work)
 	}
-	work()
 	wg.Wait()
 }
 
@@ -33,23 +39,33 @@ func Map[T any](n int, job func(i int) T) []T {
 	return out
 }
 
-// InOrder has so many workers compute the jobs 0 to n-1. Each result is collected before its worker takes
-// the next job, one at a time and in order.
-func InOrder(n, workers int, compute, collect func(worker, job int)) {
+// OnWorkers is For with so many workers, each of which does one job at a time.
+func OnWorkers(n, workers int, job func(worker, i int)) {
 	var next atomic.Int64
-	turn := sync.NewCond(new(sync.Mutex))
-	collected := 0
 	For(workers, func(worker int) {
-		for job := int(next.Add(1)) - 1; job < n; job = int(next.Add(1)) - 1 {
-			compute(worker, job)
-			turn.L.Lock()
-			for collected < job {
-				turn.Wait()
-			}
-			collect(worker, job)
-			collected++
-			turn.L.Unlock()
-			turn.Broadcast()
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			job(worker, i)
 		}
 	})
 }
+
+// InOrder has so many workers compute the jobs 0 to n-1. Each result is collected before its worker takes
+// the next job, one at a time and in order.
+func InOrder(n, workers int, compute, collect func(worker, job int)) {
+	turn := sync.NewCond(new(sync.Mutex))
+	collected := 0
+	OnWorkers(n, workers, func(worker, job int) {
+		compute(worker, job)
+		turn.L.Lock()
+		for collected < job {
+			turn.Wait()
+		}
+		collect(worker, job)
+		collected++
+		turn.L.Unlock()
+		turn.Broadcast()
+	})
+}
+
+// Do runs some jobs side by side.
+func Do(jobs ...func()) { For(len(jobs), func(i int) { jobs[i]() }) }

@@ -1,0 +1,100 @@
+package screen
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+)
+
+// A pilot model takes as long as a small fit. The tests here spare it a record on which it could find nothing.
+
+// traceShare is the share of the least flaw that is worth a finding, from which a trace of one calls for the pilot.
+const traceShare = 0.5
+
+// mayHaveBadSamples reports whether an output stands still, or has a sample that those around it do not explain.
+func mayHaveBadSamples(r *criterion.Record) bool {
+	if stuckSamples(r) != nil {
+		return true
+	}
+	for output, signal := range r.Outputs {
+		for place := range neighbourhood {
+			if !(largestSurprise(r, output, place) < traceShare*leastSpike*signal.Std) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// neighbourhood is the length of the window in which a sample is regressed on all others, of its output and the inputs.
+const neighbourhood = 9
+
+// largestSurprise returns the largest residual of that regression for one place in the window, or +Inf if the record
+// is too short for it. The middle place serves all samples but those at the ends of an experiment.
+func largestSurprise(r *criterion.Record, output, place int) float64 {
+	const middle, rowsEach = neighbourhood / 2, 20 // with fewer rows for each regressor, the fit could bend to a spike
+	longest := r.Fitted(r.Longest())
+	rows := min(longest.Len(), pilotRows)
+	if rows < rowsEach*neighbourhood*(1+len(r.Inputs)) {
+		return math.Inf(1)
+	}
+	others, own := windowColumns(longest.Slice(0, rows), output, place)
+	coefficients, _ := linalg.LeastSquares(others, own, nil)
+	var largest float64
+	for i := range r.Spans {
+		e := r.Fitted(i)
+		switch {
+		case e.Len() < neighbourhood:
+			return math.Inf(1)
+		case place < middle:
+			e = e.Slice(0, neighbourhood)
+		case place > middle:
+			e = e.Slice(e.Len()-neighbourhood, e.Len())
+		}
+		others, own = windowColumns(e, output, place)
+		largest = max(largest, floats.Distance(own, linalg.Combine(coefficients, others), math.Inf(1)))
+	}
+	return largest
+}
+
+// windowColumns has a row for each position of the window: an output at one place in it, and all that may explain that.
+func windowColumns(e datasets.Experiment, output, place int) (others [][]float64, own []float64) {
+	const last = neighbourhood - 1
+	others = series.Lags(e.Y[output], 0, last, last)
+	lag := last - place
+	own = others[lag]
+	others[lag] = slices.Repeat([]float64{1}, len(own))
+	for _, u := range e.U {
+		others = append(others, series.Lags(u, 0, last, last)...)
+	}
+	return others, own
+}
+
+// mayDrift reports whether any signal has a trend. A drift shows in its output, unless the trend of an input hides it.
+func mayDrift(r *criterion.Record) bool {
+	head := r.Head(pilotRows)
+	rows := float64(head.Spans[head.Longest()].End)
+	hasTrend := func(x []float64, s simulator.Signal) bool {
+		time := floats.Span(make([]float64, len(x)), 1, float64(len(x)))
+		_, slope := stat.LinearRegression(time, x, nil, false)
+		return math.Abs(slope)*rows > traceShare*leastDrift*s.Std
+	}
+	signals := slices.Concat(r.Inputs, r.Outputs)
+	for i := range r.Spans {
+		e := r.Fitted(i)
+		for n, x := range slices.Concat(e.U, e.Y) {
+			if len(x) > 1 && hasTrend(x, signals[n]) {
+				return true
+			}
+		}
+	}
+	return false
+}
