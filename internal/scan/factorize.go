@@ -11,16 +11,20 @@ import (
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/factor"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 )
 
 // factorizer runs the first two stages: the factorisation with a basis fit, and the refinement of the function.
 type factorizer struct {
 	o Options
+	// goal is that of the options, unless a search has lowered it.
+	goal *search.Goal
 	// space is nil if the function is linear, and has nothing to factor.
 	space *space
 	// The last digits of a solution are of no use if it is only a start for tuning,
@@ -29,6 +33,25 @@ type factorizer struct {
 	approximate bool
 	// levels has the best solutions by basis and number of branches.
 	levels map[levelKey]level
+}
+
+func newFactorizer(o Options) *factorizer {
+	goal := &search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
+	return &factorizer{o: o, goal: goal, levels: map[levelKey]level{}}
+}
+
+// lastCount reports whether a scan of a function of m arguments and n results ends at r branches, where it has
+// reached the given error and size, and whether that is for the options to say.
+func (s *factorizer) lastCount(r, m, n int, err float64, parameters int) (last, decided bool) {
+	o := &s.o
+	switch {
+	case r < o.MinBranches || r < o.MaxBranches:
+		return false, true
+	case o.MaxBranches > 0, s.goal.Reached(err), !s.goal.AllowsSize(parameters):
+		return true, true
+	}
+	last = r >= scanLimit || o.unknowns(m, n, r+1) > limit.Tuned
+	return last, last
 }
 
 type levelKey struct {

@@ -29,7 +29,8 @@ func Samples(ctx context.Context, samples *datasets.Samples, wiring *model.Model
 		return nil, err
 	}
 	ctx = fitting.Watch(ctx, o.Tuning)
-	fs := &functionScan{factorizer: &factorizer{o: o, space: sp, levels: map[levelKey]level{}}}
+	fs := &functionScan{factorizer: newFactorizer(o)}
+	fs.space = sp
 	chosen := fs.run(ctx, wiring)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -82,7 +83,7 @@ func (s *functionScan) run(ctx context.Context, source *model.Model) solution {
 		s.largest = cmp.Or(s.o.MaxParameters, max(leastSize, network.Parameters()/reduction))
 	}
 	c := s.scan(ctx, s.o.firstShape(s.o.Basis, source))
-	done := s.o.polynomialsSuffice(c.err, s.enough, branches.ShapeOf(c.f.Branches[0]))
+	done := s.polynomialsSuffice(c.err, s.enough, branches.ShapeOf(c.f.Branches[0]))
 	if done || !s.o.eitherBasis(source) || progress.Over(ctx) {
 		return c
 	}
@@ -119,7 +120,7 @@ func (s *functionScan) grow(ctx context.Context, shape branches.Shape) int {
 		}
 		c := s.enlarge(ctx, s.solve(ctx, r, starts, shape)[0])
 		shape = branches.ShapeOf(c.f.Branches[0])
-		last, decided := s.o.lastCount(r, s.space.arguments, s.space.results, c.err, c.f.Parameters())
+		last, decided := s.lastCount(r, s.space.arguments, s.space.results, c.err, c.f.Parameters())
 		if !decided {
 			full := s.approximate && c.f.Parameters() >= s.largest
 			last = full || c.err <= s.enough || r-len(s.choose().f.Branches) >= patience
@@ -133,7 +134,7 @@ func (s *functionScan) grow(ctx context.Context, shape branches.Shape) int {
 // enlarge adds a solution to the pool, and tries larger shapes for as long as they pay.
 func (s *functionScan) enlarge(ctx context.Context, c solution) solution {
 	s.add(c)
-	for c.err > s.enough && !s.o.goal().Reached(c.err) && !progress.Over(ctx) {
+	for c.err > s.enough && !s.goal.Reached(c.err) && !progress.Over(ctx) {
 		shape, ok := s.o.larger(branches.ShapeOf(c.f.Branches[0]))
 		if !ok {
 			break
@@ -141,7 +142,7 @@ func (s *functionScan) enlarge(ctx context.Context, c solution) solution {
 		least := slices.MinFunc(s.pool, byError).err
 		larger := s.reshape(ctx, c, shape)
 		s.add(larger)
-		if !judge.Improves(larger.err, least) || !s.o.goal().AllowsSize(larger.f.Parameters()) {
+		if !judge.Improves(larger.err, least) || !s.goal.AllowsSize(larger.f.Parameters()) {
 			break
 		}
 		c = larger
@@ -183,7 +184,7 @@ func (s *functionScan) add(c solution) {
 func (s *functionScan) choose() solution {
 	measure := func(c solution) (float64, int) { return c.err, c.f.Parameters() }
 	bySize := func(a, b solution) int { return cmp.Or(a.f.Parameters()-b.f.Parameters(), byError(a, b)) }
-	return search.ChooseFor(s.o.goal(), s.pool, measure, func(pool []solution) solution {
+	return search.ChooseFor(*s.goal, s.pool, measure, func(pool []solution) solution {
 		least := slices.MinFunc(pool, bySize)
 		for _, c := range pool {
 			if c.err < least.err && (!s.approximate || c.f.Parameters() <= s.largest) {

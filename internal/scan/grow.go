@@ -17,7 +17,7 @@ func (sc *Scan) growing(models []judge.Verdict) judge.Verdict {
 	current := models[0]
 	least := current.Merit()
 	for _, v := range models[1:] {
-		paid := judge.Improves(v.Merit(), least) && sc.o.goal().AllowsSize(v.Model.Parameters())
+		paid := judge.Improves(v.Merit(), least) && sc.goal.AllowsSize(v.Model.Parameters())
 		if paid || v.BranchCount() > current.BranchCount() {
 			current = v
 		}
@@ -38,7 +38,7 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 		}
 		count += smaller.BranchCount()
 		shape = smaller.Shape()
-	} else if f.Found() && in.o.polynomialsSuffice(f.Best.HeldOut, tune.Exact, f.Best.Shape()) {
+	} else if f.Found() && in.polynomialsSuffice(f.Best.HeldOut, tune.Exact, f.Best.Shape()) {
 		return nil
 	}
 	var factored []tune.Candidate
@@ -85,7 +85,7 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if sc.space == nil {
 		in = 0 // the linear part is no denser than it came
 	}
-	if enough, decided := sc.o.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
+	if enough, decided := sc.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
 		return enough
 	}
 	patience := min(2, sc.s.AffordableStarts(last.Candidate))

@@ -8,7 +8,6 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/limit"
-	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -126,23 +125,6 @@ func (o *Options) checkTogether() error {
 }
 
 func (o *Options) simulates() bool { return o.Refine == "" || o.Refine == fitting.RefineSimulation }
-
-func (o *Options) goal() search.Goal {
-	return search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
-}
-
-// lastCount reports whether a scan of a function of m arguments and n results ends at r branches, where it has
-// reached the given error and size, and whether that is for the options to say.
-func (o *Options) lastCount(r, m, n int, err float64, parameters int) (last, decided bool) {
-	switch {
-	case r < o.MinBranches || r < o.MaxBranches:
-		return false, true
-	case o.MaxBranches > 0, o.goal().Reached(err), !o.goal().AllowsSize(parameters):
-		return true, true
-	}
-	last = r >= scanLimit || o.unknowns(m, n, r+1) > limit.Tuned
-	return last, last
-}
 
 // CheckSize refuses a function of m arguments and n results that is too large to factor.
 func (o *Options) CheckSize(m, n int) error {

@@ -43,9 +43,10 @@ type Scan struct {
 
 // New prepares the scan of a model that matches the search's record. The options have to be complete.
 func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Scan, error) {
-	sc := &Scan{s: s, source: tune.Start(s.Record, m)}
-	sc.factorizer = &factorizer{o: o, tuningFollows: o.simulates(), levels: map[levelKey]level{}}
+	sc := &Scan{factorizer: newFactorizer(o), s: s, source: tune.Start(s.Record, m)}
+	sc.tuningFollows = o.simulates()
 	sc.Family = sc.family()
+	sc.goal = &sc.Family.Goal
 	sc.visited = sc.source
 	if sc.source.Diverged() {
 		sc.visited = tune.Recover(s.Record, sc.source)
@@ -83,11 +84,10 @@ func (sc *Scan) family() *search.Family {
 	if sc.o.eitherBasis(source) {
 		bases = append(bases, model.BasisSpline)
 	}
-	f := &search.Family{Name: fmt.Sprintf("%s, %s branches", source.Kind, bases[0]), Goal: sc.o.goal()}
+	f := &search.Family{Name: fmt.Sprintf("%s, %s branches", source.Kind, bases[0]), Goal: *sc.goal}
 	f.Proposers = append([]search.Proposer{search.Once(sc.linearPart)}, sc.growers(bases)...)
 	f.Polishers = sc.polishers()
 	f.Resume = func() {
-		sc.o.MaxError = f.Goal.MaxError
 		f.Proposers = sc.growers(bases)
 		f.Polishers = sc.polishers()
 	}
@@ -151,7 +151,7 @@ func (sc *Scan) choose(models []judge.Verdict) judge.Verdict {
 		return judge.Verdict{}
 	}
 	measure := func(v judge.Verdict) (float64, int) { return v.HeldOut, v.Model.Parameters() }
-	return search.ChooseFor(sc.o.goal(), sizes, measure, func(affordable []judge.Verdict) judge.Verdict {
+	return search.ChooseFor(*sc.goal, sizes, measure, func(affordable []judge.Verdict) judge.Verdict {
 		return sc.s.Judge.Best(affordable...)
 	})
 }

@@ -50,8 +50,8 @@ func (o *Options) eitherBasis(source *model.Model) bool {
 }
 
 // polynomialsSuffice reports whether that second scan has nothing to gain, after the first has reached an error.
-func (o *Options) polynomialsSuffice(err, enough float64, shape branches.Shape) bool {
-	return err <= enough || o.goal().Reached(err) && shape.Degree <= branches.Cubic
+func (s *factorizer) polynomialsSuffice(err, enough float64, shape branches.Shape) bool {
+	return err <= enough || s.goal.Reached(err) && shape.Degree <= branches.Cubic
 }
 
 // larger returns the next larger shape, if the options leave that open.

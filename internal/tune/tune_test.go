@@ -11,6 +11,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -98,13 +99,11 @@ func TestTheMaskDecidesWhatMoves(t *testing.T) {
 	assert.InDelta(t, 0.7, tuned(form.Mask{form.At(form.Monomial, 0, 0): true})[0], 0)
 }
 
-// For a model that is linear in its parameters, the linearised refit is the refit.
-func TestForgettingAFoldIsARefitWithoutIt(t *testing.T) {
-	m := testplant.Typed("y(k) = u(k) - 0.5*u(k-1) + 0.3*u(k)^2")
-	r := testplant.Prepared(testplant.Noisy(testplant.Drive(m, 200, 1, 1), 30, 1))
-	settings := tune.Settings{Steps: 20, Ridge: new(0.0), Tolerance: 1e-12}
-	c := tune.Solve(t.Context(), r, tune.Run(t.Context(), r, tune.Start(r, m), settings))
-	folds := r.Folds(4, 2)
+// requireShiftsOfARefit compares the shifts on a fold with those of a real refit without it.
+func requireShiftsOfARefit(t *testing.T, r *criterion.Record, start tune.Candidate, folds [][]criterion.Stretch, share float64) {
+	t.Helper()
+	settings := tune.Settings{Steps: 50, Ridge: new(0.0), Tolerance: 1e-12}
+	c := tune.Solve(t.Context(), r, tune.Run(t.Context(), r, start, settings))
 	shifts := tune.Forget(t.Context(), r, c, settings.Ridge, folds)
 	var hidden []criterion.Sample
 	for _, s := range folds[1] {
@@ -112,11 +111,34 @@ func TestForgettingAFoldIsARefitWithoutIt(t *testing.T) {
 			hidden = append(hidden, criterion.Sample{Index: k})
 		}
 	}
-	before, after := tune.Runs(r, c)[0], tune.Runs(r, tune.Solve(t.Context(), r.Without(hidden), c))[0]
+	before := tune.Runs(r, c)[0]
+	after := tune.Runs(r, tune.Solve(t.Context(), r.Without(hidden), c))[0]
+	var want, got []float64
 	for _, s := range hidden {
-		require.InDelta(t, after.Output(0, s.Index)-before.Output(0, s.Index), shifts[0][0][s.Index], 1e-7)
+		want = append(want, after.Output(0, s.Index)-before.Output(0, s.Index))
+		got = append(got, shifts[0][0][s.Index])
 	}
-	assert.Greater(t, floats.Norm(shifts[0][0], 2), 1e-2)
+	size := floats.Norm(want, math.Inf(1))
+	require.Greater(t, size, 1e-5)
+	require.InDeltaSlice(t, want, got, share*size)
+}
+
+// For a model that is linear in its parameters, the linearised refit is the refit.
+func TestForgettingAFoldIsARefitWithoutIt(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k) - 0.5*u(k-1) + 0.3*u(k)^2")
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(m, 200, 1, 1), 30, 1))
+	requireShiftsOfARefit(t, r, tune.Start(r, m), r.Folds(4, 2), 1e-6)
+}
+
+func TestForgettingCarriesTheMemoryIntoEachStretch(t *testing.T) {
+	for _, plant := range []string{
+		"y(k) = 1.5*y(k-1) - 0.52*y(k-2) + u(k)",
+		"x(k+1) = 0.98*x(k) + u(k)\ny(k) = x(k) + 0.5*u(k)",
+	} {
+		m := testplant.Typed(plant)
+		r := testplant.Prepared(testplant.Noisy(testplant.Drive(m, 600, 1, 1), 1, 1))
+		requireShiftsOfARefit(t, r, tune.Start(r, m), r.Folds(4, 3), 0.02)
+	}
 }
 
 // The integrator never forgets its start, and the last model diverges late.
@@ -126,8 +148,12 @@ func TestLongRecordsScoreAsOneRun(t *testing.T) {
 	r := testplant.Prepared(data)
 	for _, m := range []*model.Model{cubic(0.99, -1e-5), cubic(1, 0), testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^2"), cubic(0.5, 0.01)} {
 		c := tune.Start(r, m)
-		run := tune.Runs(r, c)[0]
+		inOnePiece, _ := simulator.Compile(m).From(&data.Experiments[0], m.MaxLag(), c.States[0])
+		run := criterion.Run{Trajectory: inOnePiece}
 		require.Equal(t, run.Len < data.Len(), c.Diverged())
+		inPieces := tune.Runs(r, c)[0]
+		require.Equal(t, run.Len, inPieces.Len)
+		assert.InEpsilon(t, run.Output(0, run.Len-1), inPieces.Output(0, run.Len-1), 1e-9)
 		if !c.Diverged() {
 			assert.InEpsilon(t, math.Sqrt(r.Squares(run, 0, run.Len)/float64(run.Len-run.Start)), c.Error, 1e-11)
 		}

@@ -25,7 +25,8 @@ type Problem interface {
 // Settings says when to stop.
 type Settings struct {
 	MaxSteps int
-	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction.
+	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction,
+	// or when one does and no damping has held it back.
 	Tolerance float64
 	// Patience, if not zero, replaces those three.
 	Patience int
@@ -93,6 +94,9 @@ func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
 			res.Status = Stopped
 			break
 		}
+		if slow > 0 && d.promisesLess(s.Tolerance*res.Cost) {
+			break
+		}
 	}
 	if ctx.Err() != nil {
 		res.Status = Stopped
@@ -139,6 +143,13 @@ func (d *damped) descend(ctx context.Context, p Problem, res *Result, tolerance 
 		res.Damping *= growth
 	}
 	return math.Inf(1), false
+}
+
+// promisesLess reports whether even the undamped step would lower the cost by less than some gain.
+func (d *damped) promisesLess(gain float64) bool {
+	const hardlyDamped = 1e-10 // enough to solve equations that leave some unknowns open
+	predicted, ok := d.solve(hardlyDamped)
+	return ok && predicted < gain
 }
 
 // solve computes the step and the fall in cost that the linearisation predicts for it.

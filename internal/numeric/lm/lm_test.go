@@ -62,6 +62,34 @@ func TestMinimize(t *testing.T) {
 	require.Zero(t, res.Steps)
 }
 
+// bowl has the cost 1 + (x−1)², at the current x.
+type bowl struct{ at, tried float64 }
+
+func (b *bowl) Linearize() Normal {
+	return Normal{JtJ: mat.NewSymDense(1, []float64{1}), Jtr: []float64{1 - b.at}}
+}
+
+func (b *bowl) Try(step []float64) float64 {
+	b.tried = b.at + step[0]
+	return 1 + (b.tried-1)*(b.tried-1)
+}
+
+func (b *bowl) Accept() float64 {
+	b.at = b.tried
+	return b.Try([]float64{0})
+}
+
+func TestOneSlowStepEndsTheSearchUnlessDampingHeldItBack(t *testing.T) {
+	near := &bowl{at: 0.99}
+	res := Minimize(t.Context(), near, 1.0001, Settings{MaxSteps: 50, Tolerance: 0.01, Damping: 0.5})
+	assert.Equal(t, 1, res.Steps)
+	assert.Equal(t, Converged, res.Status)
+
+	far := &bowl{}
+	Minimize(t.Context(), far, 2, Settings{MaxSteps: 50, Tolerance: 0.01, Damping: 300})
+	assert.InDelta(t, 1, far.at, 0.01)
+}
+
 func TestArrowSolvesAsADenseMatrix(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	arrow, dense := NewNormal(3, 2, 5), NewNormal(10)
