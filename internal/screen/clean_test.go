@@ -1,0 +1,69 @@
+package screen_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/screen"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+)
+
+const cleanRows = 4000
+
+// cleanRecord returns a record of a lag with little noise, and its signals for a test to spoil.
+func cleanRecord(seed uint64) (data *datasets.Data, u, y []float64) {
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + 1.5*u(k)")
+	data = testplant.Noisy(testplant.Drive(plant, cleanRows, 1, seed), 0.2, seed)
+	return data, data.Experiments[0].U[0], data.Experiments[0].Y[0]
+}
+
+func TestNoSampleOfACleanRecordNeedsThePilot(t *testing.T) {
+	data, _, _ := cleanRecord(1)
+	assert.False(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+}
+
+func TestTheLeastSpikeCallsForThePilotWhereverItIs(t *testing.T) {
+	for _, at := range []int{0, 1, 3, 4, 500, 3500, cleanRows - 10} {
+		for _, length := range []int{1, 2, 5} {
+			data, _, y := cleanRecord(1)
+			size := screen.LeastSpike * testplant.Prepared(data).Outputs[0].Std
+			floats.AddConst(size, y[at:][:length])
+			assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "%d samples from %d", length, at)
+		}
+	}
+	data, _, y := cleanRecord(1)
+	y[cleanRows-1] += screen.LeastSpike * testplant.Prepared(data).Outputs[0].Std
+	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "the last sample")
+}
+
+// The plant is slow, so the sensor's last value is never far from the next.
+func TestAStuckSensorCallsForThePilot(t *testing.T) {
+	data := testplant.Drive(testplant.Typed("y(k) = 0.9999*y(k-1) + u(k) + 1"), cleanRows, 1, 1)
+	assert.False(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+	y := data.Experiments[0].Y[0]
+	copy(y[500:], slices.Repeat(y[499:500], 10))
+	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+}
+
+func TestARecordTooShortToVouchForItselfCallsForThePilot(t *testing.T) {
+	data, _, _ := cleanRecord(1)
+	data.Experiments[0] = data.Experiments[0].Slice(0, 100)
+	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+}
+
+func TestOnlyATrendInSomeSignalCallsForThePilot(t *testing.T) {
+	const rows = 40_000
+	drifts := func(inputChange, outputChange float64) bool {
+		data := testplant.Drive(testplant.Typed("y(k) = u(k)"), rows, 1, 1)
+		floats.Add(data.Experiments[0].U[0], floats.Span(make([]float64, rows), 0, inputChange))
+		floats.Add(data.Experiments[0].Y[0], floats.Span(make([]float64, rows), 0, outputChange))
+		return screen.MayDrift(testplant.Prepared(data))
+	}
+	assert.False(t, drifts(0, 0))
+	assert.True(t, drifts(0, 0.4))
+	assert.True(t, drifts(0.4, 0), "the output drifts against its input")
+}

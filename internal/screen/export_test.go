@@ -1,0 +1,5 @@
+package screen
+
+const LeastSpike = leastSpike
+
+var MayHaveBadSamples, MayDrift = mayHaveBadSamples, mayDrift
