@@ -3,9 +3,14 @@ package judge
 import (
 	"cmp"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -20,7 +25,31 @@ func ByMerit(a, b Verdict) int { return cmp.Compare(a.Merit(), b.Merit()) }
 // ExpectedAfterDecoupling estimates the merit that a model may reach once it is decoupled. That takes away its
 // fragility and much of what it fits by chance, so the error lies between the fitted and the held-out one.
 func (v Verdict) ExpectedAfterDecoupling() float64 {
-	return max(math.Sqrt(v.Error*v.HeldOut), tune.Exact) * v.sizePenalty
+	return max(math.Sqrt(v.Error*v.withoutBursts), tune.Exact) * v.sizePenalty
+}
+
+// withoutBursts returns the held-out error with its bursts cut down. On a short record they stay, since there a block
+// that goes wrong is as likely to show a fit by chance.
+func (j *Judge) withoutBursts(v Verdict) float64 {
+	const blocks = 20
+	if j.policy.BurstLimit == 0 || j.ShortRecord() {
+		return v.HeldOut
+	}
+	cut := linalg.Clone(v.errs)
+	for _, errs := range cut {
+		parts := slices.Collect(slices.Chunk(errs, 1+len(errs)/blocks))
+		var sizes []float64
+		for _, part := range parts {
+			sizes = append(sizes, rms([][]float64{part}))
+		}
+		limit := j.policy.BurstLimit * max(v.Error, series.Median(sizes))
+		for i, part := range parts {
+			if sizes[i] > limit {
+				floats.Scale(limit/sizes[i], part)
+			}
+		}
+	}
+	return rms(cut)
 }
 
 // ExpectedMerit estimates the merit of a candidate from its fit alone, to rank starts that are too many to score.
