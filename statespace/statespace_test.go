@@ -169,3 +169,16 @@ func TestLinearErrorIsThatOnAllRows(t *testing.T) {
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(linear.HeldOutError), float64(res.LinearError), 0.01)
 }
+
+func TestOnlyAShortRecordGetsARidge(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("x(k+1) = 0.7*x(k) + u(k) - 0.02*x(k)^3\ny(k) = x(k)")
+	ridge := func(rows int) float64 {
+		data := testplant.Noisy(testplant.Drive(plant, rows, 1, 1), 1, 1)
+		res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1})
+		require.NoError(t, err)
+		return res.Ridge
+	}
+	assert.Positive(t, ridge(1000))
+	assert.Zero(t, ridge(13_000))
+}

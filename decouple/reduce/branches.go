@@ -17,8 +17,6 @@ type decoupling struct {
 	source  *search.Family
 	options decouple.Options
 	scan    *scan.Scan
-	// probe marks a short scan that only ranks an order. The order that wins gets a full one.
-	probe bool
 }
 
 // Structure implements [search.Recipe].

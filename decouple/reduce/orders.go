@@ -50,7 +50,6 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 	for _, states := range orders {
 		f := r.ofOrder(states, integrates(like))
 		d := intoSplines(f)
-		d.probe = true
 		d.options.MinBranches = 1
 		d.options.MaxBranches = min(like.Best.BranchCount(), 2)
 		d.options.Knots = knots

@@ -55,11 +55,6 @@ func isDecoupled(f *search.Family) bool {
 	return ok
 }
 
-func isProbe(f *search.Family) bool {
-	d, ok := f.Recipe.(decoupling)
-	return ok && d.probe
-}
-
 // those returns the families of the pool that have a model with a finite error, and that pass all tests.
 func (r *reduction) those(tests ...test) []*search.Family {
 	return slices.DeleteFunc(slices.Clone(r.Pool), func(f *search.Family) bool {

@@ -22,14 +22,12 @@ import (
 
 // result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
-	// A short record does not rank the orders surely enough to rule a probe out.
-	mayWin := func(f *search.Family) bool { return !isProbe(f) || r.Judge.ShortRecord() }
-	r.Polish(ctx, r.those(isAnswer, mayWin)...)
+	r.Polish(ctx, r.those(isAnswer)...)
 	r.discard(among(r.those(not(isLinear), r.interpolates)))
 	chosen, agreement := r.choose()
-	// On all rows a model may miss the goal, or lose to the linear one. The choice is then made again.
-	for !chosen.Finished() || !r.linearBeside(chosen).Finished() || !r.coupledBeside(chosen).Finished() {
-		if err := r.FinishAll(ctx, chosen, r.linearBeside(chosen), r.coupledBeside(chosen)); err != nil {
+	// On all rows a model may miss the goal, or lose to another. The choice is then made again.
+	for open := r.unfinished(chosen); len(open) > 0; open = r.unfinished(chosen) {
+		if err := r.FinishAll(ctx, open...); err != nil {
 			return nil, err
 		}
 		chosen, agreement = r.choose()
@@ -60,6 +58,17 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 	return res, nil
 }
 
+// unfinished returns the families that have yet to be tuned on all rows, before the chosen one can be the result.
+// If those rows are much harder for it than the head was, the head has not ranked its close rivals either.
+func (r *reduction) unfinished(chosen *search.Family) []*search.Family {
+	families := []*search.Family{chosen, r.linearBeside(chosen), r.coupledBeside(chosen)}
+	if !judge.Contends(chosen.Latest().HeldOut, chosen.Best.HeldOut) {
+		isClose := func(f *search.Family) bool { return judge.Contends(f.Best.Merit(), chosen.Best.Merit()) }
+		families = append(families, r.those(isAnswer, isClose)...)
+	}
+	return slices.DeleteFunc(families, (*search.Family).Finished)
+}
+
 // linearBeside returns the linear model that is reported along with the chosen one.
 func (r *reduction) linearBeside(chosen *search.Family) *search.Family {
 	if isLinear(chosen) {
@@ -80,10 +89,14 @@ func (r *reduction) coupledBeside(chosen *search.Family) *search.Family {
 	return r.linearBeside(chosen)
 }
 
-// losesToLinear reports whether a model that led on the head predicts all rows worse than the linear model does.
-func (r *reduction) losesToLinear(f *search.Family) bool {
-	linear := r.linearBeside(f)
-	return f.Finished() && linear.Finished() && r.meetsGoal(linear) && linear.Latest().HeldOut < f.Latest().HeldOut
+// losesOnAllRows reports whether a model that did well on the head predicts all rows worse than another answer does,
+// which is linear or has the better merit there.
+func (r *reduction) losesOnAllRows(f *search.Family) bool {
+	beats := func(other *search.Family) bool {
+		own, rival := f.Latest(), other.Latest()
+		return rival.HeldOut < own.HeldOut && (isLinear(other) || rival.Merit() < own.Merit())
+	}
+	return f.Finished() && len(r.those(isAnswer, (*search.Family).Finished, r.meetsGoal, beats)) > 0
 }
 
 func measure(f *search.Family) (err float64, parameters int) {
@@ -100,7 +113,7 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 		answers = decoupled
 	}
 	chosen = search.ChooseFor(r.goal, answers, measure, func(affordable []*search.Family) *search.Family {
-		affordable = slices.DeleteFunc(affordable, r.losesToLinear)
+		affordable = slices.DeleteFunc(affordable, r.losesOnAllRows)
 		agreement = r.Judge.Agree(verdicts(affordable))
 		return affordable[agreement.Chosen]
 	})

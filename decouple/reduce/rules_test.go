@@ -117,6 +117,23 @@ func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	assert.Equal(t, res.Linear.Model, res.Model)
 }
 
+// In the head the input has two levels, so there the plant's last term is a linear one.
+func TestRivalsAreComparedOnAllRowsIfTheHeadHasMisled(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 2*search.HeadRows, 1)
+	for k := range search.HeadRows {
+		u[k] = math.Copysign(1, u[k])
+	}
+	const line = "y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)*u(k-1)"
+	plant := testplant.Typed(line + " + 0.1*u(k-1)^2*u(k)")
+	offerBoth := func(ctx context.Context, r *reduction) {
+		small := runTyped(ctx, r, testplant.Typed(line))
+		require.Equal(t, small, r.best([]*search.Family{runTyped(ctx, r, plant), small}))
+	}
+	res := inStages(t, testplant.Noisy(testplant.Respond(plant, u), 1, 1), model.NARX, stages[0], offerBoth)
+	assert.InDelta(t, 1, float64(res.HeldOutError), 0.1)
+}
+
 func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
 	t.Parallel()
 	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2")

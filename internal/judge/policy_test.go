@@ -138,6 +138,22 @@ func TestTermsInBothEquationsHaveToGainClearly(t *testing.T) {
 	decide(t, data, func(p *judge.Policy) { p.OutputPenalty = 0 }, plant(0), plant(0.02))
 }
 
+// Only the record's one large event shows the high power, so the fit without its fold runs wild there.
+func TestOneBurstDoesNotRuleOutASourceOfBranches(t *testing.T) {
+	const line, echo = "y(k) = u(k)", " + 0.015*u(k-1)"
+	u := testplant.Steps(3000, 1, 1)
+	u[1500] = 4
+	data := testplant.Noisy(testplant.Respond(testplant.Typed(line+echo), u), 1, 1)
+	with, without := judges(data, func(p *judge.Policy) { p.BurstLimit = 0 })
+	promises := func(j *judge.Judge) bool {
+		flexible := verdict(t, j, testplant.Typed(line+echo+" + 1e-9*u(k)^9"))
+		poor := verdict(t, j, testplant.Typed(line))
+		return flexible.ExpectedAfterDecoupling() < poor.ExpectedAfterDecoupling()
+	}
+	assert.True(t, promises(with))
+	assert.False(t, promises(without))
+}
+
 // The same lead is real on white errors, and luck on errors that are worth a few values.
 func TestALeadHasToClearItsScatter(t *testing.T) {
 	small := testplant.Typed("inputs: a, b\ny(k) = a(k)")

@@ -1,8 +1,6 @@
 package judge
 
 import (
-	"math"
-
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -48,13 +46,8 @@ func (j *Judge) ShortRecord() bool {
 }
 
 // WorthExtending reports whether a model may catch up with the leader once both have more terms or branches.
-// A short record ranks them less surely, so there the margin counts twice.
 func (j *Judge) WorthExtending(v, leader Verdict) bool {
-	behind := v.ExpectedAfterDecoupling() / leader.ExpectedAfterDecoupling()
-	if j.ShortRecord() {
-		behind = math.Sqrt(behind)
-	}
-	return Contends(behind, 1)
+	return Contends(v.ExpectedAfterDecoupling(), leader.ExpectedAfterDecoupling())
 }
 
 // WorthPursuing reports whether a line of search may still overtake the leader. It has had the given merits after

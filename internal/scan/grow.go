@@ -56,18 +56,6 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 	return []search.Proposal{{Purpose: search.Race, Starts: groups}}
 }
 
-// oneMoreBranchOnTheHead grows the best model again, in a race on the whole head. A short race takes
-// the start that best fits its few rows of correlated noise, and misses a curve that is no larger than that noise.
-func (sc *Scan) oneMoreBranchOnTheHead(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	best := f.Best
-	larger, tried := sc.nextLarger()
-	if s.Head == s.Record || !tried || !judge.WorthPolishing(larger.Merit(), best) || s.Judge.LeavesOnlyNoise(best) {
-		return nil
-	}
-	progress.Stage(ctx, fmt.Sprintf("tuning %d on more rows", larger.BranchCount()))
-	return []search.Proposal{{Purpose: search.LongRace, Starts: sc.withNewBranch(best.Candidate, sc.withTail(best.Shape()))}}
-}
-
 // nextLarger returns the best model with one more branch than the chosen one.
 func (sc *Scan) nextLarger() (judge.Verdict, bool) {
 	for _, v := range sc.sizes(sc.Family.Models) {

@@ -54,6 +54,7 @@ const mostSignals = 4
 func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candidate {
 	const floor = 1e-3 // directions that the record hardly visits are hardly drawn
 	const nudge = 0.3  // of the spread of a z
+	const nearLast = 3 // about every second draw finds a faint curve there
 	_, covariance := linalg.Moments(g.points)
 	_, whiten := linalg.Root(covariance, floor)
 	inner := func(v []float64) branches.Direction {
@@ -68,11 +69,13 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 	})
 	// A second curve often sits where the last one does: it reads the same signal, or acts on the same states.
 	if last := len(g.set.Branches) - 1; last >= 0 {
-		for i := range (random + 3) / 4 {
+		for i := range min(random, nearLast) {
 			v := linalg.Apply(whiten.T(), linalg.Gaussian(g.arguments, stream(random+i)))
 			floats.AddScaledTo(v, linalg.Column(g.set.V, last), nudge/math.Sqrt(float64(g.arguments)), v)
-			field = append(field, g.unknownEffect(inner(slices.Clone(v)), 1),
-				g.with(branches.Direction{Values: linalg.Column(g.set.W, last)}, inner(v), nil))
+			field = append(field, g.unknownEffect(inner(slices.Clone(v)), 1))
+			if g.results > 1 {
+				field = append(field, g.with(branches.Direction{Values: linalg.Column(g.set.W, last)}, inner(v), nil))
+			}
 		}
 	}
 	if len(g.integrators) == g.base.Model.States {

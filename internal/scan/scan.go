@@ -107,9 +107,7 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 }
 
 func (sc *Scan) polishers() []search.Proposer {
-	polishers := []search.Proposer{
-		search.Once(sc.oneMoreBranchOnTheHead), &pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged),
-	}
+	polishers := []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
 	if !sc.o.Sparse {
 		return polishers
 	}

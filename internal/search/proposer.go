@@ -56,10 +56,9 @@ type Proposal struct {
 // Purpose says how a proposal is tuned, and what becomes of it.
 type Purpose int
 
-// The purposes. The first four add a model to the family, and the others may replace its best.
+// The purposes. The first three add a model to the family, and the others may replace its best.
 const (
 	Race     Purpose = iota // rough starts, which race on a short record
-	LongRace                // rough starts, which race on the whole head
 	Tune                    // starts that each get a full tuning run
 	Score                   // estimates that need no tuning
 	Converge                // the best model, to be tuned to a tight tolerance

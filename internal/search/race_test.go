@@ -14,14 +14,14 @@ import (
 )
 
 // raced runs one race, in which each equation is a start.
-func raced(ctx context.Context, s *search.Search, purpose search.Purpose, equations ...string) *search.Family {
+func raced(ctx context.Context, s *search.Search, equations ...string) *search.Family {
 	f := &search.Family{Proposers: []search.Proposer{search.Once(
 		func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
 			var starts []tune.Candidate
 			for _, text := range equations {
 				starts = append(starts, tune.Start(s.Head, testplant.Typed(text)))
 			}
-			return []search.Proposal{{Purpose: purpose, Starts: [][]tune.Candidate{starts}}}
+			return []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}}
 		})}}
 	s.Run(ctx, f)
 	return f
@@ -29,7 +29,7 @@ func raced(ctx context.Context, s *search.Search, purpose search.Purpose, equati
 
 func TestARaceIsWonByTheRightStructureAndNotByTheBestStart(t *testing.T) {
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, 9000, 1, 1), 1, 1), fitting.Tuning{})
-	f := raced(ctx, s, search.Race, "y(k) = u(k) + 0.8*u(k-1)", "y(k) = 0.3*y(k-2) + u(k)", "y(k) = 0.1*y(k-1) + 0.3*u(k)")
+	f := raced(ctx, s, "y(k) = u(k) + 0.8*u(k-1)", "y(k) = 0.3*y(k-2) + u(k)", "y(k) = 0.1*y(k-1) + 0.3*u(k)")
 	require.Len(t, f.Models, 1)
 	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.001)
 }
@@ -41,16 +41,6 @@ func TestARaceIsRunAgainOnTheHeadIfTheShortRecordMisleads(t *testing.T) {
 	other := testplant.Drive(testplant.Typed("y(k) = -0.8*y(k-1) + u(k)"), 11_000, 1, 1)
 	copy(data.Experiments[0].Y[0][:3000], other.Experiments[0].Y[0])
 	ctx, s := begin(t, data, fitting.Tuning{Steps: 1, Robust: new(false), Trend: new(false)})
-	f := raced(ctx, s, search.Race, start, start)
+	f := raced(ctx, s, start, start)
 	assert.Less(t, f.Best.Error, tune.Start(s.Head, testplant.Typed(start)).Error)
-}
-
-func TestALongRaceSeesWhatTheFirstRowsDoNotShow(t *testing.T) {
-	const seenEarly, seenLate = "y(k) = 0.01*u(k) + 0.01*u(k-1)", "y(k) = 0.01*u(k) + 0.01*u(k-2)"
-	data := testplant.Drive(testplant.Typed("y(k) = u(k) + 0.3*u(k-2)"), 11_000, 1, 1)
-	early := testplant.Drive(testplant.Typed("y(k) = u(k) + 0.3*u(k-1)"), 11_000, 1, 1)
-	copy(data.Experiments[0].Y[0][:3000], early.Experiments[0].Y[0])
-	ctx, s := begin(t, data, fitting.Tuning{Robust: new(false), Trend: new(false)})
-	assert.Equal(t, 1, raced(ctx, s, search.Race, seenEarly, seenLate).Best.Model.MaxLag())
-	assert.Equal(t, 2, raced(ctx, s, search.LongRace, seenEarly, seenLate).Best.Model.MaxLag())
 }

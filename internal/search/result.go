@@ -113,9 +113,10 @@ func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.C
 			c = wide
 		}
 	}
-	c = tune.Run(ctx, r, c, s.brief(r, c, onMoreRows))
-	cutShort := c.Status == lm.StepLimit && judge.Improves(onHead.HeldOut, c.Error)
-	if judge.Contends(c.Error, onHead.Error) && !cutShort {
+	settings := s.brief(r, c, onMoreRows)
+	settings.NearMinimum = true
+	c = tune.Run(ctx, r, c, settings)
+	if !judge.Improves(onHead.HeldOut, c.Error) {
 		return c
 	}
 	// The other rows show what the head did not, and a few steps do not fit that.

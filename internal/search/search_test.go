@@ -188,3 +188,22 @@ func TestChooseFor(t *testing.T) {
 		assert.Equal(t, want, search.ChooseFor(goal, models, measure, last), "%+v", goal)
 	}
 }
+
+// In the head the input is ±1, which leaves the slow mode at rest. It takes many steps to find in the later rows.
+func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
+	const equations = "x(k+1) = %g*x(k) + 0.01*(u(k)^2 - 1)\ny(k) = u(k) + x(k)"
+	u := testplant.Gaussian(testplant.Rand(1), 2*search.HeadRows, 1)
+	for k := range search.HeadRows {
+		u[k] = math.Copysign(1, u[k])
+	}
+	data := testplant.Noisy(testplant.Respond(testplant.Typed(fmt.Sprintf(equations, 0.9998)), u), 1, 1)
+	ctx, s := begin(t, data, fitting.Tuning{Robust: new(false), Trend: new(false), Noise: new(0)})
+	start := search.Once(func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+		return search.Score.Propose(tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, -0.5))))
+	})
+	f := &search.Family{Proposers: []search.Proposer{start}}
+	s.Run(ctx, f)
+	res, err := s.Finish(ctx, f)
+	require.NoError(t, err)
+	assert.Less(t, float64(res.TrainingError), 1.3)
+}

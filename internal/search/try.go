@@ -39,8 +39,6 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	switch p.Purpose {
 	case Race:
 		field = s.race(ctx, p.Starts)
-	case LongRace:
-		field = s.raceOn(ctx, s.Head, p.Starts)
 	case Tune:
 		field = s.tuneFully(ctx, field)
 	case Converge:
@@ -50,7 +48,7 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	}
 	verdicts := parallel.Map(len(field), func(i int) judge.Verdict {
 		v := s.Judge.Verdict(ctx, field[i])
-		if (p.Purpose == Race || p.Purpose == LongRace) && v.Fragile && v.BranchCount() > 0 && !progress.Over(ctx) {
+		if p.Purpose == Race && v.Fragile && v.BranchCount() > 0 && !progress.Over(ctx) {
 			return s.Judge.Best(v, s.Judge.Verdict(ctx, s.ChooseOutside(s.Judge, v.Candidate)))
 		}
 		return v

@@ -23,6 +23,8 @@ type Settings struct {
 	Ridge *float64
 	// Tolerance is the relative fall in cost that counts as progress. Zero means 5e-4.
 	Tolerance float64
+	// NearMinimum says that the start has been tuned on other rows of the record, so that one slow step may end the run.
+	NearMinimum bool
 	// Trend fits a drift of each output along.
 	Trend bool
 	// Work, if not nil, has the work of each run added to it, as [StepWork] counts it.
@@ -88,6 +90,7 @@ func (p *problem) round(s Settings) {
 	p.setPrior(s.Ridge)
 	settings := lm.Settings{MaxSteps: s.Steps, Floor: roundingCost * count, Damping: p.work.damping}
 	settings.Tolerance = cmp.Or(s.Tolerance, usualTolerance)
+	settings.NearMinimum = s.NearMinimum
 	settings.Monitor = func(lm.Result) bool {
 		progress.Step(p.ctx, math.Sqrt(p.current.data/count))
 		return renewal*p.current.data > before && !progress.OutOfTime(p.ctx)

@@ -25,11 +25,12 @@ type Problem interface {
 // Settings says when to stop.
 type Settings struct {
 	MaxSteps int
-	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction,
-	// or when one does and no damping has held it back.
+	// Tolerance ends the search when three steps in a row lower the cost by less than this fraction.
 	Tolerance float64
 	// Patience, if not zero, replaces those three.
 	Patience int
+	// NearMinimum lets one such step end it, if no damping has held that back. Near a saddle it would end too soon.
+	NearMinimum bool
 	// Floor is a cost that counts as zero.
 	Floor float64
 	// Damping is the first damping, relative to the diagonal of JᵀJ. Zero means 1e-3.
@@ -94,7 +95,7 @@ func Minimize(ctx context.Context, p Problem, cost float64, s Settings) Result {
 			res.Status = Stopped
 			break
 		}
-		if slow > 0 && d.promisesLess(s.Tolerance*res.Cost) {
+		if s.NearMinimum && slow > 0 && d.promisesLess(s.Tolerance*res.Cost) {
 			break
 		}
 	}

@@ -79,14 +79,14 @@ func (b *bowl) Accept() float64 {
 	return b.Try([]float64{0})
 }
 
-func TestOneSlowStepEndsTheSearchUnlessDampingHeldItBack(t *testing.T) {
+func TestNearAMinimumOneSlowStepEndsTheSearchUnlessDampingHeldItBack(t *testing.T) {
 	near := &bowl{at: 0.99}
-	res := Minimize(t.Context(), near, 1.0001, Settings{MaxSteps: 50, Tolerance: 0.01, Damping: 0.5})
+	res := Minimize(t.Context(), near, 1.0001, Settings{MaxSteps: 50, Tolerance: 0.01, NearMinimum: true, Damping: 0.5})
 	assert.Equal(t, 1, res.Steps)
 	assert.Equal(t, Converged, res.Status)
 
 	far := &bowl{}
-	Minimize(t.Context(), far, 2, Settings{MaxSteps: 50, Tolerance: 0.01, Damping: 300})
+	Minimize(t.Context(), far, 2, Settings{MaxSteps: 50, Tolerance: 0.01, NearMinimum: true, Damping: 300})
 	assert.InDelta(t, 1, far.at, 0.01)
 }
 
