@@ -51,15 +51,17 @@ func (j *Judge) Agree(verdicts []Verdict) Agreement {
 	return a
 }
 
-// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's.
+// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's. They are measured
+// against the best: several poor models that are alike would otherwise outvote it.
 func aboutAsGood(verdicts []Verdict, chosen Verdict) []int {
 	const within = 1.3
+	least := slices.MinFunc(verdicts, ByMerit).HeldOut
 	var good []int
 	for i, v := range verdicts {
 		// Beside an exact integrator, a pole near 1 has to drift apart. That is the model's fault, and not the record's.
 		drifts := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
 		runsAway := v.Fragile && !chosen.Fragile
-		if !drifts && !runsAway && v.response != nil && v.HeldOut <= within*chosen.HeldOut {
+		if !drifts && !runsAway && v.response != nil && v.HeldOut <= max(within*least, chosen.HeldOut) {
 			good = append(good, i)
 		}
 	}

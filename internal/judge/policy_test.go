@@ -173,19 +173,25 @@ func TestALeadHasToClearItsScatter(t *testing.T) {
 }
 
 // On a rising input the last term is never active. Only a new input, which also falls, shows it.
-func TestOfModelsThatDisagreeOnANewInputTheMiddleOneWins(t *testing.T) {
+// hidingPlant has a term that a sawtooth does not show, since that rises by 0.04 or falls by 0.96.
+func hidingPlant(hidden float64, more string) *model.Model {
+	return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)%s", hidden, more))
+}
+
+func sawtoothRecord() *datasets.Data {
 	u := make([]float64, 1000)
 	for k := range u {
 		u[k] = float64(k%25) / 25
 	}
-	plant := func(hidden float64) *model.Model {
-		return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)", hidden))
-	}
-	data := testplant.Noisy(testplant.Respond(plant(0), u), 1, 1)
+	return testplant.Noisy(testplant.Respond(hidingPlant(0, ""), u), 1, 1)
+}
+
+func TestOfModelsThatDisagreeOnANewInputTheMiddleOneWins(t *testing.T) {
+	data := sawtoothRecord()
 	with, without := judges(data, func(p *judge.Policy) { p.MaxDisagreement = 0 })
 	var verdicts []judge.Verdict
 	for _, hidden := range []float64{1, -0.3, -0.6, -0.5, -0.9} {
-		verdicts = append(verdicts, untuned(t, with.WithoutRefit(), plant(hidden)))
+		verdicts = append(verdicts, untuned(t, with.WithoutRefit(), hidingPlant(hidden, "")))
 	}
 	verdicts[0].HeldOut *= 0.85
 	require.Equal(t, judge.Agreement{}, without.Agree(verdicts), "the odd one out leads")
@@ -193,4 +199,21 @@ func TestOfModelsThatDisagreeOnANewInputTheMiddleOneWins(t *testing.T) {
 	assert.True(t, agreement.Undetermined)
 	assert.NotZero(t, agreement.Chosen)
 	assert.False(t, with.Agree(slices.Repeat(verdicts[:1], 3)).Undetermined)
+}
+
+func TestPoorModelsThatAreAlikeDoNotOutvoteTheBest(t *testing.T) {
+	_, j := judges(sawtoothRecord(), func(p *judge.Policy) { p.ClearLead = 1000 }) // the smallest model is chosen
+	var verdicts []judge.Verdict
+	add := func(m *model.Model, heldOut float64) {
+		v := untuned(t, j.WithoutRefit(), m)
+		v.HeldOut *= heldOut
+		verdicts = append(verdicts, v)
+	}
+	add(hidingPlant(1, " + 0.001*u(k-2) + 0.001*u(k-3)"), 1)
+	add(hidingPlant(1, ""), 1.25)
+	for range 3 {
+		add(hidingPlant(-1, " + 0.001*u(k-2)"), 1.55)
+	}
+	require.Equal(t, 1, j.Choose(verdicts))
+	assert.Equal(t, 1, j.Agree(verdicts).Chosen)
 }
