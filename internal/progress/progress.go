@@ -26,6 +26,9 @@ func WithReports(ctx context.Context, report func(stage string, steps int, least
 	return context.WithValue(ctx, reporterKey{}, &reporter{report: report})
 }
 
+// Quiet returns a context whose stages and steps go nowhere.
+func Quiet(ctx context.Context) context.Context { return context.WithValue(ctx, reporterKey{}, nil) }
+
 func update(ctx context.Context, change func(r *reporter)) {
 	r, ok := ctx.Value(reporterKey{}).(*reporter)
 	if !ok {

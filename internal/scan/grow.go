@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -41,10 +43,8 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 	} else if f.Found() && in.polynomialsSuffice(f.Best.HeldOut, tune.Exact, f.Best.Shape()) {
 		return nil
 	}
-	var factored []tune.Candidate
-	for _, solution := range in.solve(ctx, count, in.factorizations(count), shape) {
-		factored = append(factored, in.candidate(s.Head, solution.f))
-	}
+	solutions := in.solutions(ctx, count, shape)
+	factored := parallel.Map(len(solutions), func(i int) tune.Candidate { return in.candidate(s.Head, solutions[i].f) })
 	progress.Stage(ctx, fmt.Sprintf("tuning %d", count))
 	groups := [][]tune.Candidate{factored}
 	if smaller.Model != nil && !smaller.Diverged() {
@@ -53,7 +53,26 @@ func (in inBasis) oneMoreBranch(ctx context.Context, s *search.Search, f *search
 	if len(slices.Concat(groups...)) == 0 {
 		return nil
 	}
-	return []search.Proposal{{Purpose: search.Race, Starts: groups}}
+	proposal := search.Proposal{Purpose: search.Race, Starts: groups}
+	if count < max(in.o.MinBranches, in.o.MaxBranches) { // the scan is sure to go on
+		proposal.Meanwhile = func(ctx context.Context) { in.solutions(ctx, count+1, shape) }
+	}
+	return []search.Proposal{proposal}
+}
+
+// solved holds the solutions of the factorisation for one size.
+type solved struct {
+	count     int
+	shape     branches.Shape
+	solutions []solution
+}
+
+// solutions factorises for so many branches of a shape, unless that was the last to be done.
+func (sc *Scan) solutions(ctx context.Context, count int, shape branches.Shape) []solution {
+	if sc.last.count != count || sc.last.shape != shape {
+		sc.last = solved{count, shape, sc.solve(ctx, count, sc.factorizations(count), shape)}
+	}
+	return sc.last.solutions
 }
 
 // nextLarger returns the best model with one more branch than the chosen one.

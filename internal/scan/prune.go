@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -27,9 +28,9 @@ func (p *pruning) Propose(ctx context.Context, s *search.Search, f *search.Famil
 	}
 	p.count = count
 	progress.Stage(ctx, fmt.Sprintf("pruning to %d", count-1))
-	var starts []tune.Candidate
-	for i, z := range tune.Projections(s.Head, from) {
-		starts = append(starts, tune.WithBranches(s.Head, from, from.Branches().Without(i, z)))
-	}
+	z := tune.Projections(s.Head, from)
+	starts := parallel.Map(count, func(i int) tune.Candidate {
+		return tune.WithBranches(s.Head, from, from.Branches().Without(i, z[i]))
+	})
 	return []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}}
 }

@@ -37,6 +37,7 @@ type Scan struct {
 	// visited is the source, or a shrunk copy if that diverges. The operating points come from its simulation.
 	visited  tune.Candidate
 	basis    basis
+	last     solved
 	final    *model.Decoupled // the result's function, in the basis
 	warnings []string
 }

@@ -68,10 +68,11 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	var sines []datasets.Finding
 	r := s.Record
 	parallel.Do(s.findFeedback, func() { sines = sineFindings(r) })
-	s.findDeadTimes(ctx)
-	var p *pilot
 	// No free run follows an unstable plant, so none can show its outliers.
-	if robust && s.horizon == 0 && mayHaveBadSamples(s.Record) {
+	suspect := robust && s.horizon == 0
+	parallel.Do(func() { s.findDeadTimes(ctx) }, func() { suspect = suspect && mayHaveBadSamples(s.Record) })
+	var p *pilot
+	if suspect {
 		if p = s.newPilot(ctx); s.dropBadSamples(ctx, p) {
 			s.findDeadTimes(ctx)
 			p = nil

@@ -51,6 +51,9 @@ type Proposal struct {
 	// Starts come in groups. Each has its own winner before they meet, since a start with few parameters would lose
 	// every race on the fitted error.
 	Starts [][]tune.Candidate
+	// Meanwhile may prepare the next round while the starts are tuned, which leaves a core idle at times.
+	// Its steps are not reported.
+	Meanwhile func(ctx context.Context)
 }
 
 // Purpose says how a proposal is tuned, and what becomes of it.
