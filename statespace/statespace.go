@@ -85,20 +85,21 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	base, _ := propose.OfOrder(linear.Models, common.Model.States)
-	common.Warnings = append(common.Warnings, orderWarning(ctx, s, recipe, base, chosen.Best)...)
-	if chosen == linear {
-		base = linear.Latest()
-	} else {
-		base = s.OnAllRows(ctx, base)
+	onHead, _ := propose.OfOrder(linear.Models, common.Model.States)
+	base := linear.Latest()
+	if chosen != linear {
+		base = s.OnAllRows(ctx, onHead)
 	}
+	errorLeft := chosen.Latest().HeldOut / base.HeldOut
+	common.Warnings = append(common.Warnings, orderWarning(ctx, s, recipe, onHead, errorLeft)...)
 	return &Result{common, sim.Percent(100 * base.HeldOut)}, nil
 }
 
-// orderWarning says if linear models of the two orders below a given one do as well.
-// One state too many is suspect only if the nonlinear terms make no use of it.
-func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpace, linear, result judge.Verdict) []string {
-	const littleGain = 0.8
+// orderWarning says if linear models of the two orders below a given one do as well. One state too many is suspect
+// only if the nonlinear terms make no use of it, and leave most of the linear model's error.
+func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpace, linear judge.Verdict,
+	errorLeft float64) []string {
+	const most = 0.8
 	given := recipe.States
 	if given == 0 || given > start.DenseStates {
 		return nil
@@ -113,7 +114,7 @@ func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpa
 		verdicts = append(verdicts, f.Models...)
 	}
 	enough := s.Judge.Best(verdicts...).Model.States
-	if enough == given || enough == given-1 && result.HeldOut <= littleGain*linear.HeldOut {
+	if enough == given || enough == given-1 && errorLeft <= most {
 		return nil
 	}
 	return []string{fmt.Sprintf("the order may be too high for the data: "+

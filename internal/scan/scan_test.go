@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
@@ -19,8 +21,7 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// scanned runs a scan of a source on some data to its end.
-func scanned(t *testing.T, source string, data *datasets.Data, o Options) *search.Family {
+func prepared(t *testing.T, source string, data *datasets.Data, o Options) (context.Context, *Scan) {
 	t.Helper()
 	m := testplant.Typed(source)
 	ctx, s, err := search.NewFor(t.Context(), m, data, fitting.Tuning{})
@@ -29,8 +30,15 @@ func scanned(t *testing.T, source string, data *datasets.Data, o Options) *searc
 	require.NoError(t, o.Complete(in, out, true))
 	sc, err := New(ctx, s, m, o)
 	require.NoError(t, err)
-	s.Run(ctx, sc.Family)
-	s.Complete(ctx, sc.Family)
+	return ctx, sc
+}
+
+// scanned runs a scan of a source on some data to its end.
+func scanned(t *testing.T, source string, data *datasets.Data, o Options) *search.Family {
+	t.Helper()
+	ctx, sc := prepared(t, source, data, o)
+	sc.s.Run(ctx, sc.Family)
+	sc.s.Complete(ctx, sc.Family)
 	return sc.Family
 }
 
@@ -102,4 +110,15 @@ func TestAFunctionComesBackFromItsSpace(t *testing.T) {
 	for a, v := range linalg.Apply(sp.weight, got[:]) {
 		assert.InDelta(t, want[a], v, 1e-8*(1+math.Abs(v)))
 	}
+}
+
+func TestSolutionsAreKeptForTheirCountAndShapeAlone(t *testing.T) {
+	const plant = "y(k) = 0.5*y(k-1) + u(k) - 0.1*(y(k-1) - u(k-1))^3"
+	ctx, sc := prepared(t, plant, response(plant), Options{MaxBranches: 2})
+	cubic := branches.Shape{Basis: model.BasisPolynomial, Degree: 3}
+	first := sc.solutions(ctx, 1, cubic)[0].f
+	assert.Same(t, first, sc.solutions(ctx, 1, cubic)[0].f)
+	assert.Len(t, sc.solutions(ctx, 2, cubic)[0].f.Branches, 2)
+	quintic := branches.Shape{Basis: model.BasisPolynomial, Degree: 5}
+	assert.Equal(t, 5, branches.ShapeOf(sc.solutions(ctx, 2, quintic)[0].f.Branches[0]).Degree)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -206,4 +207,27 @@ func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
 	res, err := s.Finish(ctx, f)
 	require.NoError(t, err)
 	assert.Less(t, float64(res.TrainingError), 1.3)
+}
+
+func TestWorkBesideAProposalIsDoneBeforeTheNextRoundAndNotReported(t *testing.T) {
+	var stages []string
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	ctx = progress.WithReports(ctx, func(stage string, _ int, _ float64) { stages = append(stages, stage) })
+	var prepared, foundPrepared bool
+	first := func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+		proposals := search.Score.Propose(tune.Start(s.Head, lag))
+		proposals[0].Meanwhile = func(ctx context.Context) {
+			progress.Stage(ctx, "preparing")
+			prepared = true
+		}
+		return proposals
+	}
+	second := func(ctx context.Context, _ *search.Search, _ *search.Family) []search.Proposal {
+		progress.Stage(ctx, "second")
+		foundPrepared = prepared
+		return nil
+	}
+	s.Run(ctx, &search.Family{Name: "line", Proposers: []search.Proposer{search.Once(first), search.Once(second)}})
+	assert.True(t, foundPrepared)
+	assert.Equal(t, []string{"line: second"}, stages)
 }
