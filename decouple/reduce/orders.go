@@ -33,6 +33,9 @@ func higherOrders(ctx context.Context, r *reduction) {
 				leader = f
 			}
 		}
+		if leader != first {
+			r.Complete(ctx, leader) // or the next order would win by the tuning that this one still lacks
+		}
 		if !r.Judge.LeavesOnlyNoise(leader.Best) {
 			last = leader.Best.Model.States + 1
 		}

@@ -64,7 +64,12 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 	}
 	data := testplant.Noisy(respond(2), 1, 1)
 	allButTheLast := stages[:len(stages)-1]
-	with := testplant.Error(inStages(t, data, model.StateSpace, stages...).Model, respond(9))
+	leaderWasPolished := func(_ context.Context, r *reduction) {
+		isPolished := func(f *search.Family) bool { return len(f.Polishers) == 0 }
+		assert.NotEmpty(t, r.those(isDecoupled, isPolished), "an order is polished before the next may replace it")
+	}
+	checked := append(slices.Clone(stages), leaderWasPolished)
+	with := testplant.Error(inStages(t, data, model.StateSpace, checked...).Model, respond(9))
 	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
 	assert.Less(t, with, 0.8*without)
 }

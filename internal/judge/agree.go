@@ -46,22 +46,33 @@ func (j *Judge) Agree(verdicts []Verdict) Agreement {
 	a.Undetermined = a.Spread > max(j.policy.MaxDisagreement*chosen.HeldOut, negligible)
 	if a.Undetermined && len(good) > 2 { // of two, neither is nearer to the other
 		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].penalty }
-		a.Chosen = slices.MinFunc(good, func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
+		a.Chosen = slices.MinFunc(eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
 	}
 	return a
 }
 
-// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's. They are measured
-// against the best: several poor models that are alike would otherwise outvote it.
+// within is the ratio of held-out errors up to which two models are about equally credible.
+const within = 1.3
+
+// eligible lists the good models that may take the chosen one's place. They are measured against the most accurate,
+// since poor models that are alike would otherwise elect one of their own.
+func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
+	least := chosen.HeldOut
+	for _, i := range good {
+		least = min(least, verdicts[i].HeldOut)
+	}
+	poor := func(i int) bool { return verdicts[i].HeldOut > max(within*least, chosen.HeldOut) }
+	return slices.DeleteFunc(slices.Clone(good), poor)
+}
+
+// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's.
 func aboutAsGood(verdicts []Verdict, chosen Verdict) []int {
-	const within = 1.3
-	least := slices.MinFunc(verdicts, ByMerit).HeldOut
 	var good []int
 	for i, v := range verdicts {
 		// Beside an exact integrator, a pole near 1 has to drift apart. That is the model's fault, and not the record's.
 		drifts := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
 		runsAway := v.Fragile && !chosen.Fragile
-		if !drifts && !runsAway && v.response != nil && v.HeldOut <= max(within*least, chosen.HeldOut) {
+		if !drifts && !runsAway && v.response != nil && v.HeldOut <= within*chosen.HeldOut {
 			good = append(good, i)
 		}
 	}

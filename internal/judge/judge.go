@@ -75,17 +75,16 @@ type Verdict struct {
 	// Fragile says that the model runs away on an input a little larger than the record's.
 	Fragile bool
 
-	withoutBursts float64 // HeldOut, as it bears on a model that is to be decoupled
-	sizePenalty   float64
-	penalty       float64     // the product of all factors on the error
-	errs          [][]float64 // on the held-out rows, by output; NaN where there is none
-	response      [][]float64 // to the surrogate input
+	sizePenalty float64
+	penalty     float64     // the product of all factors on the error
+	errs        [][]float64 // on the held-out rows, by output; NaN where there is none
+	response    [][]float64 // to the surrogate input
 }
 
 // Verdict scores a candidate that has been tuned on the judge's record. A time limit does not cut it short.
 func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
-	v := Verdict{Candidate: tune.WithRanges(j.Record, c), HeldOut: math.Inf(1), withoutBursts: math.Inf(1), Fragile: true}
-	v.sizePenalty = j.sizePenalty(c.Model)
+	v := Verdict{Candidate: tune.WithRanges(j.Record, c), HeldOut: math.Inf(1), Fragile: true}
+	v.sizePenalty = j.sizePenalty(c.Model.Parameters())
 	v.penalty = v.sizePenalty
 	if c.Diverged() || ctx.Err() != nil {
 		return v
@@ -106,7 +105,6 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	}
 	v.errs = j.merge(runs, shifts)
 	v.HeldOut = rms(v.errs)
-	v.withoutBursts = j.withoutBursts(v)
 	v.penalty *= risk
 	return v
 }

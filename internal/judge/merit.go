@@ -3,14 +3,9 @@ package judge
 import (
 	"cmp"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/form"
-	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
-	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -25,36 +20,12 @@ func ByMerit(a, b Verdict) int { return cmp.Compare(a.Merit(), b.Merit()) }
 // ExpectedAfterDecoupling estimates the merit that a model may reach once it is decoupled. That takes away its
 // fragility and much of what it fits by chance, so the error lies between the fitted and the held-out one.
 func (v Verdict) ExpectedAfterDecoupling() float64 {
-	return max(math.Sqrt(v.Error*v.withoutBursts), tune.Exact) * v.sizePenalty
-}
-
-// withoutBursts returns the held-out error with its bursts cut down. On a short record they stay, since there a block
-// that goes wrong is as likely to show a fit by chance.
-func (j *Judge) withoutBursts(v Verdict) float64 {
-	const blocks = 20
-	if j.policy.BurstLimit == 0 || j.ShortRecord() {
-		return v.HeldOut
-	}
-	cut := linalg.Clone(v.errs)
-	for _, errs := range cut {
-		parts := slices.Collect(slices.Chunk(errs, 1+len(errs)/blocks))
-		var sizes []float64
-		for _, part := range parts {
-			sizes = append(sizes, rms([][]float64{part}))
-		}
-		limit := j.policy.BurstLimit * max(v.Error, series.Median(sizes))
-		for i, part := range parts {
-			if sizes[i] > limit {
-				floats.Scale(limit/sizes[i], part)
-			}
-		}
-	}
-	return rms(cut)
+	return max(math.Sqrt(v.Error*v.HeldOut), tune.Exact) * v.sizePenalty
 }
 
 // ExpectedMerit estimates the merit of a candidate from its fit alone, to rank starts that are too many to score.
 func (j *Judge) ExpectedMerit(c tune.Candidate) float64 {
-	return max(c.Error, tune.Exact) * j.sizePenalty(c.Model) * j.outputPenalty(c)
+	return max(c.Error, tune.Exact) * j.sizePenalty(c.Model.Parameters()) * j.outputPenalty(c)
 }
 
 // ByExpectedMerit orders candidates, the best first.
@@ -62,8 +33,8 @@ func (j *Judge) ByExpectedMerit(a, b tune.Candidate) int {
 	return cmp.Compare(j.ExpectedMerit(a), j.ExpectedMerit(b))
 }
 
-func (j *Judge) sizePenalty(m *model.Model) float64 {
-	return math.Pow(float64(max(1, m.Parameters())), j.policy.SizeExponent)
+func (j *Judge) sizePenalty(parameters int) float64 {
+	return math.Pow(float64(max(1, parameters)), j.policy.SizeExponent)
 }
 
 // riskPenalty is the factor for the ways in which a model may fail where the record does not reach.
@@ -81,18 +52,25 @@ func (j *Judge) riskPenalty(c tune.Candidate, fragile bool) float64 {
 	return penalty * j.nonlinearPenalty * j.outputPenalty(c)
 }
 
-// outputPenalty is the factor for polynomial terms in both the state and the output equation.
+// outputPenalty is the factor for polynomial terms in both the state and the output equation. Those in the output
+// equation have paid a part of it by their number.
 func (j *Judge) outputPenalty(c tune.Candidate) float64 {
 	if _, polynomial := c.Model.Function.(*model.Polynomial); !polynomial {
 		return 1
 	}
-	var states, outputs bool
+	var inStates, inOutputs int
 	for _, p := range form.Free(c.Model.Function, c.Held) {
-		states = states || p.Nonlinear && p.Result < c.Model.States
-		outputs = outputs || p.Nonlinear && p.Result >= c.Model.States
+		switch {
+		case p.Nonlinear && p.Result < c.Model.States:
+			inStates++
+		case p.Nonlinear:
+			inOutputs++
+		}
 	}
-	if states && outputs {
-		return 1 + j.policy.OutputPenalty
+	if inStates == 0 || inOutputs == 0 {
+		return 1
 	}
-	return 1
+	all := c.Model.Parameters()
+	paid := j.sizePenalty(all) / j.sizePenalty(all-inOutputs)
+	return max(1, (1+j.policy.OutputPenalty)/paid)
 }

@@ -23,10 +23,6 @@ type Policy struct {
 	// can move terms between the two, so they are barely determined and extrapolate badly.
 	OutputPenalty float64
 
-	// BurstLimit is the most that a block of held-out rows counts, in typical errors, for a model that is to be
-	// decoupled. A polynomial runs wild at the record's largest event if its fit has not seen that, and branches do not.
-	BurstLimit float64
-
 	// ClearLead is the number of its own standard deviations that a larger model's lead has to exceed.
 	ClearLead float64
 	// StateGain is the share by which one more state has to improve a nonlinear model.
@@ -50,7 +46,6 @@ func DefaultPolicy() Policy {
 		FragilePenalty:  1,
 		FlexiblePenalty: 0.1,
 		OutputPenalty:   0.15,
-		BurstLimit:      3,
 		ClearLead:       1,
 		StateGain:       0.1,
 		DeadTimeGain:    0.1,

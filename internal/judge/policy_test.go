@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -138,20 +139,14 @@ func TestTermsInBothEquationsHaveToGainClearly(t *testing.T) {
 	decide(t, data, func(p *judge.Policy) { p.OutputPenalty = 0 }, plant(0), plant(0.02))
 }
 
-// Only the record's one large event shows the high power, so the fit without its fold runs wild there.
-func TestOneBurstDoesNotRuleOutASourceOfBranches(t *testing.T) {
-	const line, echo = "y(k) = u(k)", " + 0.015*u(k-1)"
-	u := testplant.Steps(3000, 1, 1)
-	u[1500] = 4
-	data := testplant.Noisy(testplant.Respond(testplant.Typed(line+echo), u), 1, 1)
-	with, without := judges(data, func(p *judge.Policy) { p.BurstLimit = 0 })
-	promises := func(j *judge.Judge) bool {
-		flexible := verdict(t, j, testplant.Typed(line+echo+" + 1e-9*u(k)^9"))
-		poor := verdict(t, j, testplant.Typed(line))
-		return flexible.ExpectedAfterDecoupling() < poor.ExpectedAfterDecoupling()
+func TestTermsInTheOutputEquationPayForTheirNumberOnce(t *testing.T) {
+	const states = "x(k+1) = 0.7*x(k) + u(k) - 0.02*x(k)^3\ny(k) = x(k)"
+	j, _ := judges(testplant.Noisy(testplant.Drive(testplant.Typed(states), 600, 1, 1), 5, 1), func(*judge.Policy) {})
+	merit := func(more string) float64 {
+		return j.ExpectedMerit(tune.Start(j.Record, testplant.Typed(states+more)))
 	}
-	assert.True(t, promises(with))
-	assert.False(t, promises(without))
+	assert.InDelta(t, 1.15, merit(" + 1e-9*x(k)^2")/merit(""), 1e-6)
+	assert.InDelta(t, 1.15, merit(" + 1e-9*x(k)^2 + 1e-9*x(k)^3")/merit(""), 1e-6)
 }
 
 // The same lead is real on white errors, and luck on errors that are worth a few values.
@@ -215,5 +210,7 @@ func TestPoorModelsThatAreAlikeDoNotOutvoteTheBest(t *testing.T) {
 		add(hidingPlant(-1, " + 0.001*u(k-2)"), 1.55)
 	}
 	require.Equal(t, 1, j.Choose(verdicts))
-	assert.Equal(t, 1, j.Agree(verdicts).Chosen)
+	agreement := j.Agree(verdicts)
+	assert.Less(t, agreement.Chosen, 2)
+	assert.True(t, agreement.Undetermined)
 }

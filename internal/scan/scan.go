@@ -108,7 +108,7 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 }
 
 func (sc *Scan) polishers() []search.Proposer {
-	polishers := []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(converged)}
+	polishers := []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(sc.converged)}
 	if !sc.o.Sparse {
 		return polishers
 	}
@@ -130,10 +130,15 @@ func (in inBasis) models() []judge.Verdict {
 	})
 }
 
-// converged proposes to tune the best model to a tighter tolerance than the scan has time for.
-func converged(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+// converged proposes to tune the best model to a tighter tolerance than the scan has time for. So it does with the
+// next larger one if that has lost only by its size, since a newer branch is further from its optimum.
+func (sc *Scan) converged(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
 	progress.Stage(ctx, "polishing")
-	return search.Converge.Propose(f.Best.Candidate)
+	proposals := search.Converge.Propose(f.Best.Candidate)
+	if larger, ok := sc.nextLarger(); ok && larger.HeldOut < f.Best.HeldOut {
+		proposals = append(proposals, search.Converge.Propose(larger.Candidate)...)
+	}
+	return proposals
 }
 
 // sizes returns the best model of each size that the options allow, the best first.

@@ -122,3 +122,22 @@ func TestSolutionsAreKeptForTheirCountAndShapeAlone(t *testing.T) {
 	quintic := branches.Shape{Basis: model.BasisPolynomial, Degree: 5}
 	assert.Equal(t, 5, branches.ShapeOf(sc.solutions(ctx, 2, quintic)[0].f.Branches[0]).Degree)
 }
+
+func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	data := response(linear + " - 0.1*(y(k-1) - u(k))^3")
+	ctx, sc := prepared(t, linear, data, Options{MaxBranches: 2, Degree: 3})
+	f := sc.Family
+	sc.s.Run(ctx, f)
+	require.Equal(t, 1, f.Best.BranchCount())
+	larger := &f.Models[len(f.Models)-1]
+	require.Equal(t, 2, larger.BranchCount())
+
+	larger.HeldOut = 1.01 * f.Best.HeldOut
+	assert.Len(t, sc.converged(ctx, sc.s, f), 1)
+
+	larger.HeldOut = 0.99 * f.Best.HeldOut
+	proposals := sc.converged(ctx, sc.s, f)
+	require.Len(t, proposals, 2)
+	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)
+}

@@ -51,7 +51,7 @@ func (f *Family) Found() bool { return f.Best.Model != nil }
 func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 	switch {
 	case v.Model == nil:
-	case purpose == Converge || purpose == Simplify:
+	case purpose == Simplify:
 		losesGoal := f.Goal.Reached(f.Best.HeldOut) && !f.Goal.Reached(v.HeldOut)
 		if judge.Replaces(v, f.Best) && !losesGoal {
 			f.Best = v

@@ -59,12 +59,12 @@ type Proposal struct {
 // Purpose says how a proposal is tuned, and what becomes of it.
 type Purpose int
 
-// The purposes. The first three add a model to the family, and the others may replace its best.
+// The purposes. All add a model to the family but the last, which may replace its best.
 const (
 	Race     Purpose = iota // rough starts, which race on a short record
 	Tune                    // starts that each get a full tuning run
 	Score                   // estimates that need no tuning
-	Converge                // the best model, to be tuned to a tight tolerance
+	Converge                // a tuned model, to be tuned on to a tight tolerance
 	Simplify                // the best model with fewer parameters, whose others have to settle
 )
 
