@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/decouple/reduce"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
@@ -229,4 +230,21 @@ func TestCommandsForControl(t *testing.T) {
 	assert.Regexp(t, `^model,parameters,output,rmse,relative,fit,againstFirst,diverged\nm.json,2,y,.*,,false\nlinear.json`, testenv.Read(t, "scores.csv"))
 	done(t, "export m.json -o m.fmu")
 	assert.Contains(t, testenv.Read(t, "m.fmu"), "modelDescription.xml")
+}
+
+func TestASearchThatTheTimeLimitEndsSaysSo(t *testing.T) {
+	workspace(t)
+	const limit = " --data rig.csv -u u -y y -o m.json --time-limit 0.000001"
+	assert.Contains(t, piped(t, "", "decouple typed.json"+limit).stderr, "the time limit ended the search")
+	assert.Contains(t, done(t, "fit narx"+limit), "The time ran out before any tuning")
+}
+
+func TestErrorsOnTheFirstRowsHaveAFootnote(t *testing.T) {
+	table := func(firstRows bool) string {
+		var text strings.Builder
+		writeTrials(&text, []reduce.Trial{{Description: "linear", HeldOutError: 2, FirstRows: firstRows}})
+		return text.String()
+	}
+	assert.Regexp(t, `2%\*\s+\* On the first rows only`, table(true))
+	assert.NotContains(t, table(false), "*")
 }

@@ -116,6 +116,9 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
 		return cmp.Or(present(c.invocation, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
 	}
+	if err == nil && res.Stop == sim.StopTimeLimit {
+		c.warn("the time limit ended the search, so this is the best model so far")
+	}
 	if err == nil {
 		err = c.save(ctx, c.out, &res.Result)
 	}

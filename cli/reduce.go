@@ -211,6 +211,21 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 }
 
 // remark says what else a reader of the table needs to see why a row won or lost.
+func writeTrials(w io.Writer, trials []reduce.Trial) {
+	rows := [][]string{{"tried", "parameters", "held-out error", ""}}
+	var footnote string
+	for _, t := range trials {
+		heldOut := t.HeldOutError.String()
+		if t.FirstRows {
+			heldOut += "*"
+			footnote = "* On the first rows only, so not comparable with the errors on all rows.\n"
+		}
+		rows = append(rows, []string{t.Description, strconv.Itoa(t.Parameters), heldOut, remark(t)})
+	}
+	writeTable(w, rows)
+	fmt.Fprint(w, footnote)
+}
+
 func remark(t reduce.Trial) string {
 	var words []string
 	if t.Chosen {
@@ -251,11 +266,7 @@ func (c *reduction) present(res *reduce.Result, scores []scored, notes []string,
 		Report   string   `json:"report"`
 		Commands []string `json:"commands"`
 	}{savedAs(c.path(decoupledFile), res.Model), res, tested, scores, c.report.page, commands}, func(w io.Writer) {
-		rows := [][]string{{"tried", "parameters", "held-out error", ""}}
-		for _, t := range res.Tried {
-			rows = append(rows, []string{t.Description, strconv.Itoa(t.Parameters), t.HeldOutError.String(), remark(t)})
-		}
-		writeTable(w, rows)
+		writeTrials(w, res.Tried)
 		fmt.Fprintf(w, "\n%s\n\n", notes[0])
 		writeScores(w, res.Model.Outputs, scores)
 		fmt.Fprintf(w, "%s\n\nTo repeat it:\n", notes[1])

@@ -21,6 +21,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
@@ -88,10 +89,13 @@ func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
 	onHead, _ := propose.OfOrder(linear.Models, common.Model.States)
 	base := linear.Latest()
 	if chosen != linear {
-		base = s.OnAllRows(ctx, onHead)
+		base = s.OnAllRows(progress.Within(ctx, "linear model"), onHead)
 	}
 	errorLeft := chosen.Latest().HeldOut / base.HeldOut
 	common.Warnings = append(common.Warnings, orderWarning(ctx, s, recipe, onHead, errorLeft)...)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return &Result{common, sim.Percent(100 * base.HeldOut)}, nil
 }
 

@@ -1,6 +1,7 @@
 package statespace_test
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"strings"
@@ -181,4 +182,18 @@ func TestOnlyAShortRecordGetsARidge(t *testing.T) {
 	}
 	assert.Positive(t, ridge(1000))
 	assert.Zero(t, ridge(13_000))
+}
+
+func TestAFitThatIsCancelledAtItsLastStageFails(t *testing.T) {
+	data := testplant.Drive(testplant.Typed("x(k+1) = 0.7*x(k) + u(k) - 0.02*x(k)^3\ny(k) = x(k)"), 26_000, 1, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	o := statespace.Options{States: 1}
+	o.Progress = func(p sim.Progress) {
+		if strings.HasPrefix(p.Stage, "linear model") {
+			cancel()
+		}
+	}
+	_, err := statespace.Fit(ctx, testplant.Noisy(data, 1, 1), o)
+	assert.ErrorIs(t, err, context.Canceled)
 }

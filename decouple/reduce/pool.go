@@ -85,10 +85,13 @@ func (r *reduction) best(families []*search.Family) *search.Family {
 
 func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 
-// interpolates reports whether a model has a parameter for every other measured value.
-// It then fits the held-out rows from any start, and its score says nothing.
-func (r *reduction) interpolates(f *search.Family) bool {
-	return 2*f.Best.Model.Parameters() > r.Record.Rows()*len(r.Record.Outputs)
+// discardInterpolating drops the nonlinear models that have a parameter for every other measured value.
+// They fit the held-out rows from any start, so their scores say nothing.
+func (r *reduction) discardInterpolating() {
+	r.discard(func(f *search.Family) bool {
+		m := f.Best.Model
+		return f.Found() && !simulator.IsLinear(m) && 2*float64(m.Parameters()) > r.Record.Count(0)
+	})
 }
 
 func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.Kind == kind }

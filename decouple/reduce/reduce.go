@@ -71,6 +71,8 @@ type Trial struct {
 	Chosen       bool        `json:"chosen"`
 	// Fragile marks a model that runs away on an input a little larger than the record's.
 	Fragile bool `json:"fragile,omitempty"`
+	// FirstRows marks an error on the start of a long record, where all models are compared. The others are on all rows.
+	FirstRows bool `json:"firstRows,omitempty"`
 }
 
 // InterruptedError says that the context ended after a model had been found. It wraps the context's error.
@@ -122,6 +124,7 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 	r.Search = s
 	for _, stage := range stages {
 		stage(ctx, r)
+		r.discardInterpolating()
 		if len(r.those(isLinear)) == 0 {
 			return nil, cmp.Or(ctx.Err(), r.failure, errors.New("no linear model gives a finite simulation"))
 		}

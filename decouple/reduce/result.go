@@ -23,7 +23,7 @@ import (
 // result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
 	r.Polish(ctx, r.those(isAnswer)...)
-	r.discard(among(r.those(not(isLinear), r.interpolates)))
+	r.discardInterpolating()
 	chosen, agreement := r.choose()
 	// On all rows a model may miss the goal, or lose to another. The choice is then made again.
 	for open := r.unfinished(chosen); len(open) > 0; open = r.unfinished(chosen) {
@@ -63,7 +63,9 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 func (r *reduction) unfinished(chosen *search.Family) []*search.Family {
 	families := []*search.Family{chosen, r.linearBeside(chosen), r.coupledBeside(chosen)}
 	if !judge.Contends(chosen.Latest().HeldOut, chosen.Best.HeldOut) {
-		isClose := func(f *search.Family) bool { return judge.Contends(f.Best.Merit(), chosen.Best.Merit()) }
+		isClose := func(f *search.Family) bool {
+			return judge.Contends(f.Best.Merit(), chosen.Best.Merit()) && r.goal.AllowsSize(f.Best.Model.Parameters())
+		}
 		families = append(families, r.those(isAnswer, isClose)...)
 	}
 	return slices.DeleteFunc(families, (*search.Family).Finished)
@@ -90,11 +92,11 @@ func (r *reduction) coupledBeside(chosen *search.Family) *search.Family {
 }
 
 // losesOnAllRows reports whether a model that did well on the head predicts all rows worse than another answer does,
-// which is linear or has the better merit there.
+// and the judge prefers that one there. To a linear model a nonlinear one loses by any margin.
 func (r *reduction) losesOnAllRows(f *search.Family) bool {
 	beats := func(other *search.Family) bool {
 		own, rival := f.Latest(), other.Latest()
-		return rival.HeldOut < own.HeldOut && (isLinear(other) || rival.Merit() < own.Merit())
+		return rival.HeldOut < own.HeldOut && (isLinear(other) && !isLinear(f) || r.Judge.Prefers(rival, own))
 	}
 	return f.Finished() && len(r.those(isAnswer, (*search.Family).Finished, r.meetsGoal, beats)) > 0
 }
@@ -165,7 +167,8 @@ func (r *reduction) trials(chosen *search.Family) []Trial {
 	for _, f := range r.those(not(isOnlyAStart)) {
 		v := f.Latest()
 		trials = append(trials, Trial{Description: describe(f.Recipe, v.Model), Parameters: v.Model.Parameters(),
-			HeldOutError: sim.Percent(100 * v.HeldOut), Chosen: f == chosen, Fragile: v.Fragile})
+			HeldOutError: sim.Percent(100 * v.HeldOut), Chosen: f == chosen, Fragile: v.Fragile,
+			FirstRows: !f.Finished() && r.Head != r.Record})
 	}
 	return trials
 }

@@ -173,3 +173,40 @@ func TestNoCurveIsChosenThatHasAParameterForEveryOtherRow(t *testing.T) {
 		assert.True(t, res.Decoupled == nil || res.Model.Parameters() <= 12, "seed %d: %d", seed, res.Model.Parameters())
 	}
 }
+
+func TestAPolynomialThatInterpolatesDoesNotDisplaceASoundSource(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2 - 0.03*y(k-1)^3")
+	res := inStages(t, testplant.Noisy(testplant.Drive(plant, 30, 1, 0), 1, 0), model.StateSpace, stages...)
+	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
+}
+
+func TestAChanceLeadOfALargerLinearModelDoesNotCount(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 1.2*y(k-1) - 0.6*y(k-2) + u(k-1)")
+	res := inStages(t, testplant.Noisy(testplant.Drive(plant, 400, 1, 0), 5, 0), "", stages...)
+	assert.Equal(t, 3, res.Model.Parameters())
+}
+
+func TestAnInputThatFirstMovesAfterTheHeadIsKept(t *testing.T) {
+	t.Parallel()
+	const rows = 20_000
+	plant := testplant.Typed("y(k) = 0.8*y(k-1) + a(k-1) + 0.5*b(k-1)")
+	data := testplant.Drive(plant, rows, 1, 1)
+	clear(data.Experiments[0].U[1][:search.HeadRows+2000])
+	data = testplant.Noisy(testplant.Respond(plant, data.Experiments[0].U...), 1, 1)
+	res := inStages(t, data, model.NARX, linearModels)
+	assert.Less(t, testplant.Error(res.Model, testplant.Drive(plant, 1000, 1, 2)), 0.1)
+}
+
+func TestErrorsOnTheHeadAreMarked(t *testing.T) {
+	t.Parallel()
+	for rows, marked := range map[int]bool{1000: false, 2 * search.HeadRows: true} {
+		data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), rows, 1, 1), 1, 1)
+		tried := inStages(t, data, "", linearModels).Tried
+		require.Len(t, tried, 2)
+		for _, trial := range tried {
+			assert.Equal(t, marked && !trial.Chosen, trial.FirstRows, "%d rows, %s", rows, trial.Description)
+		}
+	}
+}

@@ -73,10 +73,16 @@ func (r *Record) Head(samples int) *Record {
 	return head
 }
 
-// resembles reports whether the outputs of a part of a record move as those of the whole do.
+// resembles reports whether the outputs of a part of a record move as those of the whole do, and no input is idle.
 func (r *Record) resembles(whole *Record) bool {
-	const leastSpread, largestShift = 0.8, 0.3 // in standard deviations
-	for j, own := range r.clone().measure().Outputs {
+	const leastSpread, largestShift, leastInputSpread = 0.8, 0.3, 0.5 // in standard deviations
+	part := r.clone().measure()
+	for i, own := range part.Inputs {
+		if s := whole.Inputs[i]; !s.Constant() && own.Std < leastInputSpread*s.Std {
+			return false
+		}
+	}
+	for j, own := range part.Outputs {
 		s := whole.Outputs[j]
 		if !(own.Std >= leastSpread*s.Std && math.Abs(own.Mean-s.Mean) <= largestShift*s.Std) {
 			return false

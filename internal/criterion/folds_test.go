@@ -53,3 +53,10 @@ func TestHeadGrowsPastAQuietStart(t *testing.T) {
 	clear(noise[:1000])
 	assert.Equal(t, 4000, testplant.Prepared(testplant.Record(noise, noise)).Head(1000).Rows())
 }
+
+func TestHeadGrowsUntilEveryInputHasMoved(t *testing.T) {
+	output := testplant.Gaussian(testplant.Rand(1), 10_000, 1)
+	late := testplant.Gaussian(testplant.Rand(2), 10_000, 1)
+	clear(late[:3000])
+	assert.Equal(t, 4000, testplant.Prepared(testplant.Record(late, output)).Head(1000).Rows())
+}

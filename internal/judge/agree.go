@@ -51,18 +51,21 @@ func (j *Judge) Agree(verdicts []Verdict) Agreement {
 	return a
 }
 
-// within is the ratio of held-out errors up to which two models are about equally credible.
-const within = 1.3
+// credibleRatio is the ratio of held-out errors up to which two models are about equally credible.
+const credibleRatio = 1.3
 
 // eligible lists the good models that may take the chosen one's place. They are measured against the most accurate,
-// since poor models that are alike would otherwise elect one of their own.
+// since poor models that are alike would otherwise elect one of their own. No integrator comes in by this vote:
+// the new input has the record's mean, so it does not show what a false one does to any other.
 func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	least := chosen.HeldOut
 	for _, i := range good {
 		least = min(least, verdicts[i].HeldOut)
 	}
-	poor := func(i int) bool { return verdicts[i].HeldOut > max(within*least, chosen.HeldOut) }
-	return slices.DeleteFunc(slices.Clone(good), poor)
+	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
+		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
+		return addsIntegrator || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
+	})
 }
 
 // aboutAsGood lists the models whose response to a new input is as credible as the chosen one's.
@@ -72,7 +75,7 @@ func aboutAsGood(verdicts []Verdict, chosen Verdict) []int {
 		// Beside an exact integrator, a pole near 1 has to drift apart. That is the model's fault, and not the record's.
 		drifts := form.Integrators(chosen.Model) != nil && form.Integrators(v.Model) == nil
 		runsAway := v.Fragile && !chosen.Fragile
-		if !drifts && !runsAway && v.response != nil && v.HeldOut <= within*chosen.HeldOut {
+		if !drifts && !runsAway && v.response != nil && v.HeldOut <= credibleRatio*chosen.HeldOut {
 			good = append(good, i)
 		}
 	}

@@ -167,7 +167,6 @@ func TestALeadHasToClearItsScatter(t *testing.T) {
 	assert.Equal(t, [2]int{0, 1}, choices(testplant.Steps(2000, 150, 1), testplant.Steps(2000, 150, 5)))
 }
 
-// On a rising input the last term is never active. Only a new input, which also falls, shows it.
 // hidingPlant has a term that a sawtooth does not show, since that rises by 0.04 or falls by 0.96.
 func hidingPlant(hidden float64, more string) *model.Model {
 	return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)%s", hidden, more))

@@ -2,12 +2,14 @@ package scan
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -123,6 +125,31 @@ func TestSolutionsAreKeptForTheirCountAndShapeAlone(t *testing.T) {
 	assert.Equal(t, 5, branches.ShapeOf(sc.solutions(ctx, 2, quintic)[0].f.Branches[0]).Degree)
 }
 
+func TestOnlyACountThatIsSureToComeIsFactorisedAhead(t *testing.T) {
+	const plant = "y(k) = 0.5*y(k-1) + u(k) - 0.1*(y(k-1) - u(k-1))^3"
+	for most, ahead := range []bool{false, false, true} {
+		ctx, sc := prepared(t, plant, response(plant), Options{MaxBranches: most})
+		in := inBasis{sc, sc.o.firstShape(model.BasisPolynomial, sc.source.Model)}
+		assert.Equal(t, ahead, in.oneMoreBranch(ctx, sc.s, sc.Family)[0].Meanwhile != nil, "at most %d", most)
+	}
+}
+
+// Among so many arguments, no random direction comes near a given one.
+func TestSomeStartsOfANewBranchReadNearlyWhatTheLastOneReads(t *testing.T) {
+	linear := "y(k) = u(k)"
+	for lag := 1; lag < 12; lag++ {
+		linear += fmt.Sprintf(" + 0.1*u(k-%d)", lag)
+	}
+	ctx, sc := prepared(t, linear, response(linear+" + (u(k) - u(k-3))^3"), Options{Branches: 1, Degree: 3})
+	sc.s.Run(ctx, sc.Family)
+	best := sc.Family.Best
+	isNear := func(c tune.Candidate) bool {
+		v := linalg.Transpose(c.Branches().V)
+		return math.Abs(floats.Dot(v[0], v[1])) > 0.9*floats.Norm(v[0], 2)*floats.Norm(v[1], 2)
+	}
+	assert.True(t, slices.ContainsFunc(slices.Concat(sc.withNewBranch(best.Candidate, best.Shape())...), isNear))
+}
+
 func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k)"
 	data := response(linear + " - 0.1*(y(k-1) - u(k))^3")
@@ -140,4 +167,9 @@ func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
 	proposals := sc.converged(ctx, sc.s, f)
 	require.Len(t, proposals, 2)
 	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)
+
+	tried := len(f.Models)
+	f.Polishers = []search.Proposer{search.Once(sc.converged)}
+	sc.s.Complete(ctx, f)
+	assert.Len(t, f.Models, tried+2, "both come before the judge again")
 }

@@ -16,17 +16,16 @@ import (
 
 // A pilot model takes as long as a small fit. The tests here spare it a record on which it could find nothing.
 
-// traceShare is the share of the least flaw that is worth a finding, from which a trace of one calls for the pilot.
-const traceShare = 0.5
-
 // mayHaveBadSamples reports whether an output stands still, or has a sample that those around it do not explain.
+// Beside a gap it cannot tell, since the values that fill one follow their neighbours.
 func mayHaveBadSamples(r *criterion.Record) bool {
-	if stuckSamples(r) != nil {
+	const residualShare = 0.3 // the samples of a wide spike explain each other, but leave about half of it
+	if hasGaps(r) || stuckSamples(r) != nil {
 		return true
 	}
 	for output, signal := range r.Outputs {
 		for place := range neighbourhood {
-			if !(largestSurprise(r, output, place) < traceShare*leastSpike*signal.Std) {
+			if !(largestResidual(r, output, place) < residualShare*leastSpike*signal.Std) {
 				return true
 			}
 		}
@@ -34,12 +33,18 @@ func mayHaveBadSamples(r *criterion.Record) bool {
 	return false
 }
 
+func hasGaps(r *criterion.Record) bool {
+	return slices.ContainsFunc(r.Spans, func(span criterion.Span) bool {
+		return slices.ContainsFunc(span.Weights, func(weights []float64) bool { return slices.Contains(weights, 0) })
+	})
+}
+
 // neighbourhood is the length of the window in which a sample is regressed on all others, of its output and the inputs.
 const neighbourhood = 9
 
-// largestSurprise returns the largest residual of that regression for one place in the window, or +Inf if the record
+// largestResidual returns the largest residual of that regression for one place in the window, or +Inf if the record
 // is too short for it. The middle place serves all samples but those at the ends of an experiment.
-func largestSurprise(r *criterion.Record, output, place int) float64 {
+func largestResidual(r *criterion.Record, output, place int) float64 {
 	const middle, rowsEach = neighbourhood / 2, 20 // with fewer rows for each regressor, the fit could bend to a spike
 	longest := r.Fitted(r.Longest())
 	rows := min(longest.Len(), pilotRows)
@@ -80,12 +85,13 @@ func windowColumns(e datasets.Experiment, output, place int) (others [][]float64
 
 // mayDrift reports whether any signal has a trend. A drift shows in its output, unless the trend of an input hides it.
 func mayDrift(r *criterion.Record) bool {
+	const margin = 0.5 // half of the least drift that is worth a finding
 	head := r.Head(pilotRows)
 	rows := float64(head.Spans[head.Longest()].End)
 	hasTrend := func(x []float64, s simulator.Signal) bool {
 		time := floats.Span(make([]float64, len(x)), 1, float64(len(x)))
 		_, slope := stat.LinearRegression(time, x, nil, false)
-		return math.Abs(slope)*rows > traceShare*leastDrift*s.Std
+		return math.Abs(slope)*rows > margin*leastDrift*s.Std
 	}
 	signals := slices.Concat(r.Inputs, r.Outputs)
 	for i := range r.Spans {

@@ -1,6 +1,7 @@
 package screen_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -13,6 +14,8 @@ import (
 )
 
 const cleanRows = 4000
+
+var slowLag = testplant.Typed("y(k) = 0.98*y(k-1) + 0.02*u(k-1)")
 
 // cleanRecord returns a record of a lag with little noise, and its signals for a test to spoil.
 func cleanRecord(seed uint64) (data *datasets.Data, u, y []float64) {
@@ -38,6 +41,32 @@ func TestTheLeastSpikeCallsForThePilotWhereverItIs(t *testing.T) {
 	data, _, y := cleanRecord(1)
 	y[cleanRows-1] += screen.LeastSpike * testplant.Prepared(data).Outputs[0].Std
 	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "the last sample")
+}
+
+func TestAWideSpikeOnASlowPlantCallsForThePilot(t *testing.T) {
+	for _, width := range []int{2, 3} {
+		data := testplant.Noisy(testplant.Respond(slowLag, testplant.Steps(cleanRows, 100, 1)), 0.1, 1)
+		assert.False(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+		floats.AddConst(screen.LeastSpike*testplant.Prepared(data).Outputs[0].Std, data.Experiments[0].Y[0][1000:][:width])
+		assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "%d samples", width)
+	}
+}
+
+func TestAGapCallsForThePilot(t *testing.T) {
+	data := testplant.Noisy(testplant.Respond(slowLag, testplant.Steps(cleanRows, 100, 1)), 0.1, 1)
+	data.MissingOutputs = true
+	data.Experiments[0].Y[0][1050] = math.NaN()
+	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+}
+
+func TestASpikeInAnyOutputOfAnyExperimentCallsForThePilot(t *testing.T) {
+	plant := testplant.Typed("a(k) = 0.5*a(k-1) + u(k)\nb(k) = 0.3*b(k-1) - u(k)")
+	data := testplant.Drive(plant, cleanRows, 1, 1)
+	data.Experiments = append(data.Experiments, testplant.Drive(plant, cleanRows/2, 1, 2).Experiments...)
+	data = testplant.Noisy(data, 0.2, 1)
+	assert.False(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
+	data.Experiments[1].Y[1][700] += screen.LeastSpike * testplant.Prepared(data).Outputs[1].Std
+	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
 }
 
 // The plant is slow, so the sensor's last value is never far from the next.

@@ -29,7 +29,8 @@ type Settings struct {
 	Tolerance float64
 	// Patience, if not zero, replaces those three.
 	Patience int
-	// NearMinimum lets one such step end it, if no damping has held that back. Near a saddle it would end too soon.
+	// NearMinimum ends it after one slow step, if the undamped step also predicts less than Tolerance.
+	// Near a saddle that would be too soon.
 	NearMinimum bool
 	// Floor is a cost that counts as zero.
 	Floor float64

@@ -23,8 +23,8 @@ func For(n int, job func(i int)) {
 		work()
 		return
 	}
-	// The caller only waits. The scheduler keeps the newest goroutine for this thread, so a lone helper would start
-	// three times as late.
+	// The caller only waits. The scheduler keeps the newest goroutine for this thread, so if the caller worked too,
+	// its one helper would take three times as long to start.
 	var wg sync.WaitGroup
 	for range workers {
 		wg.Go(work)

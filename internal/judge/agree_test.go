@@ -1,0 +1,22 @@
+package judge_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+func TestAnIntegratorIsEligibleOnlyInPlaceOfAnother(t *testing.T) {
+	withPole := func(pole string) judge.Verdict {
+		m := testplant.Typed("x(k+1) = " + pole + "*x(k) + u(k)\ny(k) = x(k)")
+		return judge.Verdict{Candidate: tune.Candidate{Model: m}, HeldOut: 0.01}
+	}
+	verdicts := []judge.Verdict{withPole("0.9"), withPole("1"), withPole("0.8")}
+	all := []int{0, 1, 2}
+	assert.Equal(t, []int{0, 2}, judge.Eligible(verdicts, all, verdicts[0]))
+	assert.Contains(t, judge.Eligible(verdicts, all, verdicts[1]), 1)
+}
