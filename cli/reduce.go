@@ -210,7 +210,6 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 	return err
 }
 
-// remark says what else a reader of the table needs to see why a row won or lost.
 func writeTrials(w io.Writer, trials []reduce.Trial) {
 	rows := [][]string{{"tried", "parameters", "held-out error", ""}}
 	var footnote string
@@ -226,6 +225,7 @@ func writeTrials(w io.Writer, trials []reduce.Trial) {
 	fmt.Fprint(w, footnote)
 }
 
+// remark says what else a reader of the table needs to see why a row won or lost.
 func remark(t reduce.Trial) string {
 	var words []string
 	if t.Chosen {

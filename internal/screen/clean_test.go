@@ -17,28 +17,28 @@ const cleanRows = 4000
 
 var slowLag = testplant.Typed("y(k) = 0.98*y(k-1) + 0.02*u(k-1)")
 
-// cleanRecord returns a record of a lag with little noise, and its signals for a test to spoil.
-func cleanRecord() (data *datasets.Data, u, y []float64) {
+// cleanRecord returns a record of a lag with little noise, and its output for a test to spoil.
+func cleanRecord() (data *datasets.Data, y []float64) {
 	plant := testplant.Typed("y(k) = 0.5*y(k-1) + 1.5*u(k)")
 	data = testplant.Noisy(testplant.Drive(plant, cleanRows, 1, 1), 0.2, 1)
-	return data, data.Experiments[0].U[0], data.Experiments[0].Y[0]
+	return data, data.Experiments[0].Y[0]
 }
 
 func TestNoSampleOfACleanRecordNeedsThePilot(t *testing.T) {
-	data, _, _ := cleanRecord()
+	data, _ := cleanRecord()
 	assert.False(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
 }
 
 func TestTheLeastSpikeCallsForThePilotWhereverItIs(t *testing.T) {
 	for _, at := range []int{0, 1, 3, 4, 500, 3500, cleanRows - 10} {
 		for _, length := range []int{1, 2, 5} {
-			data, _, y := cleanRecord()
+			data, y := cleanRecord()
 			size := screen.LeastSpike * testplant.Prepared(data).Outputs[0].Std
 			floats.AddConst(size, y[at:][:length])
 			assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "%d samples from %d", length, at)
 		}
 	}
-	data, _, y := cleanRecord()
+	data, y := cleanRecord()
 	y[cleanRows-1] += screen.LeastSpike * testplant.Prepared(data).Outputs[0].Std
 	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)), "the last sample")
 }
@@ -79,7 +79,7 @@ func TestAStuckSensorCallsForThePilot(t *testing.T) {
 }
 
 func TestARecordTooShortToVouchForItselfCallsForThePilot(t *testing.T) {
-	data, _, _ := cleanRecord()
+	data, _ := cleanRecord()
 	data.Experiments[0] = data.Experiments[0].Slice(0, 100)
 	assert.True(t, screen.MayHaveBadSamples(testplant.Prepared(data)))
 }
