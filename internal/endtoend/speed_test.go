@@ -50,6 +50,9 @@ func BenchmarkThreads(b *testing.B) {
 		line := " fcpd " + job.command + " " + r.training
 		b.ReportMetric(r.timeRatio(5, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), job.name+"-speedup")
 	}
+	// Two programs that share nothing show what the machine's second core is worth at present.
+	one := "GOMAXPROCS=1 fcpd decouple full.json --branches 1-4 " + r.training + " -o "
+	b.ReportMetric(2*r.timeRatio(5, one+"a.json", one+"a.json & "+one+"b.json; wait"), "machine-speedup")
 }
 
 func BenchmarkSamples(b *testing.B) {
