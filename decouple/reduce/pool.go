@@ -88,9 +88,10 @@ func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 // discardInterpolating drops the nonlinear models that have a parameter for every other measured value.
 // They fit the held-out rows from any start, so their scores say nothing.
 func (r *reduction) discardInterpolating() {
+	values := r.Record.Count(0)
 	r.discard(func(f *search.Family) bool {
 		m := f.Best.Model
-		return f.Found() && !simulator.IsLinear(m) && 2*float64(m.Parameters()) > r.Record.Count(0)
+		return f.Found() && !simulator.IsLinear(m) && 2*float64(m.Parameters()) > values
 	})
 }
 

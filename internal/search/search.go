@@ -151,14 +151,7 @@ func (s *Search) round(ctx context.Context, f *Family, proposers *[]Proposer) {
 		if len(proposals) == 0 {
 			continue
 		}
-		verdicts := parallel.Map(len(proposals), func(i int) (v judge.Verdict) {
-			p := proposals[i]
-			if p.Meanwhile == nil {
-				return s.try(ctx, p)
-			}
-			parallel.Do(func() { v = s.try(ctx, p) }, func() { p.Meanwhile(progress.Quiet(ctx)) })
-			return v
-		})
+		verdicts := parallel.Map(len(proposals), func(i int) judge.Verdict { return s.tryAndPrepare(ctx, proposals[i]) })
 		for i := 0; i < len(verdicts) && ctx.Err() == nil; i++ {
 			f.add(s.Judge, verdicts[i], proposals[i].Purpose)
 		}

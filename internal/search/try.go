@@ -30,6 +30,16 @@ func (s *Search) brief(r *criterion.Record, c tune.Candidate, e effort) tune.Set
 	return s.Settings.Brief(min(e.steps, tune.StepBudget(r, c)), e.tolerance)
 }
 
+// tryAndPrepare tries a proposal, and does the work that it has for the meantime.
+func (s *Search) tryAndPrepare(ctx context.Context, p Proposal) judge.Verdict {
+	if p.Meanwhile == nil {
+		return s.try(ctx, p)
+	}
+	var v judge.Verdict
+	parallel.Do(func() { v = s.try(ctx, p) }, func() { p.Meanwhile(progress.Quiet(ctx)) })
+	return v
+}
+
 // try tunes the starts of a proposal, and returns the verdict on the best.
 func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	field := slices.Concat(p.Starts...)
