@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/fcpd-go/fcpd/internal/scan"
-	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -65,8 +64,7 @@ func (e *BudgetError) Error() string {
 // withinBudget returns the result of a scan, or the error that it has missed the options' budget.
 func withinBudget(found *scan.Result, o *scan.Options) (*Result, error) {
 	res := (*Result)(found)
-	goal := search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
-	if !goal.Met(float64(res.HeldOutError)/100, res.Parameters) {
+	if !o.Goal().Met(float64(res.HeldOutError)/100, res.Parameters) {
 		return nil, &BudgetError{o.MaxError, o.MaxParameters, res}
 	}
 	return res, nil

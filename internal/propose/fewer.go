@@ -15,6 +15,8 @@ import (
 type FewerParameters struct {
 	// Only, if not nil, says which models this applies to.
 	Only func(c tune.Candidate) bool
+	// Damping shortens the step by which the others make up for the zeros. See [tune.Sparser].
+	Damping float64
 
 	from   *model.Model
 	offers []tune.Candidate // each with one more zero
@@ -36,7 +38,7 @@ func (p *FewerParameters) Propose(ctx context.Context, s *search.Search, f *sear
 		progress.Stage(ctx, "dropping parameters")
 		p.passes++
 		p.from = f.Best.Model
-		p.offers = tune.Sparser(ctx, s.Head, f.Best.Candidate, harmless)
+		p.offers = tune.Sparser(ctx, s.Head, f.Best.Candidate, harmless, p.Damping)
 	}
 	if len(p.offers) == 0 {
 		return nil

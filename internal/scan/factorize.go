@@ -35,8 +35,7 @@ type factorizer struct {
 	levels map[levelKey]level
 }
 
-func newFactorizer(o Options) *factorizer {
-	goal := &search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
+func newFactorizer(o Options, goal *search.Goal) *factorizer {
 	return &factorizer{o: o, goal: goal, levels: map[levelKey]level{}}
 }
 

@@ -36,10 +36,11 @@ func (sc *Scan) Result(ctx context.Context) (*Result, error) {
 	}
 	stages := sc.simulatedStages(sc.levelOf(sc.final))
 	stages = append(stages, Stage{Refine: fitting.RefineSimulation, SimulationError: new(common.TrainingError)})
-	chosen := sc.choose(f.Models)
 	var trials []Trial
 	for _, v := range sc.sizes(f.Models) {
-		trials = append(trials, Trial{sizeOf(v.Branches().Decoupled), percent(v.HeldOut), v.Model == chosen.Model})
+		size := sizeOf(v.Branches().Decoupled)
+		chosen := size.layout() == sizeOf(f.Best.Branches().Decoupled).layout()
+		trials = append(trials, Trial{size, percent(v.HeldOut), chosen})
 	}
 	return sc.result(ctx, common, sc.final, stages, trials)
 }

@@ -29,7 +29,7 @@ func Samples(ctx context.Context, samples *datasets.Samples, wiring *model.Model
 		return nil, err
 	}
 	ctx = fitting.Watch(ctx, o.Tuning)
-	fs := &functionScan{factorizer: newFactorizer(o)}
+	fs := &functionScan{factorizer: newFactorizer(o, new(o.Goal()))}
 	fs.space = sp
 	chosen := fs.run(ctx, wiring)
 	if err := ctx.Err(); err != nil {

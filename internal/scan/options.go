@@ -8,6 +8,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/limit"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -122,6 +123,11 @@ func (o *Options) checkTogether() error {
 		return fmt.Errorf("%d points are too few; the filters need %d or more", o.Points, leastPoints)
 	}
 	return nil
+}
+
+// Goal returns the options' bounds on the error and the size.
+func (o *Options) Goal() search.Goal {
+	return search.Goal{MaxError: o.MaxError, MaxParameters: o.MaxParameters}
 }
 
 func (o *Options) simulates() bool { return o.Refine == "" || o.Refine == fitting.RefineSimulation }

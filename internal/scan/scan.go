@@ -44,10 +44,10 @@ type Scan struct {
 
 // New prepares the scan of a model that matches the search's record. The options have to be complete.
 func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Scan, error) {
-	sc := &Scan{factorizer: newFactorizer(o), s: s, source: tune.Start(s.Record, m)}
+	sc := &Scan{Family: &search.Family{Goal: o.Goal()}, s: s, source: tune.Start(s.Record, m)}
+	sc.factorizer = newFactorizer(o, &sc.Family.Goal)
 	sc.tuningFollows = o.simulates()
-	sc.Family = sc.family()
-	sc.goal = &sc.Family.Goal
+	sc.listProposers()
 	sc.visited = sc.source
 	if sc.source.Diverged() {
 		sc.visited = tune.Recover(s.Record, sc.source)
@@ -79,13 +79,14 @@ func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Sca
 	return sc, err
 }
 
-func (sc *Scan) family() *search.Family {
+func (sc *Scan) listProposers() {
 	source := sc.source.Model
 	bases := []model.Basis{cmp.Or(sc.o.Basis, model.BasisPolynomial)}
 	if sc.o.eitherBasis(source) {
 		bases = append(bases, model.BasisSpline)
 	}
-	f := &search.Family{Name: fmt.Sprintf("%s, %s branches", source.Kind, bases[0]), Goal: *sc.goal}
+	f := sc.Family
+	f.Name = fmt.Sprintf("%s, %s branches", source.Kind, bases[0])
 	f.Proposers = append([]search.Proposer{search.Once(sc.linearPart)}, sc.growers(bases)...)
 	f.Polishers = sc.polishers()
 	f.Resume = func() {
@@ -95,7 +96,6 @@ func (sc *Scan) family() *search.Family {
 	f.Choose = sc.choose
 	f.Finish = sc.finish
 	f.Warnings = sc.warn
-	return f
 }
 
 func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
@@ -108,13 +108,18 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 }
 
 func (sc *Scan) polishers() []search.Proposer {
-	polishers := []search.Proposer{&pruning{Scan: sc}, &smallerShape{Scan: sc}, search.Once(sc.converged)}
+	smaller := search.Together(&pruning{Scan: sc}, &smallerShape{Scan: sc})
+	polishers := []search.Proposer{smaller, search.Once(sc.converged)}
 	if !sc.o.Sparse {
 		return polishers
 	}
 	// The zeros of a state-space model would depend on its basis.
 	hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
-	return append(polishers, new(propose.FewerInputs), &propose.FewerParameters{Only: hasNoStates})
+	// Branches are not linear in their parameters, so a long step that makes up for a zero may ruin the fit.
+	// A second pass looks for the zeros that need only a short one.
+	const damping = 1e-5
+	return append(polishers, new(propose.FewerInputs),
+		&propose.FewerParameters{Only: hasNoStates}, &propose.FewerParameters{Only: hasNoStates, Damping: damping})
 }
 
 // inBasis is the part of a scan that has one basis. Its first branch has the given shape.

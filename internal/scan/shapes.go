@@ -94,12 +94,17 @@ func sizeOf(f *model.Decoupled) Size {
 	return Size{len(f.Branches), shape.Degree, shape.Knots, f.Parameters()}
 }
 
+// layout keeps the number and the shape of the branches. Models that differ only by their zeros have the same.
+func (s Size) layout() Size {
+	s.Parameters = 0
+	return s
+}
+
 // bestOfEachSize keeps, for each number and shape of branches, the first of some models in the given order.
 func bestOfEachSize[T any](models []T, function func(T) *model.Decoupled, order func(a, b T) int) []T {
 	seen := map[Size]bool{}
 	return slices.DeleteFunc(slices.SortedStableFunc(slices.Values(models), order), func(m T) bool {
-		size := sizeOf(function(m))
-		size.Parameters = 0
+		size := sizeOf(function(m)).layout()
 		repeated := seen[size]
 		seen[size] = true
 		return repeated

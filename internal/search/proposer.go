@@ -45,6 +45,16 @@ func Either(first, second ProposerFunc) Proposer {
 	})
 }
 
+// Together returns a proposer that asks all of some proposers in each round, so that their starts are tuned side by side.
+func Together(proposers ...Proposer) Proposer {
+	return ProposerFunc(func(ctx context.Context, s *Search, f *Family) (proposals []Proposal) {
+		for _, p := range proposers {
+			proposals = append(proposals, p.Propose(ctx, s, f)...)
+		}
+		return proposals
+	})
+}
+
 // A Proposal is rival starts, scored on the head, of which the best becomes one model of the family.
 type Proposal struct {
 	Purpose Purpose

@@ -231,3 +231,25 @@ func TestWorkBesideAProposalIsDoneBeforeTheNextRoundAndNotReported(t *testing.T)
 	assert.True(t, foundPrepared)
 	assert.Equal(t, []string{"line: second"}, stages)
 }
+
+func TestAModelThatTheHeadHasSettledTakesOneStepOnAllRows(t *testing.T) {
+	data := testplant.Noisy(testplant.Drive(lag, 2*search.HeadRows, 1, 1), 10, 1)
+	ctx, s := begin(t, data, fitting.Tuning{})
+	l := newLine(1.1)
+	s.Run(ctx, l.Family)
+	res, err := s.Finish(ctx, l.Family)
+	require.NoError(t, err)
+	assert.Equal(t, l.Best.Steps+1, res.Steps)
+}
+
+func TestTogetherAsksAllInEachRoundUntilNoneHasMore(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	var modelsSeen []int
+	watcher := search.ProposerFunc(func(_ context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+		modelsSeen = append(modelsSeen, len(f.Models))
+		return nil
+	})
+	both := search.Together(&gains{left: []float64{1.1}}, &gains{left: []float64{1.2, 1.3}}, watcher)
+	s.Run(ctx, &search.Family{Proposers: []search.Proposer{both}})
+	assert.Equal(t, []int{0, 2, 3}, modelsSeen)
+}

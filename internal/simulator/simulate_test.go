@@ -149,6 +149,13 @@ func TestMeasuredFramesHoldTheMeasuredLags(t *testing.T) {
 	assert.Equal(t, []float64{20, 3}, frames.Arguments(nil, 3))
 }
 
+func TestAProjectionWeighsTheArgumentsOfEachSimulatedSample(t *testing.T) {
+	m := testplant.Typed("y(k) = 0.5*y(k-2) + u(k-1)")
+	m.Function.(*model.Polynomial).Center = []float64{5, 1}
+	frames := simulator.Measured(m, experiment([]float64{1, 2, 3, 4}, []float64{10, 20, 30, 40}))
+	assert.Equal(t, []float64{105, 215}, frames.Projection([]float64{1, 100}))
+}
+
 func TestReplayGivesBackTheArgumentsOfARun(t *testing.T) {
 	m := testplant.Form{Kind: model.StateSpace}.Model(1)
 	e := driven(m, 20)

@@ -96,6 +96,18 @@ func (t *Trajectory) Arguments(dst []float64, k int) []float64 {
 	return dst
 }
 
+// Projection returns vᵀ(p − center) at each simulated sample.
+func (t *Trajectory) Projection(v []float64) []float64 {
+	z := make([]float64, max(0, t.Len-t.Start))
+	for k := range z {
+		at := t.at(t.Start + k)
+		for i, offset := range t.offsets {
+			z[k] += v[i] * (t.frames[at+offset] - t.center[i])
+		}
+	}
+	return z
+}
+
 // Measured returns the frames that hold the measured outputs of a NARX model, in place of simulated ones.
 func Measured(m *model.Model, e *datasets.Experiment) *Trajectory {
 	t := NewTrajectory(m, e, e.Len())

@@ -5,6 +5,8 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -34,24 +36,20 @@ func WithBranches(r *criterion.Record, c Candidate, s branches.Set) Candidate {
 func Projections(r *criterion.Record, c Candidate) [][]float64 {
 	const samples = 1500
 	f, stride := c.Branches(), 1+r.Data.Len()/samples
-	z := make([][]float64, len(f.Branches))
-	for i := range z {
-		z[i] = []float64{math.Inf(1), math.Inf(-1)}
-	}
-	var p []float64
-	for _, run := range Runs(r, c) {
-		for k := run.Start; k < run.Len; k++ {
-			p = run.Arguments(p, k)
-			for i := range z {
-				v := f.Z(i, p)
-				z[i][0], z[i][1] = min(z[i][0], v), max(z[i][1], v)
-				if k%stride == 0 {
-					z[i] = append(z[i], v)
+	runs := Runs(r, c)
+	return parallel.Map(len(f.Branches), func(i int) []float64 {
+		z := []float64{math.Inf(1), math.Inf(-1)}
+		for _, run := range runs {
+			values := run.Projection(linalg.Column(f.V, i))
+			for k, v := range values {
+				z[0], z[1] = min(z[0], v), max(z[1], v)
+				if (run.Start+k)%stride == 0 {
+					z = append(z, v)
 				}
 			}
 		}
-	}
-	return z
+		return z
+	})
 }
 
 // Reshape refits the branches of a decoupled candidate, in a shape, on the range that its simulation covers.

@@ -17,8 +17,9 @@ import (
 
 // Sparser returns a candidate with one parameter fewer, two fewer and so on, for as long as the
 // linearised cost rises by no more than the Bayesian information criterion allows, or than the
-// given share. The others move to make up for each. The candidates are not scored.
-func Sparser(ctx context.Context, r *criterion.Record, c Candidate, share float64) []Candidate {
+// given share. The others move to make up for each, by a step with the given damping relative to the diagonal of JᵀJ.
+// The candidates are not scored.
+func Sparser(ctx context.Context, r *criterion.Record, c Candidate, share, damping float64) []Candidate {
 	p := newProblem(ctx, r, c, false)
 	if p == nil {
 		return nil
@@ -27,7 +28,7 @@ func Sparser(ctx context.Context, r *criterion.Record, c Candidate, share float6
 	if len(order) == 0 {
 		return nil
 	}
-	gram, target := p.regression(order), len(p.cells)
+	gram, target := p.regression(order, damping), len(p.cells)
 	count := r.Count(c.Model.MaxLag())
 	independent := count / criterion.Redundancy(r.Errors(p.current.runs))
 	var offers []Candidate
@@ -54,15 +55,15 @@ func Sparser(ctx context.Context, r *criterion.Record, c Candidate, share float6
 }
 
 // regression returns JᵀJ for some unknowns, with a last column that makes their present values the solution.
-func (p *problem) regression(unknowns []int) *mat.SymDense {
-	const relativeShift, leastShift = 1e-12, 1e-300
+func (p *problem) regression(unknowns []int, damping float64) *mat.SymDense {
+	const leastDamping, leastShift = 1e-12, 1e-300
 	target := len(p.cells)
 	gram := mat.NewSymDense(target+1, nil)
 	for _, i := range unknowns {
 		for _, j := range unknowns {
 			v := p.equations().At(i, j)
 			if i == j {
-				v += relativeShift*v + leastShift
+				v += max(damping, leastDamping)*v + leastShift
 			}
 			gram.SetSym(i, j, v)
 			gram.SetSym(i, target, gram.At(i, target)+v*p.current.unknowns[j])

@@ -120,7 +120,7 @@ type Run struct{ From, Length int }
 
 // Runs cuts a signal into its stretches of equal values.
 func Runs(x []float64) []Run {
-	var runs []Run
+	runs := make([]Run, 0, len(x))
 	for k, v := range x {
 		if k > 0 && v == x[k-1] {
 			runs[len(runs)-1].Length++
