@@ -24,6 +24,8 @@ type reduction struct {
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
 	ranOutOfWork bool
+	// ranOutOfRows says that some model with branches was dropped, since the record is too short to score it.
+	ranOutOfRows bool
 }
 
 // A test says whether a family has some role.
@@ -89,10 +91,12 @@ func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 // They fit the held-out rows from any start, so their scores say nothing.
 func (r *reduction) discardInterpolating() {
 	values := r.Record.Count(0)
-	r.discard(func(f *search.Family) bool {
+	interpolates := func(f *search.Family) bool {
 		m := f.Best.Model
 		return f.Found() && !simulator.IsLinear(m) && 2*float64(m.Parameters()) > values
-	})
+	}
+	r.ranOutOfRows = r.ranOutOfRows || len(r.those(isDecoupled, interpolates)) > 0
+	r.discard(interpolates)
 }
 
 func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.Kind == kind }

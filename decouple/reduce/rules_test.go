@@ -4,7 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -131,12 +133,15 @@ func TestRivalsAreComparedOnAllRowsIfTheHeadHasMisled(t *testing.T) {
 	}
 	const line = "y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)*u(k-1)"
 	plant := testplant.Typed(line + " + 0.1*u(k-1)^2*u(k)")
+	var farBehind *search.Family
 	offerBoth := func(ctx context.Context, r *reduction) {
+		farBehind = runTyped(ctx, r, testplant.Typed("y(k) = u(k) + 0.3*u(k)*u(k-1)"))
 		small := runTyped(ctx, r, testplant.Typed(line))
 		require.Equal(t, small, r.best([]*search.Family{runTyped(ctx, r, plant), small}))
 	}
 	res := inStages(t, testplant.Noisy(testplant.Respond(plant, u), 1, 1), model.NARX, stages[0], offerBoth)
 	assert.InDelta(t, 1, float64(res.HeldOutError), 0.1)
+	assert.False(t, farBehind.Finished(), "only close rivals are worth all rows")
 }
 
 func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
@@ -171,6 +176,7 @@ func TestNoCurveIsChosenThatHasAParameterForEveryOtherRow(t *testing.T) {
 	for seed := range uint64(4) {
 		res := inStages(t, testplant.Noisy(testplant.Drive(plant, 24, 1, seed), 2, seed), model.StateSpace, stages...)
 		assert.True(t, res.Decoupled == nil || res.Model.Parameters() <= 12, "seed %d: %d", seed, res.Model.Parameters())
+		assert.Equal(t, res.Decoupled == nil, strings.Contains(strings.Join(res.Warnings, ""), "too short to score"), seed)
 	}
 }
 
@@ -209,4 +215,11 @@ func TestErrorsOnTheHeadAreMarked(t *testing.T) {
 			assert.Equal(t, marked && !trial.Chosen, trial.FirstRows, "%d rows, %s", rows, trial.Description)
 		}
 	}
+}
+
+func TestAGoalThatTheTimeLimitLeftUnmetSaysSo(t *testing.T) {
+	t.Parallel()
+	data := testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2"), 300, 1, 1)
+	_, err := Run(t.Context(), data, Options{MaxError: 1, TimeLimit: time.Nanosecond})
+	assert.ErrorContains(t, err, "the time limit ended the search")
 }
