@@ -24,8 +24,8 @@ type reduction struct {
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
 	ranOutOfWork bool
-	// ranOutOfRows says that some model with branches was dropped, since the record is too short to score it.
-	ranOutOfRows bool
+	// discardedAScan says that the record was too short to score any model of some scan.
+	discardedAScan bool
 }
 
 // A test says whether a family has some role.
@@ -87,15 +87,10 @@ func (r *reduction) best(families []*search.Family) *search.Family {
 
 func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 
-// discardInterpolating drops the nonlinear models that have a parameter for every other measured value.
-// They fit the held-out rows from any start, so their scores say nothing.
+// discardInterpolating drops the families whose best model has a score that says nothing.
 func (r *reduction) discardInterpolating() {
-	values := r.Record.Count(0)
-	interpolates := func(f *search.Family) bool {
-		m := f.Best.Model
-		return f.Found() && !simulator.IsLinear(m) && 2*float64(m.Parameters()) > values
-	}
-	r.ranOutOfRows = r.ranOutOfRows || len(r.those(isDecoupled, interpolates)) > 0
+	interpolates := func(f *search.Family) bool { return f.Found() && r.Judge.Interpolates(f.Best) }
+	r.discardedAScan = r.discardedAScan || len(r.those(isDecoupled, interpolates)) > 0
 	r.discard(interpolates)
 }
 

@@ -23,7 +23,6 @@ import (
 // result polishes the contenders, and finishes the one that is chosen.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
 	r.Polish(ctx, r.those(isAnswer)...)
-	r.discardInterpolating()
 	chosen, agreement := r.choose()
 	// On all rows a model may miss the goal, or lose to another. The choice is then made again.
 	for open := r.unfinished(chosen); len(open) > 0; open = r.unfinished(chosen) {
@@ -51,7 +50,7 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.Warnings = append(slices.Clip(res.Warnings), "the models of this record are costly, so not all kinds were "+
 			"tried; `fcpd fit` and `fcpd decouple` can try others")
 	}
-	if r.ranOutOfRows && isLinear(chosen) {
+	if r.discardedAScan && isLinear(chosen) {
 		res.Warnings = append(slices.Clip(res.Warnings), "the record is too short to score some models with branches, "+
 			"so the plant may not be linear; measure for longer")
 	}

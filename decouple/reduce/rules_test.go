@@ -133,15 +133,21 @@ func TestRivalsAreComparedOnAllRowsIfTheHeadHasMisled(t *testing.T) {
 	}
 	const line = "y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)*u(k-1)"
 	plant := testplant.Typed(line + " + 0.1*u(k-1)^2*u(k)")
-	var farBehind *search.Family
+	var large, farBehind *search.Family
 	offerBoth := func(ctx context.Context, r *reduction) {
 		farBehind = runTyped(ctx, r, testplant.Typed("y(k) = u(k) + 0.3*u(k)*u(k-1)"))
 		small := runTyped(ctx, r, testplant.Typed(line))
-		require.Equal(t, small, r.best([]*search.Family{runTyped(ctx, r, plant), small}))
+		large = runTyped(ctx, r, plant)
+		require.Equal(t, small, r.best([]*search.Family{large, small}))
 	}
-	res := inStages(t, testplant.Noisy(testplant.Respond(plant, u), 1, 1), model.NARX, stages[0], offerBoth)
+	data := testplant.Noisy(testplant.Respond(plant, u), 1, 1)
+	res := inStages(t, data, model.NARX, stages[0], offerBoth)
 	assert.InDelta(t, 1, float64(res.HeldOutError), 0.1)
 	assert.False(t, farBehind.Finished(), "only close rivals are worth all rows")
+
+	_, err := run(t.Context(), data, Options{Kind: model.NARX, MaxParameters: 3}, []stage{stages[0], offerBoth})
+	require.NoError(t, err)
+	assert.False(t, large.Finished(), "nor is one that is too large to be the result")
 }
 
 func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
@@ -222,4 +228,38 @@ func TestAGoalThatTheTimeLimitLeftUnmetSaysSo(t *testing.T) {
 	data := testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2"), 300, 1, 1)
 	_, err := Run(t.Context(), data, Options{MaxError: 1, TimeLimit: time.Nanosecond})
 	assert.ErrorContains(t, err, "the time limit ended the search")
+}
+
+func TestAnInterruptOnALongRecordScoresTheModelsSoFarOnAllRows(t *testing.T) {
+	t.Parallel()
+	const line = "y(k) = 0.5*y(k-1) + u(k)"
+	plant := testplant.Typed(line + " + 0.3*u(k)^2")
+	data := testplant.Noisy(testplant.Drive(plant, 2*search.HeadRows, 1, 1), 1, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	var curve *search.Family
+	offerAndInterrupt := func(ctx context.Context, r *reduction) {
+		curve = runTyped(ctx, r, plant)
+		require.NoError(t, r.FinishAll(ctx, r.those(isLinear)...))
+		cancel()
+	}
+	_, err := run(ctx, data, Options{Kind: model.NARX}, []stage{linearModels, offerAndInterrupt})
+	var interrupted *InterruptedError
+	require.ErrorAs(t, err, &interrupted)
+	assert.InDelta(t, 1, float64(interrupted.Best.HeldOutError), 0.1)
+	assert.NotEqual(t, curve.Best.HeldOut, curve.Latest().HeldOut)
+}
+
+// The curve's model lacks a faint term of the linear plant, and has half the parameters of a state-space model.
+func TestACurveThatPredictsWorseThanTheLinearModelLosesHoweverSmallItIs(t *testing.T) {
+	t.Parallel()
+	const line = "y(k) = 1.2*y(k-1) - 0.6*y(k-2) + u(k-1)"
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(line+" + 0.008*u(k) + 0.008*u(k-2)"), 2000, 1, 1), 2, 1)
+	offerCurve := func(ctx context.Context, r *reduction) {
+		linear := r.best(r.those(isLinear))
+		curve := runTyped(ctx, r, testplant.Typed(line+" + 0.0001*u(k)^2"))
+		require.Greater(t, curve.Best.HeldOut, linear.Best.HeldOut)
+		require.True(t, r.Judge.Prefers(curve.Best, linear.Best))
+	}
+	res := inStages(t, data, model.StateSpace, linearModels, offerCurve)
+	assert.Equal(t, res.Linear.Model, res.Model)
 }

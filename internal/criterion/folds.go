@@ -75,10 +75,10 @@ func (r *Record) Head(samples int) *Record {
 
 // resembles reports whether the outputs of a part of a record move as those of the whole do, and no input is idle.
 func (r *Record) resembles(whole *Record) bool {
-	const leastSpread, largestShift, leastInputSpread = 0.8, 0.3, 0.5 // in standard deviations
+	const leastSpread, largestShift, idleSpread = 0.8, 0.3, 0.1 // in standard deviations
 	part := r.clone().measure()
 	for i, own := range part.Inputs {
-		if s := whole.Inputs[i]; !s.Constant() && own.Std < leastInputSpread*s.Std {
+		if s := whole.Inputs[i]; !s.Constant() && own.Std < idleSpread*s.Std {
 			return false
 		}
 	}

@@ -60,3 +60,12 @@ func TestHeadGrowsUntilEveryInputHasMoved(t *testing.T) {
 	clear(late[:3000])
 	assert.Equal(t, 4000, testplant.Prepared(testplant.Record(late, output)).Head(1000).Rows())
 }
+
+func TestHeadDoesNotGrowForAnInputThatOnlyMovesMoreLater(t *testing.T) {
+	output := testplant.Gaussian(testplant.Rand(1), 10_000, 1)
+	input := testplant.Gaussian(testplant.Rand(2), 10_000, 1)
+	input[9000] = -500
+	assert.Equal(t, 1000, testplant.Prepared(testplant.Record(input, output)).Head(1000).Rows())
+	constant := slices.Repeat([]float64{0.1}, len(output))
+	assert.Equal(t, 1000, testplant.Prepared(testplant.Record(constant, output)).Head(1000).Rows())
+}

@@ -56,7 +56,7 @@ const credibleRatio = 1.3
 
 // eligible lists the good models that may take the chosen one's place. They are measured against the most accurate,
 // since poor models that are alike would otherwise elect one of their own. No integrator comes in by this vote:
-// the new input has the record's mean, so it does not show what a false one does to any other.
+// the new input has the record's mean, so it cannot show that a false integrator drifts under an input with another.
 func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	least := chosen.HeldOut
 	for _, i := range good {

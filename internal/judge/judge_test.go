@@ -95,3 +95,19 @@ func TestALineOfSearchIsPursuedWhileItGainsFastEnough(t *testing.T) {
 	assert.True(t, pursued(4, 3, 2.5, 2))
 	assert.True(t, pursued(1.1, 1.1, 1.1, 1.1), "polishing may still close that gap")
 }
+
+func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
+	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2")
+	data := testplant.Drive(curve, 24, 1, 1)
+	interpolates := func(m *model.Model) bool {
+		j := judge.New(testplant.Prepared(data), tune.Settings{}, judge.DefaultPolicy())
+		return j.Interpolates(judge.Verdict{Candidate: tune.Candidate{Model: m}})
+	}
+	assert.False(t, interpolates(curve))
+	assert.False(t, interpolates(taps(15)), "a linear model")
+	data.MissingOutputs = true
+	for k := 10; k < 20; k++ {
+		data.Experiments[0].Y[0][k] = math.NaN()
+	}
+	assert.True(t, interpolates(curve))
+}

@@ -2,6 +2,7 @@ package judge
 
 import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -43,6 +44,12 @@ func (j *Judge) DeadTimePays(with, without Verdict) bool {
 func (j *Judge) ShortRecord() bool {
 	const shortRows = 2000
 	return j.Record.Rows() < shortRows
+}
+
+// Interpolates reports whether a nonlinear model has a parameter for every other measured value.
+// It then fits the held-out rows from any start, so its score says nothing.
+func (j *Judge) Interpolates(v Verdict) bool {
+	return 2*float64(v.Model.Parameters()) > j.Record.Count(0) && !simulator.IsLinear(v.Model)
 }
 
 // WorthExtending reports whether a model may catch up with the leader once both have more terms or branches.

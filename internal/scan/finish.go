@@ -39,6 +39,7 @@ func (sc *Scan) Result(ctx context.Context) (*Result, error) {
 	var trials []Trial
 	for _, v := range sc.sizes(f.Models) {
 		size := sizeOf(v.Branches().Decoupled)
+		// The best model may have gained zeros since it was listed.
 		chosen := size.layout() == sizeOf(f.Best.Branches().Decoupled).layout()
 		trials = append(trials, Trial{size, percent(v.HeldOut), chosen})
 	}

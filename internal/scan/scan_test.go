@@ -187,3 +187,28 @@ func TestTheSecondPassForZerosOffersABetterStart(t *testing.T) {
 	passes := f.Polishers[len(f.Polishers)-2:]
 	assert.Less(t, errorOfOffer(passes[1]), errorOfOffer(passes[0])/5)
 }
+
+func TestAScanPassesOverModelsThatAreTooLargeForTheRecord(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	plant := testplant.Typed(linear + " + 0.5*u(k)^2 + 0.5*u(k-1)^3")
+	scan := func(rows int, o Options) *search.Family {
+		return scanned(t, linear, testplant.Noisy(testplant.Drive(plant, rows, 1, 1), 1, 1), o)
+	}
+	assert.Equal(t, 2, scan(60, Options{Degree: 3}).Best.BranchCount())
+	assert.Equal(t, 1, scan(24, Options{Degree: 3}).Best.BranchCount())
+	assert.Equal(t, 2, scan(24, Options{Degree: 3, Branches: 2}).Best.BranchCount(), "unless there is no other")
+}
+
+func TestTheTableMarksTheSizeOfTheResultWhateverTheGoalHasBecome(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	ctx, sc := prepared(t, linear, response(linear+" + 0.5*u(k)^2 + 0.5*u(k-1)^3"), Options{Degree: 3})
+	_, err := sc.Run(ctx)
+	require.NoError(t, err)
+	sc.Family.Goal.MaxError = 99
+	res, err := sc.Result(ctx)
+	require.NoError(t, err)
+	for i, trial := range res.Scan {
+		assert.Equal(t, i+1, trial.Branches)
+		assert.Equal(t, trial.Branches == 2, trial.Chosen)
+	}
+}

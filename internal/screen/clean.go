@@ -17,9 +17,10 @@ import (
 // A pilot model takes as long as a small fit. The tests here spare it a record on which it could find nothing.
 
 // mayHaveBadSamples reports whether an output stands still, or has a sample that those around it do not explain.
-// Beside a gap it cannot tell, since the values that fill one follow their neighbours.
+// It says so of any record with a gap, since the values that fill a gap would hide a spike beside it.
 func mayHaveBadSamples(r *criterion.Record) bool {
-	const residualShare = 0.3 // the samples of a wide spike explain each other, but leave about half of it
+	// The samples of a wide spike explain each other, and leave about half of its height. This share stays below that.
+	const residualShare = 0.3
 	if hasGaps(r) || stuckSamples(r) != nil {
 		return true
 	}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -56,11 +57,19 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 		if judge.Replaces(v, f.Best) && !losesGoal {
 			f.Best = v
 		}
-	case f.Choose != nil:
-		f.Models = append(f.Models, v)
-		f.Best = f.Choose(f.Models)
 	default:
 		f.Models = append(f.Models, v)
-		f.Best = j.Best(f.Models...)
+		// A model that is too large for the record is taken only if no other will do.
+		f.Best = f.choose(j, slices.DeleteFunc(slices.Clone(f.Models), j.Interpolates))
+		if !f.Found() {
+			f.Best = f.choose(j, f.Models)
+		}
 	}
+}
+
+func (f *Family) choose(j *judge.Judge, models []judge.Verdict) judge.Verdict {
+	if f.Choose == nil || len(models) == 0 {
+		return j.Best(models...)
+	}
+	return f.Choose(models)
 }

@@ -46,6 +46,7 @@ func Either(first, second ProposerFunc) Proposer {
 }
 
 // Together returns a proposer that asks all of some proposers in each round, so that their starts are tuned side by side.
+// One that has returned nothing is asked again for as long as another has proposals.
 func Together(proposers ...Proposer) Proposer {
 	return ProposerFunc(func(ctx context.Context, s *Search, f *Family) (proposals []Proposal) {
 		for _, p := range proposers {

@@ -39,6 +39,10 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	if f.Warnings != nil {
 		warnings = f.Warnings(v)
 	}
+	if s.Judge.Interpolates(v) && r.Reserved() == nil {
+		warnings = append(warnings, fmt.Sprintf("the record is too short for %d parameters, so the held-out error "+
+			"says nothing; score the model on other data, or use a smaller one", v.Model.Parameters()))
+	}
 	res, err := s.Describe(ctx, r, v, warnings...)
 	if err == nil {
 		f.onAllRows = v
@@ -56,7 +60,7 @@ func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, ju
 	if f.Finish != nil {
 		c = f.Finish(ctx, j, c)
 	}
-	if c.Model == f.Best.Model {
+	if r == s.Head && c.Model == f.Best.Model {
 		return r, f.Best
 	}
 	return r, j.Verdict(ctx, c)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"sort"
+	"strings"
 	"testing"
 	"time"
 
@@ -252,4 +253,22 @@ func TestTogetherAsksAllInEachRoundUntilNoneHasMore(t *testing.T) {
 	both := search.Together(&gains{left: []float64{1.1}}, &gains{left: []float64{1.2, 1.3}}, watcher)
 	s.Run(ctx, &search.Family{Proposers: []search.Proposer{both}})
 	assert.Equal(t, []int{0, 2, 3}, modelsSeen)
+}
+
+func TestAModelThatIsTooLargeForTheRecordComesWithAWarning(t *testing.T) {
+	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3")
+	warns := func(rows int, o fitting.Tuning) bool {
+		ctx, s := begin(t, testplant.Drive(curve, rows, 1, 1), o)
+		offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
+			return search.Tune.Propose(tune.Start(s.Head, curve))
+		}
+		f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
+		s.Run(ctx, f)
+		res, err := s.Finish(ctx, f)
+		require.NoError(t, err)
+		return strings.Contains(strings.Join(res.Warnings, ""), "too short for 9 parameters")
+	}
+	assert.True(t, warns(17, fitting.Tuning{}))
+	assert.False(t, warns(40, fitting.Tuning{}))
+	assert.False(t, warns(22, fitting.Tuning{NoRefit: true}), "rows that no fit has seen score it truly")
 }
