@@ -42,17 +42,21 @@ func (s *shell) timeRatio(turns int, slow, fast string) float64 {
 
 func BenchmarkThreads(b *testing.B) {
 	r := silverbox(b)
-	for _, job := range []struct{ name, command string }{
-		{"fit", silverboxFit + " -o full.json"},
-		{"scan", "decouple full.json --branches 1-4 -o small.json"},
-		{"reduce", "reduce --dir out"},
+	const shortTurns = 25 // a short run needs many, for both sides to meet a quiet spell of the machine
+	for _, job := range []struct {
+		name, command string
+		turns         int
+	}{
+		{"fit", silverboxFit + " -o full.json", shortTurns},
+		{"scan", "decouple full.json --branches 1-4 -o small.json", shortTurns},
+		{"reduce", "reduce --dir out", 8},
 	} {
 		line := " fcpd " + job.command + " " + r.training
-		b.ReportMetric(r.timeRatio(5, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), job.name+"-speedup")
+		b.ReportMetric(r.timeRatio(job.turns, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), job.name+"-speedup")
 	}
 	// Two programs that share nothing show what the machine's second core is worth at present.
 	one := "GOMAXPROCS=1 fcpd decouple full.json --branches 1-4 " + r.training + " -o "
-	b.ReportMetric(2*r.timeRatio(5, one+"a.json", one+"a.json & "+one+"b.json; wait"), "machine-speedup")
+	b.ReportMetric(2*r.timeRatio(shortTurns, one+"a.json", one+"a.json & "+one+"b.json; wait"), "machine-speedup")
 }
 
 func BenchmarkSamples(b *testing.B) {

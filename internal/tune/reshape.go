@@ -40,9 +40,9 @@ func Projections(r *criterion.Record, c Candidate) [][]float64 {
 	return parallel.Map(len(f.Branches), func(i int) []float64 {
 		z := []float64{math.Inf(1), math.Inf(-1)}
 		for _, run := range runs {
-			values := run.Projection(linalg.Column(f.V, i))
-			for k, v := range values {
-				z[0], z[1] = min(z[0], v), max(z[1], v)
+			for k, v := range run.Projection(linalg.Column(f.V, i)) {
+				z[0] = min(z[0], v)
+				z[1] = max(z[1], v)
 				if (run.Start+k)%stride == 0 {
 					z = append(z, v)
 				}
