@@ -36,12 +36,12 @@ func (sc *Scan) Result(ctx context.Context) (*Result, error) {
 	}
 	stages := sc.simulatedStages(sc.levelOf(sc.final))
 	stages = append(stages, Stage{Refine: fitting.RefineSimulation, SimulationError: new(common.TrainingError)})
+	// The best model may have gained zeros since it was listed.
+	chosen := sizeOf(f.Best.Branches().Decoupled).layout()
 	var trials []Trial
 	for _, v := range sc.sizes(f.Models) {
 		size := sizeOf(v.Branches().Decoupled)
-		// The best model may have gained zeros since it was listed.
-		chosen := size.layout() == sizeOf(f.Best.Branches().Decoupled).layout()
-		trials = append(trials, Trial{size, percent(v.HeldOut), chosen})
+		trials = append(trials, Trial{size, percent(v.HeldOut), size.layout() == chosen})
 	}
 	return sc.result(ctx, common, sc.final, stages, trials)
 }

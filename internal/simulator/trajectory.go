@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/numeric/kernel"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -99,10 +100,11 @@ func (t *Trajectory) Arguments(dst []float64, k int) []float64 {
 // Projection returns vᵀ(p − center) at each simulated sample.
 func (t *Trajectory) Projection(v []float64) []float64 {
 	z := make([]float64, max(0, t.Len-t.Start))
+	centered := kernel.Scratch(len(v))
 	for k := range z {
-		at := t.at(t.Start + k)
-		for i, offset := range t.offsets {
-			z[k] += v[i] * (t.frames[at+offset] - t.center[i])
+		t.gather(centered, t.frames, t.at(t.Start+k))
+		for i, p := range centered {
+			z[k] += v[i] * p
 		}
 	}
 	return z
