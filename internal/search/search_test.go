@@ -271,4 +271,5 @@ func TestAModelThatIsTooLargeForTheRecordComesWithAWarning(t *testing.T) {
 	assert.True(t, warns(17, fitting.Tuning{}))
 	assert.False(t, warns(40, fitting.Tuning{}))
 	assert.False(t, warns(22, fitting.Tuning{NoRefit: true}), "rows that no fit has seen score it truly")
+	assert.False(t, warns(17, fitting.Tuning{NoRefit: true}), "even on the record that is warned of above")
 }
