@@ -45,9 +45,39 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 	if math.IsInf(best.cost, 1) && to-from > p.states {
 		return f.solve(p.InitialState(e, from, (from+to)/2)).state
 	}
-	if start := f.otherStart(); start != nil {
+	if start := p.otherStart(e, from, min(to, from+usualWarmup)); start != nil {
 		if other := f.solve(start); other.squares < best.squares {
 			best = other
+		}
+	}
+	return best.state
+}
+
+// otherStart returns the best of some states all over the training range, for a nonlinear model. An even output curve
+// hides the sign of the state, and friction may hide a speed, so a search from the middle ends in the wrong minimum.
+//
+// Each draw first takes a few steps without the prior. Else the states that the outputs show plainly would rank them.
+func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
+	const draws, mostStates = 16, 8 // so few draws find nothing among more
+	m := p.model
+	if m.StateRange == nil || m.States > mostStates || IsLinear(m) {
+		return nil
+	}
+	f := newStateFit(p, new(e.Slice(0, to)), from)
+	brief := estimation
+	brief.MaxSteps = 2
+	rng := rand.New(rand.NewPCG(1, 1))
+	best := stateTrial{cost: math.Inf(1)}
+	for range draws {
+		f.current.state = make([]float64, m.States)
+		for i, r := range m.StateRange {
+			f.current.state[i] = r.Lo + (r.Hi-r.Lo)*rng.Float64()
+		}
+		if cost := f.evaluate(&f.current); linalg.Finite(cost) {
+			lm.Minimize(context.Background(), f, cost, brief)
+		}
+		if f.current.cost < best.cost {
+			best = f.current
 		}
 	}
 	return best.state
@@ -85,29 +115,6 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 		f.scales = append(f.scales, cmp.Or(scale, 1))
 	}
 	return f
-}
-
-// otherStart returns the best of some states around the middle of the training range, for a nonlinear model.
-// An even output curve hides the sign of the state, and has no slope in the middle.
-func (f *stateFit) otherStart() []float64 {
-	const draws, mostStates = 16, 8 // so few draws find nothing among more
-	m := f.program.model
-	if m.StateRange == nil || m.States > mostStates || IsLinear(m) {
-		return nil
-	}
-	rng, least := rand.New(rand.NewPCG(1, 1)), math.Inf(1)
-	var best []float64
-	f.noise = 0
-	for range draws {
-		f.trial.state = make([]float64, m.States)
-		for i, r := range m.StateRange {
-			f.trial.state[i] = r.Lo + (r.Hi-r.Lo)*(rng.Float64()+rng.Float64())/2
-		}
-		if cost := f.evaluate(&f.trial); cost < least {
-			best, least = f.trial.state, cost
-		}
-	}
-	return best
 }
 
 // IsLinear reports whether a model's function is a polynomial of degree 1 or less, or has no branch yet.

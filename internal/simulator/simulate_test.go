@@ -188,6 +188,19 @@ func TestInitialStateIsFoundBehindAnEvenCurve(t *testing.T) {
 	assert.InDelta(t, 2, math.Abs(simulator.Compile(m).InitialState(e, 0, 3)[0]), 1e-6)
 }
 
+// The position shows plainly, and the speed only through a curve that turns back around the middle of its range.
+func TestInitialStateIsFoundBeyondATurnOfTheCurve(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\np(k+1) = p(k) + 0.001*v(k)^3 - 0.003*v(k)\ny(k) = p(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}, {Lo: -10, Hi: 10}}
+	m.OutputRange = m.StateRange[1:]
+	for _, planted := range [][]float64{{-2.8, 7}, {2.8, 7}, {-2.5, -4}, {2.5, -4}} {
+		e := experiment(make([]float64, 20), nil)
+		run, _ := simulator.Compile(m).From(e, 0, planted)
+		e.Y = [][]float64{output(run, 0)}
+		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 20), 1e-3)
+	}
+}
+
 func TestStateThatTheOutputsHardlyShowStaysInItsRange(t *testing.T) {
 	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 1e-6*b(k)")
 	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: 6, Hi: 8}}
