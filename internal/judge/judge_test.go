@@ -96,6 +96,19 @@ func TestALineOfSearchIsPursuedWhileItGainsFastEnough(t *testing.T) {
 	assert.True(t, pursued(1.1, 1.1, 1.1, 1.1), "polishing may still close that gap")
 }
 
+func TestACloseFitMakesUpForOnlyAPartOfTheHeldOutError(t *testing.T) {
+	j := judge.New(testplant.Prepared(testplant.Drive(taps(1), 240, 1, 1)), tuning, judge.DefaultPolicy())
+	scored := func(fitted, heldOut float64) judge.Verdict {
+		v := untuned(t, j, taps(1))
+		v.Error = fitted
+		v.HeldOut = heldOut
+		return v
+	}
+	leader := scored(0.01, 0.01)
+	assert.True(t, j.WorthExtending(scored(0.005, 0.03), leader))
+	assert.False(t, j.WorthExtending(scored(0.0001, 0.1), leader))
+}
+
 func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
 	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2")
 	data := testplant.Drive(curve, 24, 1, 1)
