@@ -124,7 +124,7 @@ func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.C
 		return c
 	}
 	// The other rows show what the head did not, and a few steps do not fit that.
-	return tune.Run(ctx, r, c, s.brief(r, c, converging))
+	return s.converge(ctx, r, c)
 }
 
 // Describe turns a verdict into a result, with the findings, the given warnings, and those on how the model behaves.

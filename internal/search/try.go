@@ -52,7 +52,7 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 	case Tune:
 		field = s.tuneFully(ctx, field)
 	case Converge:
-		field[0] = tune.Run(ctx, s.Head, field[0], s.brief(s.Head, field[0], converging))
+		field[0] = s.converge(ctx, s.Head, field[0])
 	case Simplify:
 		field[0] = tune.Run(ctx, s.Head, field[0], s.brief(s.Head, field[0], semifinal))
 	}
@@ -64,6 +64,13 @@ func (s *Search) try(ctx context.Context, p Proposal) judge.Verdict {
 		return v
 	})
 	return slices.MinFunc(verdicts, judge.ByMerit)
+}
+
+// converge tunes a candidate to a tight tolerance. That is a long way along a valley, where bent steps pay.
+func (s *Search) converge(ctx context.Context, r *criterion.Record, c tune.Candidate) tune.Candidate {
+	settings := s.brief(r, c, converging)
+	settings.Geodesic = true
+	return tune.Run(ctx, r, c, settings)
 }
 
 // tuneFully gives a full tuning run to the starts that still lead after a short one.

@@ -103,7 +103,7 @@ func cost(r *criterion.Record, program *simulator.Program, c Candidate, runs []c
 	var sum float64
 	for e := range runs {
 		run := &runs[e]
-		run.Trend = c.Trend
+		run.Trend = slices.Clone(c.Trend) // the tuner's next trial overwrites the candidate's
 		copy(run.State(0), c.States[e])
 		beyond := func(from, to int) bool { return to < run.Len && sum+r.Squares(*run, from, to) > bound }
 		if !program.Advance(run.Trajectory, r.Order(), beyond) {

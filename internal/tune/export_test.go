@@ -19,3 +19,11 @@ func Equations(r *criterion.Record, c Candidate, trend bool) (normal lm.Normal, 
 		return slices.Concat(r.Errors(p.trial.runs)...)
 	}
 }
+
+// Bend exposes [lm.Curved] for a candidate under a ridge, with the normal equations that go with it.
+func Bend(r *criterion.Record, c Candidate, trend bool) (normal lm.Normal, change func(step []float64) []float64) {
+	p := newProblem(context.Background(), r, c, trend)
+	p.assembler.keepRows()
+	p.setPrior(new(0.1))
+	return p.Linearize(), p.Change
+}

@@ -85,8 +85,10 @@ func (a *assembler) newNormal() lm.Normal {
 type stretch struct {
 	criterion.Stretch
 	part int
-	// carry is the assembler's at its start. It is kept only where there are folds.
+	// carry is the assembler's at its start. It is kept only where there are folds, or with the rows.
 	carry [][]float64
+	// rows has each output's padded rows of sensitivities, if the Jacobian is kept.
+	rows [][]float64
 }
 
 // cutStretches cuts the rows from start on where a fold begins or ends, and with split also into pieces of
@@ -138,7 +140,7 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 	}
 	parallel.InOrder(len(a.stretches), len(a.workers), func(worker, i int) {
 		s := a.stretches[i]
-		a.worker(worker).run(ctx, runs[s.Experiment], s.Stretch)
+		a.worker(worker).run(ctx, runs[s.Experiment], s)
 	}, func(worker, i int) {
 		s := a.stretches[i]
 		if ctx.Err() != nil {
@@ -147,7 +149,7 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 		if s.From == runs[s.Experiment].Start {
 			a.restart()
 		}
-		if len(a.parts) > 1 {
+		if len(a.parts) > 1 || s.rows != nil {
 			a.stretches[i].carry = linalg.Clone(a.carry)
 		}
 		a.normal = &a.parts[s.part]
@@ -178,13 +180,13 @@ func (a *assembler) restart() {
 }
 
 // resolve turns a row [a b] over the shared parameters and the memory into a + b·T, where T is the carry.
-func (a *assembler) resolve(dst []float64, row func(column int) float64) []float64 {
+func (a *assembler) resolve(dst []float64, carry [][]float64, row func(column int) float64) []float64 {
 	shared := len(a.layout.Shared)
 	for i := range shared {
 		dst[i] = row(i)
 	}
 	clear(dst[shared:])
-	for s, t := range a.carry {
+	for s, t := range carry {
 		floats.AddScaled(dst, row(shared+s), t)
 	}
 	return dst
@@ -210,7 +212,7 @@ func (a *assembler) foldOwn(gram *mat.SymDense, output, experiment int) {
 	first, residual := shared+a.layout.Memory, gram.SymmetricDim()-1
 	for column := first; column < residual; column++ {
 		unknown := a.ownFirst[output] + column - first
-		row := a.resolve(a.scratch, func(i int) float64 { return gram.At(i, column) })
+		row := a.resolve(a.scratch, a.carry, func(i int) float64 { return gram.At(i, column) })
 		a.normal.AddRow(unknown, 0, row[:shared])
 		for s, v := range row[shared:] {
 			a.normal.Add(unknown, state+s, v)
@@ -218,11 +220,19 @@ func (a *assembler) foldOwn(gram *mat.SymDense, output, experiment int) {
 		for other := first; other <= column; other++ {
 			a.normal.Add(unknown, a.ownFirst[output]+other-first, gram.At(other, column))
 		}
-		a.normal.Jtr[unknown] += gram.At(column, residual)
 	}
-	row := a.resolve(a.scratch, func(i int) float64 { return gram.At(i, residual) })
-	floats.Add(a.normal.Jtr[:shared], row[:shared])
-	floats.Add(a.normal.Jtr[state:][:a.states], row[shared:])
+	a.foldRow(a.normal.Jtr, a.carry, func(i int) float64 { return gram.At(i, residual) }, output, experiment)
+}
+
+// foldRow adds a row over the columns of an output to a vector over the unknowns.
+func (a *assembler) foldRow(dst []float64, carry [][]float64, row func(column int) float64, output, experiment int) {
+	shared := len(a.layout.Shared)
+	resolved := a.resolve(a.scratch, carry, row)
+	floats.Add(dst[:shared], resolved[:shared])
+	floats.Add(dst[a.firstState(experiment):][:a.states], resolved[shared:])
+	for i := range a.ownFirst[output+1] - a.ownFirst[output] {
+		dst[a.ownFirst[output]+i] += row(shared + a.layout.Memory + i)
+	}
 }
 
 // foldCommon adds aᵀa + EᵀT + TᵀE, with E = bᵀa + ½·bᵀb·T, for the rows [a b] and the carry T.
@@ -235,7 +245,7 @@ func (a *assembler) foldCommon(experiment int) {
 		}
 	}
 	for s, t := range a.carry {
-		e := a.resolve(a.scratch, func(i int) float64 {
+		e := a.resolve(a.scratch, a.carry, func(i int) float64 {
 			if i >= shared {
 				return a.common.At(i, shared+s) / 2
 			}
@@ -264,7 +274,7 @@ func (a *assembler) foldCommon(experiment int) {
 // pass takes the carry to the end of a stretch.
 func (a *assembler) pass(w *worker) {
 	for i, row := range w.MemoryRows() {
-		a.resolve(a.next[i], func(column int) float64 { return row[column] })
+		a.resolve(a.next[i], a.carry, func(column int) float64 { return row[column] })
 	}
 	a.carry, a.next = a.next, a.carry
 }

@@ -115,7 +115,10 @@ func (p *problem) Linearize() lm.Normal {
 	return *n
 }
 
-func (p *problem) Try(step []float64) float64 {
+func (p *problem) Try(step []float64) float64 { return p.try(step, p.current.cost) }
+
+// try moves the trial point, and returns its cost, or +Inf as soon as that passes a bound.
+func (p *problem) try(step []float64, bound float64) float64 {
 	t := &p.trial
 	floats.AddTo(t.unknowns, p.current.unknowns, step)
 	if !linalg.Finite(t.unknowns...) {
@@ -123,7 +126,7 @@ func (p *problem) Try(step []float64) float64 {
 	}
 	p.load(t)
 	p.program.Reload()
-	t.data = cost(p.record, p.program, p.work, t.runs, p.current.cost)
+	t.data = cost(p.record, p.program, p.work, t.runs, bound)
 	t.cost = t.data + penaltyCost(p.penalties, t.unknowns)
 	return t.cost
 }

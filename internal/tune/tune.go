@@ -25,6 +25,8 @@ type Settings struct {
 	Tolerance float64
 	// NearMinimum says that the start has been tuned on other rows of the record, so that one slow step may end the run.
 	NearMinimum bool
+	// Geodesic bends the steps along a curved valley, as [lm.Curved] describes. A step then takes a third longer.
+	Geodesic bool
 	// Trend fits a drift of each output along.
 	Trend bool
 	// Work, if not nil, has the work of each run added to it, as [StepWork] counts it.
@@ -60,6 +62,9 @@ func Run(ctx context.Context, r *criterion.Record, c Candidate, s Settings) Cand
 	p := newProblem(ctx, r, c, s.Trend)
 	if p == nil {
 		return c
+	}
+	if s.Geodesic {
+		p.assembler.keepRows()
 	}
 	p.work.damping = min(cmp.Or(c.damping, firstDamping), mostDamping)
 	p.round(s)

@@ -35,6 +35,49 @@ func checkEquations(t *testing.T, r *criterion.Record, c tune.Candidate, trend b
 		assert.InEpsilon(t, floats.Dot(jd, jd), quadratic, 1e-5)
 		assert.InEpsilon(t, floats.Dot(jd, errs(make([]float64, len(d)))), floats.Dot(d, normal.Jtr), 1e-4)
 	}
+	checkKeptJacobian(t, r, c, trend)
+}
+
+// checkKeptJacobian holds Jᵀ times the change in the residuals, over a tiny step d, to −JᵀJ·d.
+func checkKeptJacobian(t *testing.T, r *criterion.Record, c tune.Candidate, trend bool) {
+	t.Helper()
+	normal, change := tune.Bend(r, c, trend)
+	d := testplant.Gaussian(testplant.Rand(1), len(normal.Jtr), 1e-9)
+	got := change(d)
+	require.Len(t, got, len(d))
+	for i := range d {
+		var want, size float64
+		for j := range d {
+			want -= normal.At(i, j) * d[j]
+			size += math.Abs(normal.At(i, j) * d[j])
+		}
+		require.InDelta(t, want, got[i], 1e-3*size, "unknown %d", i)
+	}
+}
+
+func TestAJacobianThatIsTooLargeIsNotKept(t *testing.T) {
+	m := testplant.Form{Kind: model.StateSpace}.Model(1)
+	r := testplant.Prepared(testplant.Drive(m, 40_000, 1, 1))
+	normal, change := tune.Bend(r, tune.Start(r, m), false)
+	assert.Nil(t, change(make([]float64, len(normal.Jtr))))
+}
+
+// The output is nearly a line in the input, and the small rest shows how the gain is shared between two stages.
+func TestGeodesicStepsReachTheEndOfAValleySooner(t *testing.T) {
+	stages := func(first, second float64) *model.Model {
+		return testplant.Typed(fmt.Sprintf("x(k+1) = 0.5*x(k) + %g*u(k)\ny(k) = %g*x(k) + 0.001*x(k)^2", first, second))
+	}
+	r := testplant.Prepared(testplant.Drive(stages(1, 1), 300, 1, 1))
+	start := tune.Start(r, stages(0.2, 5))
+	for _, p := range form.Free(start.Model.Function, start.Held) {
+		start.Held[p.Name] = p.Nonlinear
+	}
+	steps := func(geodesic bool) int {
+		c := tune.Run(t.Context(), r, start, tune.Settings{Steps: 500, Tolerance: 1e-9, Geodesic: geodesic})
+		require.Less(t, c.Error, 1e-6)
+		return c.Steps
+	}
+	assert.Less(t, steps(true), steps(false)/3)
 }
 
 // The second experiment is long enough to be cut into stretches.

@@ -43,7 +43,7 @@ func newWorker(r *criterion.Record, m *model.Model, l simulator.Layout) *worker 
 	return w
 }
 
-func (w *worker) run(ctx context.Context, run criterion.Run, s criterion.Stretch) {
+func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
 	for _, gram := range w.grams {
 		gram.Reset()
 	}
@@ -60,6 +60,10 @@ func (w *worker) run(ctx context.Context, run criterion.Run, s criterion.Stretch
 			}
 			if w.filters != nil {
 				row = w.filters[j].apply(row)
+			}
+			if s.rows != nil {
+				padded := kernel.Pad(last + 1)
+				copy(s.rows[j][(k-s.From)*padded:][:padded], row)
 			}
 			if k < scored {
 				continue

@@ -113,10 +113,12 @@ type damped struct {
 	shift  []float64
 	step   []float64
 	solver arrowSolver
+	bend   *bend // along this linearisation's first step, or nil
 }
 
 func (d *damped) load(n Normal) {
 	d.Normal = n
+	d.bend = nil
 	if d.scale == nil {
 		size := len(n.Jtr)
 		d.scale, d.shift, d.step = make([]float64, size), make([]float64, size), make([]float64, size)
@@ -134,6 +136,7 @@ func (d *damped) descend(ctx context.Context, p Problem, res *Result, tolerance 
 			if !(predicted > worthwhile*res.Cost) {
 				break
 			}
+			d.followBend(p)
 			if trial := p.Try(d.step); trial < res.Cost {
 				g := 2*(res.Cost-trial)/predicted - 1
 				res.Damping = max(minDamping, res.Damping*max(0.2, 1-g*g*g))
