@@ -32,17 +32,26 @@ func (s *Result) dropMarkers() {
 	s.outliers = markers
 }
 
+// reachesFar reports whether some value is so many median distances from the median. No half of the values is narrower
+// than that distance, so without such a value there is no wide gap, and no need to sort.
+func reachesFar(values []float64, times float64) bool {
+	distances := slices.Clone(values)
+	floats.AddConst(-series.Median(values), distances)
+	distances = series.Abs(distances)
+	return slices.Max(distances) > times*series.Median(distances)
+}
+
 // bulkOf returns the range of the values that no wide gap parts from the middle half. Beyond such a gap
 // they have to be few or all alike, since a second level of a quick plant is neither.
 func bulkOf(y []float64) model.Range {
 	const wide, few, leastValues = 10, 0.02, 20
 	bulk := model.Range{Lo: math.Inf(-1), Hi: math.Inf(1)}
 	sorted := slices.DeleteFunc(slices.Clone(y), math.IsNaN)
-	slices.Sort(sorted)
 	n := len(sorted)
-	if n < leastValues {
+	if n < leastValues || !reachesFar(sorted, wide) {
 		return bulk
 	}
+	slices.Sort(sorted)
 	stray := func(values []float64) bool {
 		return float64(len(values)) <= max(1, few*float64(n)) || len(slices.Compact(slices.Clone(values))) <= 2 &&
 			len(slices.Compact(slices.Clone(sorted))) > leastValues
