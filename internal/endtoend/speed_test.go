@@ -42,18 +42,23 @@ func (s *shell) timeRatio(turns int, slow, fast string) float64 {
 
 func BenchmarkThreads(b *testing.B) {
 	r := silverbox(b)
-	const shortTurns = 25 // a short run needs many, for both sides to meet a quiet spell of the machine
+	const shortTurns, longTurns = 25, 8 // a short run needs many, for both sides to meet a quiet spell of the machine
 	for _, job := range []struct {
 		name, command string
 		turns         int
 	}{
 		{"fit", silverboxFit + " -o full.json", shortTurns},
 		{"scan", "decouple full.json --branches 1-4 -o small.json", shortTurns},
-		{"reduce", "reduce --dir out", 8},
+		{"reduce", "reduce --dir out", longTurns},
 	} {
 		line := " fcpd " + job.command + " " + r.training
 		b.ReportMetric(r.timeRatio(job.turns, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), job.name+"-speedup")
 	}
+	// A scan of a larger model spends less of its time in reading and screening.
+	hysteresis := boucWen(b)
+	hysteresis.run("fcpd fit statespace --states 3 --degree 3 -o full.json " + hysteresis.training)
+	line := " fcpd decouple full.json --branches 6 --degree 7 -o small.json " + hysteresis.training
+	b.ReportMetric(hysteresis.timeRatio(longTurns, "GOMAXPROCS=1"+line, "GOMAXPROCS=2"+line), "long-scan-speedup")
 	// Two programs that share nothing show what the machine's second core is worth at present.
 	one := "GOMAXPROCS=1 fcpd decouple full.json --branches 1-4 " + r.training + " -o "
 	b.ReportMetric(2*r.timeRatio(shortTurns, one+"a.json", one+"a.json & "+one+"b.json; wait"), "machine-speedup")
