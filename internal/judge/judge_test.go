@@ -113,7 +113,7 @@ func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
 	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2")
 	data := testplant.Drive(curve, 24, 1, 1)
 	interpolates := func(m *model.Model) bool {
-		j := judge.New(testplant.Prepared(data), tune.Settings{}, judge.DefaultPolicy())
+		j := judge.New(testplant.Prepared(data), tuning, judge.DefaultPolicy())
 		return j.Interpolates(judge.Verdict{Candidate: tune.Candidate{Model: m}})
 	}
 	assert.False(t, interpolates(curve))

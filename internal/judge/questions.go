@@ -47,9 +47,9 @@ func (j *Judge) ShortRecord() bool {
 }
 
 // Interpolates reports whether a nonlinear model has a parameter for every other measured value.
-// It then fits the held-out rows from any start, so its score says nothing.
+// It then fits the folds from any start, so its score says nothing. Rows that no fit has seen do score it.
 func (j *Judge) Interpolates(v Verdict) bool {
-	return 2*float64(v.Model.Parameters()) > j.Record.Count(0) && !simulator.IsLinear(v.Model)
+	return j.folds != nil && 2*float64(v.Model.Parameters()) > j.Record.Count(0) && !simulator.IsLinear(v.Model)
 }
 
 // WorthExtending reports whether a model may catch up with the leader once both have more terms or branches.

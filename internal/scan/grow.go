@@ -96,7 +96,7 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 		return enough
 	}
 	patience := min(2, sc.s.AffordableStarts(last.Candidate))
-	chosen := sc.choose(models)
+	chosen := sc.Family.BestOf(sc.s.Judge, models)
 	useful := chosen.BranchCount()
 	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {
 		useful = 0

@@ -212,3 +212,11 @@ func TestTheTableMarksTheSizeOfTheResultWhateverTheGoalHasBecome(t *testing.T) {
 		assert.Equal(t, trial.Branches == 2, trial.Chosen)
 	}
 }
+
+func TestAScanEndsOnceItsModelsAreTooLargeForTheRecord(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	plant := testplant.Typed(linear + " - 0.05*(y(k-1) - u(k-1))^3 + 0.3*u(k)^2 + 0.3*u(k-1)^3 + 0.2*u(k)*u(k-1)")
+	f := scanned(t, linear, testplant.Noisy(testplant.Drive(plant, 26, 0.7, 1), 0.1, 1), Options{Degree: 3})
+	require.Equal(t, 1, f.Best.BranchCount())
+	assert.False(t, slices.ContainsFunc(f.Models, func(v judge.Verdict) bool { return v.BranchCount() > 3 }))
+}

@@ -59,12 +59,17 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 		}
 	default:
 		f.Models = append(f.Models, v)
-		// A model that is too large for the record is taken only if no other will do.
-		f.Best = f.choose(j, slices.DeleteFunc(slices.Clone(f.Models), j.Interpolates))
-		if !f.Found() {
-			f.Best = f.choose(j, f.Models)
-		}
+		f.Best = f.BestOf(j, f.Models)
 	}
+}
+
+// BestOf returns the family's choice among some of its models. One that is too large for the record is taken only if
+// no other will do.
+func (f *Family) BestOf(j *judge.Judge, models []judge.Verdict) judge.Verdict {
+	if best := f.choose(j, slices.DeleteFunc(slices.Clone(models), j.Interpolates)); best.Model != nil {
+		return best
+	}
+	return f.choose(j, models)
 }
 
 func (f *Family) choose(j *judge.Judge, models []judge.Verdict) judge.Verdict {

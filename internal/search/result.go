@@ -28,22 +28,22 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
 	}
 	goal := f.Goal
-	r, v := s.finished(ctx, f)
+	j, v := s.finished(ctx, f)
 	// The head has met the goal and all rows do not, so the search goes on to a goal that is lower by as much.
 	for f.Resume != nil && f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
 		f.Goal.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
 		f.Resume()
-		r, v = s.finished(ctx, f)
+		j, v = s.finished(ctx, f)
 	}
 	var warnings []string
 	if f.Warnings != nil {
 		warnings = f.Warnings(v)
 	}
-	if s.Judge.Interpolates(v) && r.Reserved() == nil {
+	if j.Interpolates(v) {
 		warnings = append(warnings, fmt.Sprintf("the record is too short for %d parameters, so the held-out error "+
 			"says nothing; score the model on other data, or use a smaller one", v.Model.Parameters()))
 	}
-	res, err := s.Describe(ctx, r, v, warnings...)
+	res, err := s.Describe(ctx, j.Record, v, warnings...)
 	if err == nil {
 		f.onAllRows = v
 		f.result = res
@@ -51,8 +51,8 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	return res, err
 }
 
-// finished returns the verdict on a family's model in its last form, and the record that goes with it.
-func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, judge.Verdict) {
+// finished returns the verdict on a family's model in its last form, and the judge of the record that goes with it.
+func (s *Search) finished(ctx context.Context, f *Family) (*judge.Judge, judge.Verdict) {
 	s.Complete(ctx, f)
 	ctx = progress.Within(ctx, f.Name)
 	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best))
@@ -61,9 +61,9 @@ func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, ju
 		c = f.Finish(ctx, j, c)
 	}
 	if r == s.Head && c.Model == f.Best.Model {
-		return r, f.Best
+		return j, f.Best
 	}
-	return r, j.Verdict(ctx, c)
+	return j, j.Verdict(ctx, c)
 }
 
 // OnAllRows returns the verdict on a model of the head, once that has been tuned on all rows.

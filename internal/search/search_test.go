@@ -14,6 +14,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -272,4 +273,22 @@ func TestAModelThatIsTooLargeForTheRecordComesWithAWarning(t *testing.T) {
 	assert.False(t, warns(40, fitting.Tuning{}))
 	assert.False(t, warns(22, fitting.Tuning{NoRefit: true}), "rows that no fit has seen score it truly")
 	assert.False(t, warns(17, fitting.Tuning{NoRefit: true}), "even on the record that is warned of above")
+}
+
+// Only the small square shows how the gain is shared between the two stages, and straight steps take hundreds to get there.
+func TestConvergingGoesToTheEndOfACurvedValley(t *testing.T) {
+	stages := func(first, second float64) *model.Model {
+		return testplant.Typed(fmt.Sprintf("x(k+1) = 0.5*x(k) + %g*u(k)\ny(k) = %g*x(k) + 0.001*x(k)^2", first, second))
+	}
+	ctx, s := begin(t, testplant.Drive(stages(1, 1), 300, 1, 1), fitting.Tuning{})
+	start := tune.Start(s.Head, stages(0.2, 5))
+	for _, p := range form.Free(start.Model.Function, start.Held) {
+		start.Held[p.Name] = p.Nonlinear
+	}
+	offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
+		return search.Converge.Propose(start)
+	}
+	f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
+	s.Run(ctx, f)
+	assert.Less(t, f.Best.Error, 1e-6)
 }
