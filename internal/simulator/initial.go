@@ -45,10 +45,16 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 	if math.IsInf(best.cost, 1) && to-from > p.states {
 		return f.solve(p.InitialState(e, from, (from+to)/2)).state
 	}
-	if start := p.otherStart(e, from, min(to, from+usualWarmup)); start != nil {
-		if other := f.solve(start); other.squares < best.squares {
-			best = other
-		}
+	start := p.otherStart(e, from, to)
+	if start == nil {
+		return best.state
+	}
+	noise := f.noise
+	f.trial.state = f.solve(start).state
+	// Both are scored under the first one's prior. Else a state far out of range could win by fitting the noise.
+	f.noise = noise
+	if f.evaluate(&f.trial) < best.cost {
+		return f.trial.state
 	}
 	return best.state
 }
@@ -56,12 +62,19 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 // otherStart returns the best of some states all over the training range, for a nonlinear model. An even output curve
 // hides the sign of the state, and friction may hide a speed, so a search from the middle ends in the wrong minimum.
 //
-// Each draw first takes a few steps without the prior. Else the states that the outputs show plainly would rank them.
+// Each draw takes a few steps before they are ranked, which put right what is easy to see, such as a position.
+// They have no prior, which would draw them all to the middle.
 func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 	const draws, mostStates = 16, 8 // so few draws find nothing among more
 	m := p.model
 	if m.StateRange == nil || m.States > mostStates || IsLinear(m) {
 		return nil
+	}
+	// A long warm-up would only add time, but a gap at its start must not be all that the draws see.
+	for seen := from; seen < to; seen++ {
+		if isMeasured(e.Y[0][seen]) {
+			to = min(to, seen+usualWarmup)
+		}
 	}
 	f := newStateFit(p, new(e.Slice(0, to)), from)
 	brief := estimation

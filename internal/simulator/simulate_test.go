@@ -201,6 +201,27 @@ func TestInitialStateIsFoundBeyondATurnOfTheCurve(t *testing.T) {
 	}
 }
 
+func TestInitialStateIsFoundAfterALongGap(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	for _, planted := range [][]float64{{-2.8}, {2.8}} {
+		e := experiment(make([]float64, 100), nil)
+		run, _ := simulator.Compile(m).From(e, 0, planted)
+		e.Y = [][]float64{append(slices.Repeat([]float64{nan}, 60), output(run, 0)[60:]...)}
+		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 100), 1e-3)
+	}
+}
+
+// Two states can fit two noisy samples exactly, with one of them far out of its range.
+func TestAShortWarmupOfANonlinearModelKeepsItsPrior(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k) - 0.001*a(k)^2\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 0.001*b(k)")
+	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: 6, Hi: 8}}
+	m.OutputRange = m.StateRange[:1]
+	e := experiment(make([]float64, 2), []float64{2.05, 1.75})
+	assert.InDelta(t, 7, simulator.Compile(m).InitialState(e, 0, 2)[1], 0.1)
+}
+
 func TestStateThatTheOutputsHardlyShowStaysInItsRange(t *testing.T) {
 	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 1e-6*b(k)")
 	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: 6, Hi: 8}}
