@@ -113,13 +113,8 @@ func (sc *Scan) polishers() []search.Proposer {
 	if !sc.o.Sparse {
 		return polishers
 	}
-	// The zeros of a state-space model would depend on its basis.
-	hasNoStates := func(c tune.Candidate) bool { return c.Model.States == 0 }
-	// Branches are not linear in their parameters, so a long step that makes up for a zero may ruin the fit.
-	// A second pass looks for the zeros that need only a short one.
-	const damping = 1e-5
-	return append(polishers, new(propose.FewerInputs),
-		&propose.FewerParameters{Only: hasNoStates}, &propose.FewerParameters{Only: hasNoStates, Damping: damping})
+	return append(polishers, search.Once(sc.thinned), new(propose.FewerInputs),
+		&propose.FewerParameters{Only: hasNoStates}, &propose.FewerParameters{Only: hasNoStates, Damping: zeroDamping})
 }
 
 // inBasis is the part of a scan that has one basis. Its first branch has the given shape.

@@ -220,3 +220,11 @@ func TestAScanEndsOnceItsModelsAreTooLargeForTheRecord(t *testing.T) {
 	require.Equal(t, 1, f.Best.BranchCount())
 	assert.False(t, slices.ContainsFunc(f.Models, func(v judge.Verdict) bool { return v.BranchCount() > 3 }))
 }
+
+func TestZerosBringAModelWithinTheBoundOnItsSize(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.2*u(k-2)"
+	data := response(linear + " + 0.3*(u(k) - u(k-1))^2 + 0.3*(u(k-1) + u(k-2))^3")
+	f := scanned(t, linear, data, Options{Degree: 3, Sparse: true, MaxParameters: 13})
+	assert.LessOrEqual(t, f.Best.Model.Parameters(), 13)
+	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.002)
+}
