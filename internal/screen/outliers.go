@@ -32,8 +32,8 @@ func (s *Result) dropMarkers() {
 	s.outliers = markers
 }
 
-// reachesFar reports whether some value is so many median distances from the median. No half of the values is narrower
-// than that distance, so without such a value there is no wide gap, and no need to sort.
+// reachesFar reports whether some value is so many median absolute deviations from the median. An interval that holds
+// over half of the values is at least one of those wide, so without such a value there is no wide gap.
 func reachesFar(values []float64, times float64) bool {
 	distances := slices.Clone(values)
 	floats.AddConst(-series.Median(values), distances)

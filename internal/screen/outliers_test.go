@@ -103,6 +103,18 @@ func TestStaticRowsLoseOnlyTheirMarkers(t *testing.T) {
 	assert.Equal(t, []int{1, 334}, onlyFinding(t, res, datasets.FindingOutliers).Rows)
 }
 
+func TestAMarkerNeedsAGapOfTenTimesTheOtherValues(t *testing.T) {
+	for marker, found := range map[float64]bool{10.5: false, 11.5: true} {
+		data, y := springRecord()
+		for k := range y {
+			y[k] = float64(k%100) / 99
+		}
+		y[10] = marker
+		res := screened(t, data, screen.Options{Static: true})
+		assert.Equal(t, found, res.Record.Spans[0].Weights[0][10] == 0, marker)
+	}
+}
+
 func TestFindingNamesTheExperimentAndTheRowOfItsFile(t *testing.T) {
 	clean, _ := springRecord()
 	spoiled, y := springRecord()

@@ -25,5 +25,5 @@ func Bend(r *criterion.Record, c Candidate, trend bool) (normal lm.Normal, chang
 	p := newProblem(context.Background(), r, c, trend)
 	p.assembler.keepRows()
 	p.setPrior(new(0.1))
-	return p.Linearize(), p.Change
+	return p.Linearize(), p.ResidualChange
 }

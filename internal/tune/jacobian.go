@@ -14,9 +14,9 @@ import (
 // jacobianBytes bounds a Jacobian that is kept. A model with a larger one is tuned by straight steps.
 const jacobianBytes = 32 << 20
 
-// Change implements [lm.Curved].
-func (p *problem) Change(step []float64) []float64 {
-	if p.assembler.stretches[0].rows == nil || !linalg.Finite(p.try(step, math.Inf(1))) {
+// ResidualChange implements [lm.Curved].
+func (p *problem) ResidualChange(step []float64) []float64 {
+	if !p.assembler.keepsRows || !linalg.Finite(p.try(step, math.Inf(1))) {
 		return nil
 	}
 	change := p.assembler.projectChange(p.current.runs, p.trial.runs)
@@ -38,6 +38,7 @@ func (a *assembler) keepRows() {
 	if a.record.Data.Len()*width*floatBytes > jacobianBytes {
 		return
 	}
+	a.keepsRows = true
 	for i := range a.stretches {
 		s := &a.stretches[i]
 		for j := range a.layout.Own {

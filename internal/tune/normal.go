@@ -48,6 +48,7 @@ type assembler struct {
 	carry, next, local [][]float64
 	scratch            []float64
 	common             *mat.SymDense // the part of the Gram matrices that all outputs have
+	keepsRows          bool          // of the Jacobian, in the stretches
 }
 
 // newAssembler keeps the equations of each fold apart, if there are any.
@@ -149,7 +150,7 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 		if s.From == runs[s.Experiment].Start {
 			a.restart()
 		}
-		if len(a.parts) > 1 || s.rows != nil {
+		if len(a.parts) > 1 || a.keepsRows {
 			a.stretches[i].carry = linalg.Clone(a.carry)
 		}
 		a.normal = &a.parts[s.part]

@@ -55,6 +55,13 @@ func checkKeptJacobian(t *testing.T, r *criterion.Record, c tune.Candidate, tren
 	}
 }
 
+func TestAProbeMayRaiseTheCostButNotDiverge(t *testing.T) {
+	r := testplant.Prepared(testplant.Drive(cubic(0.8, -0.1), 500, 1, 1))
+	_, change := tune.Bend(r, tune.Start(r, cubic(0.8, -0.1)), false)
+	assert.NotNil(t, change([]float64{0.01, 0, 0}))
+	assert.Nil(t, change([]float64{100, 0, 0}))
+}
+
 func TestAJacobianThatIsTooLargeIsNotKept(t *testing.T) {
 	m := testplant.Form{Kind: model.StateSpace}.Model(1)
 	r := testplant.Prepared(testplant.Drive(m, 40_000, 1, 1))

@@ -12,8 +12,8 @@ import (
 // minimization" (2012).
 type Curved interface {
 	Problem
-	// Change returns Jᵀ(r(x + step) − r(x)) at the current point x, or nil if it has no J or no r there.
-	Change(step []float64) []float64
+	// ResidualChange returns Jᵀ(r(x + step) − r(x)) at the current point x, or nil if it has no J or no r there.
+	ResidualChange(step []float64) []float64
 }
 
 // bend is the second-order term of the residuals along a direction, times Jᵀ.
@@ -45,7 +45,7 @@ func (d *damped) followBend(p Problem) {
 // probe returns the bend along the step that has just been solved for, or nil.
 func (d *damped) probe(p Curved) *bend {
 	const share = 0.1 // of the step: short enough for the third order to fade, and long enough to stand out of rounding
-	term := p.Change(floats.ScaleTo(make([]float64, len(d.step)), share, d.step))
+	term := p.ResidualChange(floats.ScaleTo(make([]float64, len(d.step)), share, d.step))
 	if term == nil {
 		return nil
 	}

@@ -46,7 +46,7 @@ type curvedValley struct {
 	factor float64
 }
 
-func (v *curvedValley) Change(step []float64) []float64 {
+func (v *curvedValley) ResidualChange(step []float64) []float64 {
 	along, across := v.residuals(step)
 	alongBefore, acrossBefore := v.residuals([]float64{0, 0})
 	across += (v.factor - 1) * steepness * step[0] * step[0]
