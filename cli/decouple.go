@@ -114,6 +114,7 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 	c.o.Progress = c.terminal.progress()
 	given, data, res, err := c.compute(ctx, args)
 	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok && !c.json {
+		c.warn(budget.Closest.Warnings...)
 		return cmp.Or(present(c.invocation, budget, func(w io.Writer) { writeScan(w, budget.Closest, "closest") }), err)
 	}
 	if err == nil && res.Stop == sim.StopTimeLimit {

@@ -3,6 +3,7 @@ package sim_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -25,6 +26,13 @@ func TestTuneAddsNoTerms(t *testing.T) {
 		assert.Equal(t, m.Parameters(), res.Model.Parameters())
 		assert.Less(t, res.After, res.Before)
 	}
+}
+
+func TestTuneWarnsOfAModelThatIsTooLargeForTheRecord(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3")
+	res, err := sim.Tune(t.Context(), m, testplant.Noisy(testplant.Drive(m, 17, 1, 1), 1, 1), sim.Tuning{})
+	require.NoError(t, err)
+	assert.Contains(t, strings.Join(res.Warnings, ""), "too short for 9 parameters")
 }
 
 func TestTuneKeepsAnIntegratorExact(t *testing.T) {

@@ -78,7 +78,8 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 	slices.SortStableFunc(sources, byExpectation)
 	var decouplings []decoupling
 	for _, source := range sources {
-		if r.Judge.WorthExtending(source.Best, sources[0].Best) {
+		// A kind whose better models are too large for the record rules no other kind out.
+		if r.Judge.WorthExtending(source.Best, sources[0].Best) || sources[0].PassedOver(r.Judge) {
 			decouplings = append(decouplings, decoupling{source: source, options: decouple.Options{Basis: model.BasisPolynomial}})
 		}
 	}

@@ -24,8 +24,8 @@ type reduction struct {
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
 	ranOutOfWork bool
-	// discardedAScan says that the record was too short to score any model of some scan.
-	discardedAScan bool
+	// shortOfRows says that the record was too short to score the best model of some scan.
+	shortOfRows bool
 }
 
 // A test says whether a family has some role.
@@ -89,8 +89,9 @@ func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 
 // discardInterpolating drops the families whose best model has a score that says nothing.
 func (r *reduction) discardInterpolating() {
-	interpolates := func(f *search.Family) bool { return f.Found() && r.Judge.Interpolates(f.Best) }
-	r.discardedAScan = r.discardedAScan || len(r.those(isDecoupled, interpolates)) > 0
+	interpolates := func(f *search.Family) bool { return f.Best.Interpolates }
+	tooShort := func(f *search.Family) bool { return interpolates(f) || f.PassedOver(r.Judge) }
+	r.shortOfRows = r.shortOfRows || len(r.those(isDecoupled, tooShort)) > 0
 	r.discard(interpolates)
 }
 

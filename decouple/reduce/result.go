@@ -50,7 +50,7 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.Warnings = append(slices.Clip(res.Warnings), "the models of this record are costly, so not all kinds were "+
 			"tried; `fcpd fit` and `fcpd decouple` can try others")
 	}
-	if r.discardedAScan && isLinear(chosen) {
+	if r.shortOfRows && isLinear(chosen) {
 		res.Warnings = append(slices.Clip(res.Warnings), "the record is too short to score some models with branches, "+
 			"so the plant may not be linear; measure for longer")
 	}

@@ -193,6 +193,17 @@ func TestAPolynomialThatInterpolatesDoesNotDisplaceASoundSource(t *testing.T) {
 	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
 }
 
+// A state-space polynomial leads here, but its branches would be too many for the record. So few rows show the plant
+// in only some draws, and these are two of them.
+func TestAKindThatTheRecordIsTooShortForRulesNoOtherOut(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.3*u(k)^2 - 0.3*u(k-1)^2 + 0.3*u(k)*u(k-1)")
+	for _, seed := range []uint64{2, 4} {
+		res := inStages(t, testplant.Noisy(testplant.Drive(plant, 24, 1, seed), 1, seed), "", stages...)
+		assert.Less(t, float64(res.HeldOutError), 3.0, seed)
+	}
+}
+
 func TestAChanceLeadOfALargerLinearModelDoesNotCount(t *testing.T) {
 	t.Parallel()
 	plant := testplant.Typed("y(k) = 1.2*y(k-1) - 0.6*y(k-2) + u(k-1)")

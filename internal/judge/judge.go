@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -74,6 +75,9 @@ type Verdict struct {
 	HeldOut float64
 	// Fragile says that the model runs away on an input a little larger than the record's.
 	Fragile bool
+	// Interpolates says that a nonlinear model has a parameter for every other measured value. It then fits the folds
+	// from any start, so its score says nothing. Rows that no fit has seen do score such a model.
+	Interpolates bool
 
 	sizePenalty float64
 	penalty     float64     // the product of all factors on the error
@@ -86,6 +90,7 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	v := Verdict{Candidate: tune.WithRanges(j.Record, c), HeldOut: math.Inf(1), Fragile: true}
 	v.sizePenalty = j.sizePenalty(c.Model.Parameters())
 	v.penalty = v.sizePenalty
+	v.Interpolates = j.folds != nil && 2*float64(c.Model.Parameters()) > j.Record.Count(0) && !simulator.IsLinear(c.Model)
 	if c.Diverged() || ctx.Err() != nil {
 		return v
 	}

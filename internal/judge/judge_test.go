@@ -106,7 +106,7 @@ func TestACloseFitMakesUpForOnlyAPartOfTheHeldOutError(t *testing.T) {
 	}
 	leader := scored(0.01, 0.01)
 	assert.True(t, j.WorthExtending(scored(0.005, 0.03), leader))
-	assert.False(t, j.WorthExtending(scored(0.0001, 0.1), leader))
+	assert.False(t, j.WorthExtending(scored(0.0001, 0.05), leader))
 }
 
 func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
@@ -114,7 +114,7 @@ func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
 	data := testplant.Drive(curve, 24, 1, 1)
 	interpolates := func(m *model.Model) bool {
 		j := judge.New(testplant.Prepared(data), tuning, judge.DefaultPolicy())
-		return j.Interpolates(judge.Verdict{Candidate: tune.Candidate{Model: m}})
+		return untuned(t, j, m).Interpolates
 	}
 	assert.False(t, interpolates(curve))
 	assert.False(t, interpolates(taps(15)), "a linear model")

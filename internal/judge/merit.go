@@ -19,7 +19,7 @@ func ByMerit(a, b Verdict) int { return cmp.Compare(a.Merit(), b.Merit()) }
 
 // ExpectedAfterDecoupling estimates the merit that a model may reach once it is decoupled. That takes away its
 // fragility and much of what it fits by chance, so the error lies between the fitted and the held-out one.
-// The gain is bounded: a still wider gap comes from states that a warm-up cannot set, and branches keep those.
+// The gain is bounded: a wider gap is that of a memory which a warm-up cannot set, and branches keep it.
 func (v Verdict) ExpectedAfterDecoupling() float64 {
 	const mostGain = 3
 	return max(math.Sqrt(v.Error*v.HeldOut), v.HeldOut/mostGain, tune.Exact) * v.sizePenalty

@@ -2,7 +2,6 @@ package judge
 
 import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
-	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -44,12 +43,6 @@ func (j *Judge) DeadTimePays(with, without Verdict) bool {
 func (j *Judge) ShortRecord() bool {
 	const shortRows = 2000
 	return j.Record.Rows() < shortRows
-}
-
-// Interpolates reports whether a nonlinear model has a parameter for every other measured value.
-// It then fits the folds from any start, so its score says nothing. Rows that no fit has seen do score it.
-func (j *Judge) Interpolates(v Verdict) bool {
-	return j.folds != nil && 2*float64(v.Model.Parameters()) > j.Record.Count(0) && !simulator.IsLinear(v.Model)
 }
 
 // WorthExtending reports whether a model may catch up with the leader once both have more terms or branches.

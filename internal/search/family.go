@@ -66,10 +66,16 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 // BestOf returns the family's choice among some of its models. One that is too large for the record is taken only if
 // no other will do.
 func (f *Family) BestOf(j *judge.Judge, models []judge.Verdict) judge.Verdict {
-	if best := f.choose(j, slices.DeleteFunc(slices.Clone(models), j.Interpolates)); best.Model != nil {
-		return best
+	best := f.choose(j, slices.DeleteFunc(slices.Clone(models), func(v judge.Verdict) bool { return v.Interpolates }))
+	if best.Model == nil || best.Diverged() {
+		return f.choose(j, models)
 	}
-	return f.choose(j, models)
+	return best
+}
+
+// PassedOver reports whether the family would have chosen a larger model, had the record been long enough to score it.
+func (f *Family) PassedOver(j *judge.Judge) bool {
+	return !f.Best.Interpolates && f.choose(j, f.Models).Interpolates
 }
 
 func (f *Family) choose(j *judge.Judge, models []judge.Verdict) judge.Verdict {

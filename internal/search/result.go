@@ -28,22 +28,21 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
 	}
 	goal := f.Goal
-	j, v := s.finished(ctx, f)
+	r, v := s.finished(ctx, f)
 	// The head has met the goal and all rows do not, so the search goes on to a goal that is lower by as much.
 	for f.Resume != nil && f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
 		f.Goal.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
 		f.Resume()
-		j, v = s.finished(ctx, f)
+		r, v = s.finished(ctx, f)
 	}
 	var warnings []string
 	if f.Warnings != nil {
 		warnings = f.Warnings(v)
 	}
-	if j.Interpolates(v) {
-		warnings = append(warnings, fmt.Sprintf("the record is too short for %d parameters, so the held-out error "+
-			"says nothing; score the model on other data, or use a smaller one", v.Model.Parameters()))
+	if f.PassedOver(s.Judge) {
+		warnings = append(warnings, "a larger model fits better, but the record is too short to score it; measure for longer")
 	}
-	res, err := s.Describe(ctx, j.Record, v, warnings...)
+	res, err := s.Describe(ctx, r, v, warnings...)
 	if err == nil {
 		f.onAllRows = v
 		f.result = res
@@ -51,8 +50,8 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	return res, err
 }
 
-// finished returns the verdict on a family's model in its last form, and the judge of the record that goes with it.
-func (s *Search) finished(ctx context.Context, f *Family) (*judge.Judge, judge.Verdict) {
+// finished returns the verdict on a family's model in its last form, and the record that goes with it.
+func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, judge.Verdict) {
 	s.Complete(ctx, f)
 	ctx = progress.Within(ctx, f.Name)
 	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best))
@@ -61,9 +60,9 @@ func (s *Search) finished(ctx context.Context, f *Family) (*judge.Judge, judge.V
 		c = f.Finish(ctx, j, c)
 	}
 	if r == s.Head && c.Model == f.Best.Model {
-		return j, f.Best
+		return r, f.Best
 	}
-	return j, j.Verdict(ctx, c)
+	return r, j.Verdict(ctx, c)
 }
 
 // OnAllRows returns the verdict on a model of the head, once that has been tuned on all rows.
@@ -151,6 +150,10 @@ func (s *Search) Describe(ctx context.Context, r *criterion.Record, v judge.Verd
 	}
 	for _, finding := range res.Findings {
 		res.Warnings = append(res.Warnings, finding.Message)
+	}
+	if v.Interpolates {
+		warnings = append(slices.Clip(warnings), fmt.Sprintf("the record is too short for %d parameters, so the held-out "+
+			"error says nothing; score the model on other data, or use a smaller one", m.Parameters()))
 	}
 	res.Warnings = slices.Concat(res.Warnings, s.LeftOut(m), warnings, behaviour(v, res.Findings))
 	return res, nil

@@ -292,3 +292,25 @@ func TestConvergingGoesToTheEndOfACurvedValley(t *testing.T) {
 	s.Run(ctx, f)
 	assert.Less(t, f.Best.Error, 1e-6)
 }
+
+func TestAModelThatIsTooLargeIsPassedOverWithAWarningUnlessTheOthersDiverge(t *testing.T) {
+	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3")
+	beside := func(small *model.Model) fitting.Result {
+		ctx, s := begin(t, testplant.Drive(curve, 17, 1, 1), fitting.Tuning{})
+		offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
+			return append(search.Score.Propose(tune.Start(s.Head, small)), search.Score.Propose(tune.Start(s.Head, curve))...)
+		}
+		f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
+		s.Run(ctx, f)
+		res, err := s.Finish(ctx, f)
+		require.NoError(t, err)
+		return res
+	}
+	res := beside(lag)
+	assert.Equal(t, lag.Parameters(), res.Model.Parameters())
+	assert.Contains(t, strings.Join(res.Warnings, ""), "a larger model fits better")
+
+	res = beside(testplant.Typed("y(k) = 1e100*y(k-1) + u(k)"))
+	assert.Equal(t, curve.Parameters(), res.Model.Parameters())
+	assert.NotContains(t, strings.Join(res.Warnings, ""), "a larger model fits better")
+}
