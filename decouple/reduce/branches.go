@@ -31,6 +31,9 @@ func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*
 	var families []*search.Family
 	for i, d := range decouplings {
 		r.failure = cmp.Or(r.failure, failures[i])
+		if ctx.Err() == nil {
+			r.leftOut = cmp.Or(r.leftOut, failures[i])
+		}
 		if failures[i] == nil {
 			d.scan.Family.Recipe = d
 			families = append(families, d.scan.Family)

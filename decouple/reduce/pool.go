@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -24,8 +25,8 @@ type reduction struct {
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
 	ranOutOfWork bool
-	// shortOfRows says that the record was too short to score the best model of some scan.
-	shortOfRows bool
+	// leftOut is the first reason why a scan was not begun, or why its best model does not count.
+	leftOut error
 }
 
 // A test says whether a family has some role.
@@ -91,7 +92,9 @@ func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 func (r *reduction) discardInterpolating() {
 	interpolates := func(f *search.Family) bool { return f.Best.Interpolates }
 	tooShort := func(f *search.Family) bool { return interpolates(f) || f.PassedOver(r.Judge) }
-	r.shortOfRows = r.shortOfRows || len(r.those(isDecoupled, tooShort)) > 0
+	if r.leftOut == nil && len(r.those(isDecoupled, tooShort)) > 0 {
+		r.leftOut = errors.New("the record is too short to score them; measure for longer")
+	}
 	r.discard(interpolates)
 }
 

@@ -50,9 +50,9 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.Warnings = append(slices.Clip(res.Warnings), "the models of this record are costly, so not all kinds were "+
 			"tried; `fcpd fit` and `fcpd decouple` can try others")
 	}
-	if r.shortOfRows && isLinear(chosen) {
-		res.Warnings = append(slices.Clip(res.Warnings), "the record is too short to score some models with branches, "+
-			"so the plant may not be linear; measure for longer")
+	if r.leftOut != nil && isLinear(chosen) {
+		res.Warnings = append(slices.Clip(res.Warnings), "some models with branches were left out, so the plant may not "+
+			"be linear: "+r.leftOut.Error())
 	}
 	if progress.OutOfTime(ctx) {
 		res.Stop = sim.StopTimeLimit

@@ -186,6 +186,14 @@ func TestNoCurveIsChosenThatHasAParameterForEveryOtherRow(t *testing.T) {
 	}
 }
 
+func TestALinearResultSaysWhyNoScanWasBegun(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)^2")
+	res := inStages(t, testplant.Noisy(testplant.Drive(plant, 19, 1, 1), 1, 1), model.NARX, stages...)
+	require.Nil(t, res.Decoupled)
+	assert.Contains(t, strings.Join(res.Warnings, ""), "may not be linear: too few rows")
+}
+
 func TestAPolynomialThatInterpolatesDoesNotDisplaceASoundSource(t *testing.T) {
 	t.Parallel()
 	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2 - 0.03*y(k-1)^3")

@@ -64,14 +64,24 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 }
 
 // BestOf returns the family's choice among some of its models. One that is too large for the record is taken only if
-// no other will do.
+// no other will do, and then one of the smallest, since the largest has the best score by that alone.
 func (f *Family) BestOf(j *judge.Judge, models []judge.Verdict) judge.Verdict {
-	best := f.choose(j, slices.DeleteFunc(slices.Clone(models), func(v judge.Verdict) bool { return v.Interpolates }))
-	if best.Model == nil || best.Diverged() {
-		return f.choose(j, models)
+	const margin = 1.5 // on the size; it leaves the choice of a degree to the score
+	upTo := func(size float64) judge.Verdict {
+		return f.choose(j, slices.DeleteFunc(slices.Clone(models), func(v judge.Verdict) bool {
+			return v.Interpolates && float64(v.Model.Parameters()) > size
+		}))
+	}
+	best := upTo(0)
+	for _, v := range slices.SortedStableFunc(slices.Values(models), bySize) {
+		if v.Interpolates && (best.Model == nil || best.Diverged()) {
+			best = upTo(margin * float64(v.Model.Parameters()))
+		}
 	}
 	return best
 }
+
+func bySize(a, b judge.Verdict) int { return a.Model.Parameters() - b.Model.Parameters() }
 
 // PassedOver reports whether the family would have chosen a larger model, had the record been long enough to score it.
 func (f *Family) PassedOver(j *judge.Judge) bool {

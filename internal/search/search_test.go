@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -313,4 +315,20 @@ func TestAModelThatIsTooLargeIsPassedOverWithAWarningUnlessTheOthersDiverge(t *t
 	res = beside(testplant.Typed("y(k) = 1e100*y(k-1) + u(k)"))
 	assert.Equal(t, curve.Parameters(), res.Model.Parameters())
 	assert.NotContains(t, strings.Join(res.Warnings, ""), "a larger model fits better")
+}
+
+func TestOfModelsThatAreAllTooLargeASmallOneIsTaken(t *testing.T) {
+	const terms = "y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3"
+	small := testplant.Typed(terms)
+	large := testplant.Typed(terms + " + u(k)^4 + u(k-1)^4 + u(k-2)^4 + u(k)*u(k-1) + u(k)*u(k-2) + u(k-1)*u(k-2)")
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(small, 17, 1, 1), 1, 1), fitting.Tuning{Ridge: new(0.0)})
+	scored := func(m *model.Model, heldOut float64) judge.Verdict {
+		v := s.Judge.Verdict(ctx, tune.Start(s.Head, m))
+		v.HeldOut = heldOut
+		return v
+	}
+	byError := func(models []judge.Verdict) judge.Verdict { return slices.MinFunc(models, judge.ByMerit) }
+	f := &search.Family{Choose: byError}
+	best := f.BestOf(s.Judge, []judge.Verdict{scored(large, 1e-6), scored(small, 0.03)})
+	assert.Equal(t, small.Parameters(), best.Model.Parameters())
 }
