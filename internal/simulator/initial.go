@@ -45,18 +45,41 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 	if math.IsInf(best.cost, 1) && to-from > p.states {
 		return f.solve(p.InitialState(e, from, (from+to)/2)).state
 	}
-	start := p.otherStart(e, from, to)
-	if start == nil {
-		return best.state
-	}
-	noise := f.noise
-	f.trial.state = f.solve(start).state
-	// Both are scored under the first one's prior. Else a state far out of range could win by fitting the noise.
-	f.noise = noise
-	if f.evaluate(&f.trial) < best.cost {
-		return f.trial.state
+	if start := p.otherStart(e, from, to); start != nil {
+		if other := f.solve(start); f.likelier(other, best) {
+			best = other
+		}
 	}
 	return best.state
+}
+
+// likelier reports whether state a is clearly likelier than b under the prior, each with the noise that its errors
+// show. Only the values beyond the number of states are evidence, so a state far out of range cannot win by fitting
+// a few of them exactly.
+func (f *stateFit) likelier(a, b stateTrial) bool {
+	const rounding = 1e-30
+	const doubt = 4 // a model's own errors are correlated, so a wrong state may well halve them
+	spare := -f.program.states
+	for _, y := range f.measured.Y {
+		for _, v := range y[a.run.Start:] {
+			if isMeasured(v) {
+				spare++
+			}
+		}
+	}
+	evidence := float64(max(0, spare)) * math.Log((b.squares+rounding)/(doubt*a.squares+rounding))
+	return evidence > f.offCentre(a.state)-f.offCentre(b.state)
+}
+
+// offCentre returns the squared distance of a state from the middle of the training range, in standard deviations.
+func (f *stateFit) offCentre(state []float64) float64 {
+	var sum float64
+	for i, r := range f.program.model.StateRange {
+		mean, weight := Prior(r)
+		d := weight * (mean - state[i])
+		sum += d * d
+	}
+	return sum
 }
 
 // otherStart returns the best of some states all over the training range, for a nonlinear model. An even output curve
@@ -168,12 +191,7 @@ func (f *stateFit) evaluate(t *stateTrial) float64 {
 			}
 		}
 	}
-	t.cost = t.squares
-	for i, r := range f.program.model.StateRange {
-		mean, weight := Prior(r)
-		d := f.noise * weight * (mean - t.state[i])
-		t.cost += d * d
-	}
+	t.cost = t.squares + f.noise*f.noise*f.offCentre(t.state)
 	return t.cost
 }
 

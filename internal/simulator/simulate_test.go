@@ -213,6 +213,17 @@ func TestInitialStateIsFoundAfterALongGap(t *testing.T) {
 	}
 }
 
+// A slow error of the model makes the state on the other side of the curve fit a little better.
+func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.99*x(k) + u(k)\ny(k) = (x(k) + 0.5)^2")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: 0, Hi: 12}}
+	e := experiment(make([]float64, 20), nil)
+	run, _ := simulator.Compile(m).From(e, 0, []float64{0.5})
+	e.Y = [][]float64{floats.AddTo(make([]float64, 20), output(run, 0), floats.Span(make([]float64, 20), 0.09, -0.09))}
+	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
+}
+
 // Two states can fit two noisy samples exactly, with one of them far out of its range.
 func TestAShortWarmupOfANonlinearModelKeepsItsPrior(t *testing.T) {
 	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k) - 0.001*a(k)^2\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 0.001*b(k)")
