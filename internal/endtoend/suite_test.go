@@ -19,14 +19,17 @@ import (
 func TestQuickSuite(t *testing.T) {
 	testenv.Slow(t)
 	const worstRatio, worstScore = 1.5, 1.1
+	const seeds = 3 // one alone moves the error on motor_generator by a third
 	records, err := suite.Load(testenv.Data(t, "../records"), "actuator", "gas_furnace", "motor_generator", "ballbeam")
 	require.NoError(t, err)
 	var outcomes []suite.Outcome
 	for _, r := range records {
-		o := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), r, 0, 4*time.Minute)
-		require.NoError(t, o.Failure, r.Name)
-		assert.LessOrEqual(t, o.Error/o.Best, worstRatio, r.Name)
-		outcomes = append(outcomes, o)
+		for seed := range seeds {
+			o := suite.Run(t.Context(), filepath.Join(bin, "fcpd"), r, seed, 4*time.Minute)
+			require.NoError(t, o.Failure, r.Name)
+			assert.LessOrEqual(t, o.Error/o.Best, worstRatio, r.Name)
+			outcomes = append(outcomes, o)
+		}
 	}
 	score, _ := suite.Score(outcomes, suite.Best)
 	assert.LessOrEqual(t, score, worstScore)
