@@ -2,11 +2,13 @@ package judge
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
 // Choose returns the index of the smallest model that the one with the best merit does not clearly beat.
+// That is never a dominated one: erratic errors would earn it the benefit of the doubt.
 func (j *Judge) Choose(verdicts []Verdict) int {
 	best := 0
 	for i, v := range verdicts {
@@ -16,11 +18,19 @@ func (j *Judge) Choose(verdicts []Verdict) int {
 	}
 	chosen := best
 	for i, v := range verdicts {
-		if v.Model.Parameters() < verdicts[chosen].Model.Parameters() && !j.clearlyBeats(verdicts[best], v) {
+		smaller := v.Model.Parameters() < verdicts[chosen].Model.Parameters()
+		if smaller && !v.dominated(verdicts) && !j.clearlyBeats(verdicts[best], v) {
 			chosen = i
 		}
 	}
 	return chosen
+}
+
+// dominated reports whether one of some models has a better merit and no more parameters.
+func (v Verdict) dominated(by []Verdict) bool {
+	return slices.ContainsFunc(by, func(other Verdict) bool {
+		return other.Merit() < v.Merit() && other.Model.Parameters() <= v.Model.Parameters()
+	})
 }
 
 // Best returns the verdict that Choose picks, or the zero verdict if there is none.

@@ -167,6 +167,22 @@ func TestALeadHasToClearItsScatter(t *testing.T) {
 	assert.Equal(t, [2]int{0, 1}, choices(testplant.Steps(2000, 150, 1), testplant.Steps(2000, 150, 5)))
 }
 
+// The errors of the best and the smallest model follow b. Those of the one between follow c, so any lead over it scatters.
+func TestErraticErrorsDoNotSaveAModelThatASmallerOneBeats(t *testing.T) {
+	typed := func(terms string) *model.Model { return testplant.Typed("inputs: a, b, c\ny(k) = 10*a(k) + " + terms) }
+	b := testplant.Gaussian(testplant.Rand(2), 400, 1)
+	c := slices.Concat(b[200:], b[:200])
+	_, j := judges(testplant.Respond(typed("b(k)"), testplant.Gaussian(testplant.Rand(1), 400, 1), b, c),
+		func(p *judge.Policy) { p.SizeExponent = 0 })
+	j = j.WithoutRefit()
+	best := untuned(t, j, typed("1e-9*b(k) + 1e-9*c(k) + 1e-9*c(k-1)"))
+	erratic := untuned(t, j, typed("b(k) - 1.045*c(k)"))
+	small := untuned(t, j, typed("-0.005*b(k)"))
+	require.Less(t, small.Merit(), erratic.Merit())
+	assert.Equal(t, 1, j.Choose([]judge.Verdict{best, erratic}))
+	assert.Equal(t, 0, j.Choose([]judge.Verdict{best, erratic, small}))
+}
+
 // hidingPlant has a term that a sawtooth does not show, since that rises by 0.04 or falls by 0.96.
 func hidingPlant(hidden float64, more string) *model.Model {
 	return testplant.Typed(fmt.Sprintf("d = u(k) - u(k-1)\ny(k) = u(k) + %g*(d - 0.04)*(d + 0.96)%s", hidden, more))

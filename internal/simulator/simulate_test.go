@@ -220,7 +220,7 @@ func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
 	m.OutputRange = []model.Range{{Lo: 0, Hi: 12}}
 	e := experiment(make([]float64, 20), nil)
 	run, _ := simulator.Compile(m).From(e, 0, []float64{0.5})
-	e.Y = [][]float64{floats.AddTo(make([]float64, 20), output(run, 0), floats.Span(make([]float64, 20), 0.09, -0.09))}
+	e.Y = [][]float64{floats.AddTo(make([]float64, 20), output(run, 0), floats.Span(make([]float64, 20), 0.1, -0.1))}
 	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
 }
 
