@@ -16,6 +16,9 @@ const zeroDamping = 1e-5
 
 // thinned proposes the model that would be the best but for the bound on the size, with zeros that may bring it within.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
+	if f.Goal.MaxParameters == 0 {
+		return nil
+	}
 	best := s.Judge.Best(sc.sizes(f.Models)...)
 	if f.Goal.AllowsSize(best.Model.Parameters()) || !hasNoStates(best.Candidate) {
 		return nil

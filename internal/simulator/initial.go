@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -94,10 +95,8 @@ func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 		return nil
 	}
 	// A long warm-up would only add time, but a gap at its start must not be all that the draws see.
-	for seen := from; seen < to; seen++ {
-		if isMeasured(e.Y[0][seen]) {
-			to = min(to, seen+usualWarmup)
-		}
+	if gap := slices.IndexFunc(e.Y[0][from:to], isMeasured); gap >= 0 {
+		to = min(to, from+gap+usualWarmup)
 	}
 	f := newStateFit(p, new(e.Slice(0, to)), from)
 	brief := estimation
