@@ -77,7 +77,7 @@ func Scatter(ctx context.Context, r *criterion.Record, c Candidate) ([]form.Para
 // scores returns JᵀJ and Jᵀ·Σ·J over the first unknowns.
 func (p *problem) scores(size int) (plain, coloured *mat.SymDense) {
 	r, a := p.record, p.assembler
-	w, padded := a.workers[0], kernel.Pad(size)
+	w, padded := a.worker(0), kernel.Pad(size)
 	colours, mixing := p.colour(padded)
 	plainGram, colouredGram := kernel.NewGram(size), kernel.NewGram(size)
 	row, mixed := make([]float64, padded), make([]float64, padded)

@@ -47,8 +47,7 @@ type assembler struct {
 	// and this experiment's initial state. The rows of local and scratch are over the same unknowns.
 	carry, next, local [][]float64
 	scratch            []float64
-	common             *mat.SymDense // the part of the Gram matrices that all outputs have
-	keepsRows          bool          // of the Jacobian, in the stretches
+	keepsRows          bool // of the Jacobian, in the stretches
 }
 
 // newAssembler keeps the equations of each fold apart, if there are any.
@@ -62,15 +61,14 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds
 	for j, own := range l.Own {
 		a.ownFirst = append(a.ownFirst, a.ownFirst[j]+len(own)+l.Spare-1)
 	}
-	first := newWorker(r, m, l)
-	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/first.bytes)))
-	a.workers[0] = first
+	gramBytes := l.Width(0) * l.Width(0) * floatBytes
+	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/gramBytes)))
 	for range 1 + len(folds) {
 		a.parts = append(a.parts, a.newNormal())
 	}
 	width := len(l.Shared) + m.States
 	a.carry, a.next, a.local = linalg.Zeros(l.Memory, width), linalg.Zeros(l.Memory, width), linalg.Zeros(width, width)
-	a.scratch, a.common = make([]float64, width), mat.NewSymDense(max(1, len(l.Shared)+l.Memory), nil)
+	a.scratch = make([]float64, width)
 	return a
 }
 
@@ -195,34 +193,29 @@ func (a *assembler) resolve(dst []float64, carry [][]float64, row func(column in
 
 // fold adds the Gram matrices of a stretch.
 func (a *assembler) fold(w *worker, experiment int) {
-	a.common.Zero()
-	for j, gram := range w.grams {
-		sum := gram.Sum()
-		a.foldOwn(sum, j, experiment)
-		raw, common := sum.RawSymmetric(), a.common.RawSymmetric()
-		for i := range len(a.layout.Shared) + a.layout.Memory {
-			floats.Add(common.Data[i*common.Stride:][i:common.N], raw.Data[i*raw.Stride:][i:common.N])
-		}
+	for j := range w.grams.Len() {
+		a.foldOwn(w.grams.Border(j), j, experiment)
 	}
-	a.foldCommon(experiment)
+	a.foldCommon(w.grams.Common(), experiment)
 }
 
-// foldOwn adds the columns of an output's own unknowns, and that of the residual.
-func (a *assembler) foldOwn(gram *mat.SymDense, output, experiment int) {
+// foldOwn adds the columns of an output's own unknowns, and that of the residual, which is the last.
+func (a *assembler) foldOwn(own *mat.Dense, output, experiment int) {
 	shared, state := len(a.layout.Shared), a.firstState(experiment)
-	first, residual := shared+a.layout.Memory, gram.SymmetricDim()-1
-	for column := first; column < residual; column++ {
-		unknown := a.ownFirst[output] + column - first
-		row := a.resolve(a.scratch, a.carry, func(i int) float64 { return gram.At(i, column) })
+	width, columns := own.Dims()
+	first, residual := width-columns, columns-1
+	for column := range residual {
+		unknown := a.ownFirst[output] + column
+		row := a.resolve(a.scratch, a.carry, func(i int) float64 { return own.At(i, column) })
 		a.normal.AddRow(unknown, 0, row[:shared])
 		for s, v := range row[shared:] {
 			a.normal.Add(unknown, state+s, v)
 		}
-		for other := first; other <= column; other++ {
-			a.normal.Add(unknown, a.ownFirst[output]+other-first, gram.At(other, column))
+		for other := range column + 1 {
+			a.normal.Add(unknown, a.ownFirst[output]+other, own.At(first+other, column))
 		}
 	}
-	a.foldRow(a.normal.Jtr, a.carry, func(i int) float64 { return gram.At(i, residual) }, output, experiment)
+	a.foldRow(a.normal.Jtr, a.carry, func(i int) float64 { return own.At(i, residual) }, output, experiment)
 }
 
 // foldRow adds a row over the columns of an output to a vector over the unknowns.
@@ -237,8 +230,8 @@ func (a *assembler) foldRow(dst []float64, carry [][]float64, row func(column in
 }
 
 // foldCommon adds aᵀa + EᵀT + TᵀE, with E = bᵀa + ½·bᵀb·T, for the rows [a b] and the carry T.
-func (a *assembler) foldCommon(experiment int) {
-	shared, state, common := len(a.layout.Shared), a.firstState(experiment), a.common.RawSymmetric()
+func (a *assembler) foldCommon(gram *mat.SymDense, experiment int) {
+	shared, state, common := len(a.layout.Shared), a.firstState(experiment), gram.RawSymmetric()
 	for i, row := range a.local {
 		clear(row[i:])
 		if i < shared {
@@ -248,9 +241,9 @@ func (a *assembler) foldCommon(experiment int) {
 	for s, t := range a.carry {
 		e := a.resolve(a.scratch, a.carry, func(i int) float64 {
 			if i >= shared {
-				return a.common.At(i, shared+s) / 2
+				return gram.At(i, shared+s) / 2
 			}
-			return a.common.At(i, shared+s)
+			return gram.At(i, shared+s)
 		})
 		for i, row := range a.local {
 			if t[i] != 0 {

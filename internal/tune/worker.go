@@ -22,31 +22,29 @@ type worker struct {
 	record *criterion.Record
 	layout simulator.Layout
 	// grams has a matrix for each output, or one for all if none has columns of its own.
-	grams   []*kernel.Gram
-	bytes   int
+	grams   *kernel.Grams
 	filters []rowFilter
 }
 
 func newWorker(r *criterion.Record, m *model.Model, l simulator.Layout) *worker {
 	w := &worker{Sensitivity: simulator.NewSensitivity(m, l), record: r, layout: l}
 	apart := l.Spare > 1 || len(slices.Concat(l.Own...)) > 0
+	var widths []int
 	for j := range l.Own {
 		width := l.Width(j)
 		if j == 0 || apart {
-			w.grams = append(w.grams, kernel.NewGram(width))
-			w.bytes += width * width * floatBytes
+			widths = append(widths, width)
 		}
 		if r.Noise != nil {
 			w.filters = append(w.filters, newRowFilter(r.Noise[j], width))
 		}
 	}
+	w.grams = kernel.NewGrams(len(l.Shared)+l.Memory, widths...)
 	return w
 }
 
 func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
-	for _, gram := range w.grams {
-		gram.Reset()
-	}
+	w.grams.Reset()
 	w.Restart()
 	r, e := w.record, s.Experiment
 	scored := s.From + r.Order()
@@ -69,13 +67,11 @@ func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
 				continue
 			}
 			if weight := r.Weight(e, j, k); weight != 0 {
-				w.grams[min(j, len(w.grams)-1)].Add(row, weight)
+				w.grams.Add(min(j, w.grams.Len()-1), row, weight)
 			}
 		}
 	}
-	for _, gram := range w.grams {
-		gram.Sum()
-	}
+	w.grams.Flush()
 }
 
 // rowFilter passes rows through the noise filter.

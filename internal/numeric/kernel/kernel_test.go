@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -92,5 +93,47 @@ func TestChainAndSparseProducts(t *testing.T) {
 		m.SkipZeros()
 		m.MulVec(got, b)
 		assert.InDeltaSlice(t, want, got, 1e-13)
+	}
+}
+
+// The widths differ, and the padding of each row holds numbers that must not count.
+func TestGramsSumTheCommonColumnsAndKeepTheOthersApart(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, c := range []struct {
+		common int
+		widths []int
+	}{{0, []int{1}}, {5, []int{7}}, {0, []int{3, 2}}, {5, []int{6, 21, 9}}, {58, []int{70, 61}}} {
+		g := NewGrams(c.common, c.widths...)
+		for _, rows := range []int{200, 64, 1} {
+			g.Reset()
+			var all []*mat.Dense
+			for _, n := range c.widths {
+				all = append(all, mat.NewDense(rows, Pad(n), random(rng, rows*Pad(n))))
+			}
+			for k := range rows {
+				for which, x := range all {
+					g.Add(which, x.RawRowView(k), 0.5)
+				}
+			}
+			g.Flush()
+			summed := mat.NewSymDense(slices.Max(c.widths), nil)
+			for which, n := range c.widths {
+				var want mat.SymDense
+				want.SymOuterK(0.25, all[which].T())
+				for j := range n {
+					for i := range j + 1 {
+						summed.SetSym(i, j, summed.At(i, j)+want.At(i, j))
+						if j >= c.common {
+							require.InDelta(t, want.At(i, j), g.Border(which).At(i, j-c.common), 1e-12, "%v", c)
+						}
+					}
+				}
+			}
+			for j := range c.common {
+				for i := range j + 1 {
+					require.InDelta(t, summed.At(i, j), g.Common().At(i, j), 1e-12, "%v", c)
+				}
+			}
+		}
 	}
 }
