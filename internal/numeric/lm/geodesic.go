@@ -30,10 +30,8 @@ func (d *damped) followBend(p Problem) {
 	if d.bend == nil {
 		return
 	}
-	equations := d.Normal
-	equations.Jtr = d.bend.term
 	correction := make([]float64, len(d.step))
-	d.solver.solve(correction, &equations, d.shift)
+	d.solver.substitute(correction, &d.Normal, d.bend.term)
 	along := d.dot(d.step, d.bend.direction) / d.dot(d.bend.direction, d.bend.direction)
 	floats.Scale(along*along, correction)
 	// A correction that is longer than the step says that the series does not converge there.

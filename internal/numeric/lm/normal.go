@@ -123,28 +123,41 @@ type arrowSolver struct {
 
 // solve sets step to the solution with shift added to the diagonal, and reports whether there is one.
 func (s *arrowSolver) solve(step []float64, n *Normal, shift []float64) bool {
-	size := n.JtJ.SymmetricDim()
-	head, matrix := step[:size], n.JtJ
-	copy(step, n.Jtr)
+	matrix := n.JtJ
 	if n.Blocks != nil {
-		matrix = s.eliminate(step, n, shift)
+		matrix = s.eliminate(n, shift)
 	}
 	if matrix == nil || !s.dense.Factorize(matrix, shift) {
 		return false
+	}
+	s.substitute(step, n, n.Jtr)
+	return true
+}
+
+// substitute sets step to the solution for a right-hand side, with the factors of the last solve.
+func (s *arrowSolver) substitute(step []float64, n *Normal, right []float64) {
+	size := n.JtJ.SymmetricDim()
+	head := step[:size]
+	copy(step, right)
+	for i, b := range n.Blocks {
+		own := step[b.First:][:len(b.Cross)]
+		s.blocks[i].Solve(own, own)
+		for k, row := range b.Cross {
+			floats.AddScaled(head, -own[k], row[:size])
+		}
 	}
 	s.dense.Solve(head, head)
 	for i, b := range n.Blocks {
 		own := step[b.First:][:len(b.Cross)]
 		for k, row := range b.Cross {
-			own[k] = n.Jtr[b.First+k] - floats.Dot(row[:size], head)
+			own[k] = right[b.First+k] - floats.Dot(row[:size], head)
 		}
 		s.blocks[i].Solve(own, own)
 	}
-	return true
 }
 
-// eliminate returns the Schur complement, or nil, and reduces the right-hand side to match.
-func (s *arrowSolver) eliminate(right []float64, n *Normal, shift []float64) *mat.SymDense {
+// eliminate factorises the blocks, and returns the Schur complement or nil.
+func (s *arrowSolver) eliminate(n *Normal, shift []float64) *mat.SymDense {
 	size := n.JtJ.SymmetricDim()
 	if s.blocks == nil {
 		s.blocks = make([]linalg.Cholesky, len(n.Blocks))
@@ -155,11 +168,8 @@ func (s *arrowSolver) eliminate(right []float64, n *Normal, shift []float64) *ma
 		if !s.blocks[i].Factorize(b.JtJ, shift[b.First:]) {
 			return nil
 		}
-		own := right[b.First:][:len(b.Cross)]
-		s.blocks[i].Solve(own, own)
-		for k, row := range s.blocks[i].Whiten(b.Cross) {
+		for _, row := range s.blocks[i].Whiten(b.Cross) {
 			s.removed.Add(row, 1)
-			floats.AddScaled(right[:size], -own[k], b.Cross[k][:size])
 		}
 	}
 	s.schur.ScaleSym(-1, s.removed.Sum())
