@@ -44,10 +44,10 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 	best := f.solve(make([]float64, p.states))
 	// If the run from the zero state diverges, a few samples may find a better state to start from.
 	if math.IsInf(best.cost, 1) && to-from > p.states {
-		return f.solve(p.InitialState(e, from, (from+to)/2)).state
+		best = f.solve(p.InitialState(e, from, (from+to)/2))
 	}
 	if start := p.otherStart(e, from, to); start != nil {
-		if other := f.solve(start); f.likelier(other, best) {
+		if other := f.solve(start); math.IsInf(best.cost, 1) || f.likelier(other, best) {
 			best = other
 		}
 	}
@@ -60,15 +60,8 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 func (f *stateFit) likelier(a, b stateTrial) bool {
 	const rounding = 1e-30
 	const doubt = 4 // a model's own errors are correlated, so a wrong state may well halve them
-	spare := -f.program.states
-	for _, y := range f.measured.Y {
-		for _, v := range y[a.run.Start:] {
-			if isMeasured(v) {
-				spare++
-			}
-		}
-	}
-	evidence := float64(max(0, spare)) * math.Log((b.squares+rounding)/(doubt*a.squares+rounding))
+	spare := max(0, f.values-f.program.states)
+	evidence := float64(spare) * math.Log((b.squares+rounding)/(doubt*a.squares+rounding))
 	return evidence > f.offCentre(a.state)-f.offCentre(b.state)
 }
 
@@ -95,10 +88,11 @@ func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 		return nil
 	}
 	// A long warm-up would only add time, but a gap at its start must not be all that the draws see.
-	if gap := slices.IndexFunc(e.Y[0][from:to], isMeasured); gap >= 0 {
-		to = min(to, from+gap+usualWarmup)
+	gap := 0
+	for _, y := range e.Y {
+		gap = max(gap, slices.IndexFunc(y[from:to], isMeasured))
 	}
-	f := newStateFit(p, new(e.Slice(0, to)), from)
+	f := newStateFit(p, new(e.Slice(0, min(to, from+gap+usualWarmup))), from)
 	brief := estimation
 	brief.MaxSteps = 2
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -123,6 +117,7 @@ func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 type stateFit struct {
 	program        *Program
 	measured       *datasets.Experiment
+	values         int       // that are measured, from the start of the run on
 	scales         []float64 // of the outputs' errors
 	noise          float64
 	sensitivity    *Sensitivity
@@ -142,6 +137,7 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 	f.sensitivity = NewSensitivity(p.model, NewLayout(p.model, nil, 1))
 	f.sensitivity.Reload()
 	for j, y := range e.Y {
+		f.values += floats.Count(isMeasured, y[start:])
 		span := Measure(y).Range
 		if p.model.OutputRange != nil {
 			span = p.model.OutputRange[j]
@@ -164,9 +160,8 @@ func IsLinear(m *model.Model) bool {
 func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state, f.noise = start, 0
 	f.evaluate(&f.current)
-	values := float64((f.current.run.Len - f.current.run.Start) * len(f.scales))
 	for round := 0; round < priorRounds && linalg.Finite(f.current.squares); round++ {
-		noise := math.Sqrt(f.current.squares / values)
+		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
 		if round > 0 && noise > settled*f.noise {
 			break
 		}

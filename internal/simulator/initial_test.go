@@ -1,0 +1,122 @@
+package simulator_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+func TestInitialStateIsRecoveredThroughGaps(t *testing.T) {
+	m := testplant.Form{Kind: model.StateSpace}.Model(1)
+	planted := []float64{0.5, -0.3, 0.8}
+	e := driven(m, 20)
+	run, _ := simulator.Compile(m).From(e, 0, planted)
+	e.Y = [][]float64{output(run, 0), output(run, 1)}
+	e.Y[0][1] = nan
+	e.Y[1][2] = nan
+	assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 10), 1e-6)
+}
+
+// From the zero state the output has no slope, so a search from there alone would stay.
+func TestInitialStateIsFoundBehindAnEvenCurve(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^2")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	e := experiment(make([]float64, 3), []float64{4, 3.24, 2.6244})
+	assert.InDelta(t, 2, math.Abs(simulator.Compile(m).InitialState(e, 0, 3)[0]), 1e-6)
+}
+
+// The position shows plainly, and the speed only through a curve that turns back around the middle of its range.
+func TestInitialStateIsFoundBeyondATurnOfTheCurve(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\np(k+1) = p(k) + 0.001*v(k)^3 - 0.003*v(k)\ny(k) = p(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}, {Lo: -10, Hi: 10}}
+	m.OutputRange = m.StateRange[1:]
+	for _, planted := range [][]float64{{-2.8, 7}, {2.8, 7}, {-2.5, -4}, {2.5, -4}} {
+		e := experiment(make([]float64, 20), nil)
+		run, _ := simulator.Compile(m).From(e, 0, planted)
+		e.Y = [][]float64{output(run, 0)}
+		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 20), 1e-3)
+	}
+}
+
+func TestInitialStateIsFoundAfterALongGap(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	for _, planted := range [][]float64{{-2.8}, {2.8}} {
+		e := experiment(make([]float64, 100), nil)
+		run, _ := simulator.Compile(m).From(e, 0, planted)
+		e.Y = [][]float64{append(slices.Repeat([]float64{nan}, 60), output(run, 0)[60:]...)}
+		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 100), 1e-3)
+	}
+}
+
+// A slow error of the model makes the state on the other side of the curve fit a little better.
+func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.99*x(k) + u(k)\ny(k) = (x(k) + 0.5)^2")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: 0, Hi: 12}}
+	e := experiment(make([]float64, 20), nil)
+	run, _ := simulator.Compile(m).From(e, 0, []float64{0.5})
+	e.Y = [][]float64{floats.AddTo(make([]float64, 20), output(run, 0), floats.Span(make([]float64, 20), 0.1, -0.1))}
+	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
+}
+
+// Two states can fit two noisy samples exactly, with one of them far out of its range.
+func TestAShortWarmupOfANonlinearModelKeepsItsPrior(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k) - 0.001*a(k)^2\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 0.001*b(k)")
+	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: 6, Hi: 8}}
+	m.OutputRange = m.StateRange[:1]
+	e := experiment(make([]float64, 2), []float64{2.05, 1.75})
+	assert.InDelta(t, 7, simulator.Compile(m).InitialState(e, 0, 2)[1], 0.1)
+}
+
+func TestStateThatTheOutputsHardlyShowStaysInItsRange(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 1e-6*b(k)")
+	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: 6, Hi: 8}}
+	e := driven(m, 30)
+	floats.Add(e.Y[0], testplant.Gaussian(testplant.Rand(1), 30, 0.01*stat.StdDev(e.Y[0], nil)))
+	assert.InDeltaSlice(t, []float64{0, 7}, simulator.Compile(m).InitialState(e, 0, 30), 0.02)
+}
+
+// The first output has no gap, but says nothing.
+func TestInitialStateIsFoundAfterALongGapInAnyOutput(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny1(k) = u(k)\ny2(k) = v(k)^3 - 3*v(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -1, Hi: 1}, {Lo: -18, Hi: 18}}
+	for _, planted := range [][]float64{{-2.8}, {2.8}} {
+		e := experiment(make([]float64, 100), nil)
+		run, _ := simulator.Compile(m).From(e, 0, planted)
+		e.Y = [][]float64{output(run, 0), append(slices.Repeat([]float64{nan}, 60), output(run, 1)[60:]...)}
+		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 100), 1e-3)
+	}
+}
+
+// Below 1 the state runs away. From zero it does so before the first output is measured.
+func TestInitialStateIsFoundWhereTheZeroStateDiverges(t *testing.T) {
+	m := testplant.Typed("x(k+1) = x(k) - 0.05*(x(k) - 1)*(x(k) - 3) + u(k)\ny(k) = x(k)^2")
+	m.StateRange = []model.Range{{Lo: -4, Hi: 4}}
+	m.OutputRange = []model.Range{{Lo: 0, Hi: 16}}
+	e := experiment(make([]float64, 40), nil)
+	run, _ := simulator.Compile(m).From(e, 0, []float64{2})
+	e.Y = [][]float64{append(slices.Repeat([]float64{nan}, 20), output(run, 0)[20:]...)}
+	assert.InDelta(t, 2, simulator.Compile(m).InitialState(e, 0, 40)[0], 1e-3)
+}
+
+// Missing values are no errors of zero. They would make the noise look small, and the prior weak.
+func TestAGapAtTheEndOfAWarmupChangesNothing(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 0.1*b(k)")
+	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: -1, Hi: 1}}
+	e := driven(m, 100)
+	floats.Add(e.Y[0], testplant.Gaussian(testplant.Rand(1), 100, 0.3))
+	copy(e.Y[0][10:], slices.Repeat([]float64{nan}, 90))
+	p := simulator.Compile(m)
+	assert.InDeltaSlice(t, p.InitialState(e, 0, 10), p.InitialState(e, 0, 100), 1e-9)
+}
