@@ -331,4 +331,8 @@ func TestOfModelsThatAreAllTooLargeASmallOneIsTaken(t *testing.T) {
 	f := &search.Family{Choose: byError}
 	best := f.BestOf(s.Judge, []judge.Verdict{scored(large, 1e-6), scored(small, 0.03)})
 	assert.Equal(t, small.Parameters(), best.Model.Parameters())
+
+	medium := testplant.Typed(terms + " + u(k)^4")
+	best = f.BestOf(s.Judge, []judge.Verdict{scored(large, 1e-6), scored(medium, 0.01), scored(small, 0.03)})
+	assert.Equal(t, medium.Parameters(), best.Model.Parameters(), "among the small ones the score decides")
 }

@@ -82,9 +82,9 @@ func (f *stateFit) offCentre(state []float64) float64 {
 // Each draw takes a few steps before they are ranked, which put right what is easy to see, such as a position.
 // They have no prior, which would draw them all to the middle.
 func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
-	const draws, mostStates = 16, 8 // so few draws find nothing among more
+	const draws = 16
 	m := p.model
-	if m.StateRange == nil || m.States > mostStates || IsLinear(m) {
+	if m.StateRange == nil || IsLinear(m) {
 		return nil
 	}
 	// A long warm-up would only add time, but a gap at its start must not be all that the draws see.

@@ -120,3 +120,19 @@ func TestAGapAtTheEndOfAWarmupChangesNothing(t *testing.T) {
 	p := simulator.Compile(m)
 	assert.InDeltaSlice(t, p.InitialState(e, 0, 10), p.InitialState(e, 0, 100), 1e-9)
 }
+
+func TestOtherStartsAreTriedOnAShortPartOfALongWarmup(t *testing.T) {
+	const warmup = 2000
+	calls := 0
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k) + 0.1*x(k)^3")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	e := driven(m, warmup)
+	floats.Add(e.Y[0], testplant.Gaussian(testplant.Rand(1), warmup, 0.01))
+	f := m.Function
+	m.Function = &model.Custom{Inputs: 2, Outputs: 2, Derivative: f.Jacobian, Func: func(dst, p []float64) {
+		calls++
+		f.Eval(dst, p)
+	}}
+	assert.InDelta(t, 0, simulator.Compile(m).InitialState(e, 0, warmup)[0], 0.02)
+	assert.Less(t, calls, 32*warmup, "16 draws would each run it several times")
+}

@@ -33,29 +33,22 @@ func Forget(ctx context.Context, r *criterion.Record, c Candidate, ridge *float6
 		return nil
 	}
 	parts := p.assembler.assemble(ctx, p.current.runs)
-	sum := p.assembler.newNormal()
-	gather := func(without int) {
-		sum.Zero()
-		for i := range parts {
-			if i != without {
-				sum.Accumulate(&parts[i])
-			}
-		}
-		addPenalties(&sum, p.penalties, p.current.unknowns)
+	whole := &parts[0]
+	for part := 1; part < len(parts); part++ {
+		whole.Accumulate(&parts[part])
 	}
-	gather(-1)
-	p.ready = &sum
+	p.ready = whole
 	p.setPrior(ridge)
 	shift := make([]float64, len(p.cells))
 	for i := range shift {
 		shift[i] = undetermined * p.curvature(i)
 	}
 	var solver lm.Solver
-	gather(-1)
-	remaining, steps := solver.Solve(&sum, shift), make([][]float64, len(parts))
+	addPenalties(whole, p.penalties, p.current.unknowns)
+	remaining, steps := solver.Solve(whole, shift), make([][]float64, len(parts))
 	for part := 1; part < len(parts) && ctx.Err() == nil; part++ {
-		gather(part)
-		steps[part] = solver.Solve(&sum, shift)
+		parts[part].Complement(whole) // the shift is far above what that loses to rounding
+		steps[part] = solver.Solve(&parts[part], shift)
 		floats.Sub(steps[part], remaining) // what tuning has left undone is no effect of the fold
 	}
 	if ctx.Err() != nil {

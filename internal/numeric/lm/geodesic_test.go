@@ -1,57 +1,29 @@
 package lm
 
 import (
-	"slices"
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/mat"
 )
-
-// valley has the residuals 1−x and 1000(x²−y), so its floor is a narrow parabola.
-type valley struct{ at, tried [2]float64 }
-
-const steepness = 1000
-
-func (v *valley) residuals(step []float64) (along, across float64) {
-	x, y := v.at[0]+step[0], v.at[1]+step[1]
-	return 1 - x, steepness * (x*x - y)
-}
-
-// transposed returns Jᵀ times a pair of residuals.
-func (v *valley) transposed(along, across float64) []float64 {
-	return []float64{along - 2*steepness*v.at[0]*across, steepness * across}
-}
-
-func (v *valley) Linearize() Normal {
-	first, second := v.transposed(1, -2*steepness*v.at[0]), v.transposed(0, steepness)
-	return Normal{JtJ: mat.NewSymDense(2, slices.Concat(first, second)), Jtr: v.transposed(v.residuals([]float64{0, 0}))}
-}
-
-func (v *valley) Try(step []float64) float64 {
-	v.tried = [2]float64{v.at[0] + step[0], v.at[1] + step[1]}
-	along, across := v.residuals(step)
-	return along*along + across*across
-}
-
-func (v *valley) Accept() float64 {
-	v.at = v.tried
-	return v.Try([]float64{0, 0})
-}
 
 // curvedValley shows its bend, times a factor.
 type curvedValley struct {
 	valley
 	factor float64
+	probes int
 }
 
 func (v *curvedValley) ResidualChange(step []float64) []float64 {
+	v.probes++
 	along, across := v.residuals(step)
 	alongBefore, acrossBefore := v.residuals([]float64{0, 0})
-	across += (v.factor - 1) * steepness * step[0] * step[0]
+	across += (v.factor - 1) * v.steepness * step[0] * step[0]
 	return v.transposed(along-alongBefore, across-acrossBefore)
 }
+
+var narrow = valley{steepness: 1000, at: [2]float64{-1, 1}}
 
 func stepsToTheEnd(t *testing.T, p Problem) int {
 	t.Helper()
@@ -61,13 +33,27 @@ func stepsToTheEnd(t *testing.T, p Problem) int {
 }
 
 func TestBentStepsFollowAValleyInAFractionOfTheSteps(t *testing.T) {
-	start := valley{at: [2]float64{-1, 1}}
-	straight := stepsToTheEnd(t, new(start))
-	assert.Less(t, stepsToTheEnd(t, &curvedValley{start, 1}), straight/3)
+	straight := stepsToTheEnd(t, new(narrow))
+	assert.Less(t, stepsToTheEnd(t, &curvedValley{valley: narrow, factor: 1}), straight/3)
 }
 
 func TestABendThatOutgrowsTheStepIsNotFollowed(t *testing.T) {
-	start := valley{at: [2]float64{-1, 1}}
-	straight := stepsToTheEnd(t, new(start))
-	assert.Equal(t, straight, stepsToTheEnd(t, &curvedValley{start, 1e18}))
+	straight := stepsToTheEnd(t, new(narrow))
+	assert.Equal(t, straight, stepsToTheEnd(t, &curvedValley{valley: narrow, factor: 1e18}))
+}
+
+// The floor is a parabola, so a step that keeps to it leaves no error across, however short damping has made it.
+func TestOneProbeBendsAllStepsOfALinearisation(t *testing.T) {
+	v := &curvedValley{valley: valley{steepness: 1000, at: [2]float64{0.8, 0.64}}, factor: 1}
+	var d damped
+	d.load(v.Linearize())
+	for _, damping := range []float64{1e-9, 2e-7, 1e-6} {
+		_, ok := d.solve(damping)
+		require.True(t, ok)
+		_, straight := v.residuals(d.step)
+		d.followBend(v)
+		_, bent := v.residuals(d.step)
+		assert.Less(t, math.Abs(bent), math.Abs(straight)/4, "damping %g", damping)
+	}
+	assert.Equal(t, 1, v.probes)
 }

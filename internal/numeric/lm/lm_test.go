@@ -9,38 +9,48 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// rosenbrock has the residuals 1−x and 10(x²−y), and no cost where y < −2.
-type rosenbrock struct{ at, tried [2]float64 }
-
-func (r *rosenbrock) Linearize() Normal {
-	x, y := r.at[0], r.at[1]
-	e := 10 * (x*x - y)
-	return Normal{
-		JtJ: mat.NewSymDense(2, []float64{1 + 400*x*x, -200 * x, -200 * x, 100}),
-		Jtr: []float64{1 - x - 20*x*e, 10 * e},
-	}
+// valley is Rosenbrock's. It has the residuals 1−x and steepness·(x²−y), and no cost where y < −2.
+type valley struct {
+	steepness float64
+	at, tried [2]float64
 }
 
-func (r *rosenbrock) Try(step []float64) float64 {
-	x, y := r.at[0]+step[0], r.at[1]+step[1]
-	r.tried = [2]float64{x, y}
-	if y < -2 {
+func (v *valley) residuals(step []float64) (along, across float64) {
+	x, y := v.at[0]+step[0], v.at[1]+step[1]
+	return 1 - x, v.steepness * (x*x - y)
+}
+
+// transposed returns Jᵀ times a pair of residuals.
+func (v *valley) transposed(along, across float64) []float64 {
+	return []float64{along - 2*v.steepness*v.at[0]*across, v.steepness * across}
+}
+
+func (v *valley) Linearize() Normal {
+	first, second := v.transposed(1, -2*v.steepness*v.at[0]), v.transposed(0, v.steepness)
+	return Normal{JtJ: mat.NewSymDense(2, slices.Concat(first, second)), Jtr: v.transposed(v.residuals([]float64{0, 0}))}
+}
+
+func (v *valley) Try(step []float64) float64 {
+	v.tried = [2]float64{v.at[0] + step[0], v.at[1] + step[1]}
+	if v.tried[1] < -2 {
 		return math.NaN()
 	}
-	return (1-x)*(1-x) + 100*(x*x-y)*(x*x-y)
+	along, across := v.residuals(step)
+	return along*along + across*across
 }
 
-func (r *rosenbrock) Accept() float64 {
-	r.at = r.tried
-	return r.Try([]float64{0, 0})
+func (v *valley) Accept() float64 {
+	v.at = v.tried
+	return v.Try([]float64{0, 0})
 }
 
 func TestMinimize(t *testing.T) {
-	run := func(ctx context.Context, s Settings) (*rosenbrock, Result) {
-		p := &rosenbrock{at: [2]float64{-1.2, 1}}
+	run := func(ctx context.Context, s Settings) (*valley, Result) {
+		p := &valley{steepness: 10, at: [2]float64{-1.2, 1}}
 		return p, Minimize(ctx, p, 24.2, s)
 	}
 	p, res := run(t.Context(), Settings{MaxSteps: 100, Damping: 1e-12})
@@ -110,4 +120,16 @@ func TestArrowSolvesAsADenseMatrix(t *testing.T) {
 	require.True(t, new(arrowSolver).solve(got, &arrow, shift))
 	require.True(t, new(arrowSolver).solve(want, &dense, shift))
 	assert.InDeltaSlice(t, want, got, 1e-12)
+
+	whole := NewNormal(3, 2, 5)
+	for range 3 {
+		whole.Accumulate(&arrow)
+	}
+	arrow.Complement(&whole)
+	assert.InDeltaSlice(t, floats.ScaleTo(want, 2, dense.Jtr), arrow.Jtr, 1e-12)
+	for i := range 10 {
+		for j := range 10 {
+			assert.InDelta(t, 2*dense.At(i, j), arrow.At(i, j), 1e-12)
+		}
+	}
 }

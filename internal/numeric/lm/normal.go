@@ -178,13 +178,21 @@ func (s *arrowSolver) eliminate(n *Normal, shift []float64) *mat.SymDense {
 }
 
 // Accumulate adds equations of the same shape.
-func (n *Normal) Accumulate(other *Normal) {
-	floats.Add(n.JtJ.RawSymmetric().Data, other.JtJ.RawSymmetric().Data)
-	floats.Add(n.Jtr, other.Jtr)
+func (n *Normal) Accumulate(other *Normal) { n.combine(other, floats.Add) }
+
+// Complement turns the equations of some rows into those of the other rows of a whole.
+func (n *Normal) Complement(whole *Normal) {
+	n.combine(whole, func(part, all []float64) { floats.SubTo(part, all, part) })
+}
+
+// combine calls a function on all numbers of two equations of the same shape, a slice at a time.
+func (n *Normal) combine(other *Normal, with func(own, others []float64)) {
+	with(n.JtJ.RawSymmetric().Data, other.JtJ.RawSymmetric().Data)
+	with(n.Jtr, other.Jtr)
 	for i, b := range n.Blocks {
-		b.JtJ.AddSym(b.JtJ, other.Blocks[i].JtJ)
+		with(b.JtJ.RawSymmetric().Data, other.Blocks[i].JtJ.RawSymmetric().Data)
 		for k, row := range b.Cross {
-			floats.Add(row, other.Blocks[i].Cross[k])
+			with(row, other.Blocks[i].Cross[k])
 		}
 	}
 }
