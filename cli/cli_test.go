@@ -135,6 +135,7 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"show":                                                       {exitUsage, "", "FILE is missing"},
 		"generate dufing":                                            {exitUsage, "", `did you mean "duffing"`},
 		"reduce --data rig.csv -u u -y y --rows 1-900 --test-rows 800-1000 --dir d": {exitUsage, "", "overlap"},
+		"decouple typed.json --data rig.csv --max-parameters 2 --rows 1-40 -o old":  {exitFailed, "closest", "warning: "},
 	} {
 		got := piped(t, "", line)
 		assert.Equal(t, want.status, got.status, line)
