@@ -121,10 +121,10 @@ func (d *Data) Validate() error {
 					names[j], len(x), names[0], e.Len())
 			}
 			mayMiss := d.MissingOutputs && j >= len(e.U)
-			if k := slices.IndexFunc(x, func(v float64) bool {
-				return isGap(v) && !(mayMiss && math.IsNaN(v))
-			}); k >= 0 {
-				return fmt.Errorf("%s row %d: %s is %g", place, e.Row(k), names[j], x[k])
+			for k, v := range x {
+				if isGap(v) && (!mayMiss || !math.IsNaN(v)) {
+					return fmt.Errorf("%s row %d: %s is %g", place, e.Row(k), names[j], v)
+				}
 			}
 		}
 	}

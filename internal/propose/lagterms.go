@@ -118,12 +118,17 @@ func (p lagTerms) bestRidge(ctx context.Context, terms [][]int) leastSquaresFit 
 	if given := p.s.Settings.Ridge; given != nil {
 		ridges = []float64{*given}
 	}
-	var best leastSquaresFit
-	for i := 0; i < len(ridges) && ctx.Err() == nil; i++ {
+	fits := parallel.Map(len(ridges), func(i int) leastSquaresFit {
+		if ctx.Err() != nil {
+			return leastSquaresFit{}
+		}
 		st := structure{terms, ridges[i]}
-		c := tune.Score(p.s.Head, p.design.solve(st, 0))
-		if i == 0 || best.Diverged() || c.Error < gain*best.Error {
-			best = leastSquaresFit{st, c}
+		return leastSquaresFit{st, tune.Score(p.s.Head, p.design.solve(st, 0))}
+	})
+	best := fits[0]
+	for _, fit := range fits[1:] {
+		if best.Diverged() || fit.Error < gain*best.Error {
+			best = fit
 		}
 	}
 	progress.Step(ctx, best.Error)

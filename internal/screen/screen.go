@@ -66,18 +66,13 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 		s.dropHeld()
 	}
 	var sines []datasets.Finding
-	r := s.Record
-	parallel.Do(s.findFeedback, func() { sines = sineFindings(r) })
-	// No free run follows an unstable plant, so none can show its outliers.
-	suspect := robust && s.horizon == 0
-	parallel.Do(func() { s.findDeadTimes(ctx) }, func() { suspect = suspect && mayHaveBadSamples(s.Record) })
 	var p *pilot
-	if suspect {
-		if p = s.newPilot(ctx); s.dropBadSamples(ctx, p) {
-			s.findDeadTimes(ctx)
-			p = nil
-		}
-	}
+	r := s.Record
+	parallel.Do(func() {
+		s.findFeedback()
+		// No free run follows an unstable plant, so none can show its outliers.
+		p = s.findDeadTimesAndBadSamples(ctx, robust && s.horizon == 0)
+	}, func() { sines = sineFindings(r) })
 	s.noteOutliers()
 	s.findings = append(s.findings, sines...)
 	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback && mayDrift(s.Record) {
@@ -92,6 +87,22 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	}
 	s.fitNoise(ctx, s.Record.Excerpt(loopRows), *cmp.Or(o.Noise, new(0)))
 	s.Record = start.FromRest(ctx, s.Record, s.Delays)
+}
+
+// findDeadTimesAndBadSamples drops the samples only if robust is set. It returns the pilot, if it has fitted one that
+// still suits the record.
+func (s *Result) findDeadTimesAndBadSamples(ctx context.Context, robust bool) *pilot {
+	var suspect bool
+	parallel.Do(func() { s.findDeadTimes(ctx) }, func() { suspect = robust && mayHaveBadSamples(s.Record) })
+	if !suspect {
+		return nil
+	}
+	p := s.newPilot(ctx)
+	if !s.dropBadSamples(ctx, p) {
+		return p
+	}
+	s.findDeadTimes(ctx)
+	return nil
 }
 
 // findDeadTimes finds none in a loop, whose own correlations would pass for them.

@@ -73,7 +73,6 @@ func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend boo
 	if len(p.cells) == 0 || !linalg.Finite(p.current.data) {
 		return nil
 	}
-	p.trial = point{unknowns: make([]float64, len(p.cells)), runs: newRuns(r, m)}
 	p.assembler = newAssembler(r, m, layout, folds)
 	return p
 }
@@ -120,6 +119,9 @@ func (p *problem) Try(step []float64) float64 { return p.try(step, p.current.cos
 // try moves the trial point, and returns its cost, or +Inf as soon as that passes a bound.
 func (p *problem) try(step []float64, bound float64) float64 {
 	t := &p.trial
+	if t.runs == nil { // a problem that only gives its equations needs none
+		*t = point{unknowns: make([]float64, len(p.cells)), runs: newRuns(p.record, p.work.Model)}
+	}
 	floats.AddTo(t.unknowns, p.current.unknowns, step)
 	if !linalg.Finite(t.unknowns...) {
 		return math.Inf(1)

@@ -87,5 +87,7 @@ func RangeOnData(r *criterion.Record, c Candidate) Candidate {
 		line := branches.Shape{Degree: 1}.On(z)
 		f.Branches[i].Range = &model.Range{Lo: line.Lo, Hi: line.Hi}
 	}
-	return With(r, c, f, c.Held)
+	c.Model = new(*c.Model)
+	c.Model.Function = f
+	return c
 }

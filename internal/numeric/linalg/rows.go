@@ -82,7 +82,12 @@ func Embed(a mat.Matrix, n int) *mat.Dense {
 
 // Finite reports whether x holds neither NaN nor an infinity.
 func Finite(x ...float64) bool {
-	return !slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
+	for _, v := range x {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return false
+		}
+	}
+	return true
 }
 
 // Transpose returns the columns of a list of rows.
