@@ -243,6 +243,8 @@ func (c *reduction) verdict(res *reduce.Result) string {
 		reason := "no model with branches beats it clearly on the held-out rows"
 		if c.o.MaxError > 0 {
 			reason = "it meets the budget"
+		} else if res.Stop == sim.StopTimeLimit {
+			reason = "the search found no better one before the time limit"
 		} else if c.o.MaxParameters > 0 {
 			reason += " within the budget"
 		}

@@ -8,7 +8,7 @@ import (
 
 // paceCollector keeps the garbage collector at [garbagePercent], for as long as the program runs.
 func paceCollector() {
-	const interval = 20 * time.Millisecond // too short to allocate much
+	const interval = 20 * time.Millisecond // in which a fit allocates a few megabytes
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/allocs:bytes"}}
 	last := uint64(0)
 	for range time.Tick(interval) {
@@ -27,7 +27,9 @@ func paceCollector() {
 func garbagePercent(live, allocated uint64) int {
 	const leastLive = 4 << 20 // the runtime counts no heap as smaller
 	const enough = 64 << 20   // more garbage saves no time
+	const reuses = 8          // of each page, which make up for the cost of its first use
+	const leastShare = 4      // a quarter of the live memory keeps the collections a small part of the time
 	live = max(live, leastLive)
-	garbage := min(max(live, allocated/8), enough)
-	return int(100 * max(garbage, live/4) / live)
+	garbage := min(max(live, allocated/reuses), enough)
+	return int(100 * max(garbage, live/leastShare) / live)
 }

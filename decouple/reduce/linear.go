@@ -35,7 +35,9 @@ func linearModels(ctx context.Context, r *reduction) {
 func (r *reduction) linearKinds(ctx context.Context) []*search.Family {
 	var families []*search.Family
 	if r.allows(model.StateSpace) {
-		families = append(families, propose.StateSpace{Degree: 1, Delays: r.delays}.Linear(r.Search))
+		recipe := propose.StateSpace{Degree: 1, Delays: r.delays}
+		r.failure = cmp.Or(r.failure, recipe.Check(r.Record, 1))
+		families = append(families, recipe.Linear(r.Search))
 	}
 	arx := r.arxOrders(1, 2, 3)
 	r.Run(ctx, slices.Concat(families, arx)...)

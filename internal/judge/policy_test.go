@@ -181,6 +181,8 @@ func TestErraticErrorsDoNotSaveAModelThatASmallerOneBeats(t *testing.T) {
 	require.Less(t, small.Merit(), erratic.Merit())
 	assert.Equal(t, 1, j.Choose([]judge.Verdict{best, erratic}))
 	assert.Equal(t, 0, j.Choose([]judge.Verdict{best, erratic, small}))
+	sameSize := untuned(t, j, typed("-0.005*b(k) + 1e-9*c(k)"))
+	assert.Equal(t, 0, j.Choose([]judge.Verdict{best, erratic, sameSize}))
 }
 
 // hidingPlant has a term that a sawtooth does not show, since that rises by 0.04 or falls by 0.96.

@@ -118,13 +118,15 @@ func (p lagTerms) bestRidge(ctx context.Context, terms [][]int) leastSquaresFit 
 	if given := p.s.Settings.Ridge; given != nil {
 		ridges = []float64{*given}
 	}
-	fits := parallel.Map(len(ridges), func(i int) leastSquaresFit {
+	var fits []leastSquaresFit
+	for _, ridge := range ridges { // in turn, since each takes a matrix that may be large
 		if ctx.Err() != nil {
 			return leastSquaresFit{}
 		}
-		st := structure{terms, ridges[i]}
-		return leastSquaresFit{st, tune.Score(p.s.Head, p.design.solve(st, 0))}
-	})
+		st := structure{terms, ridge}
+		fits = append(fits, leastSquaresFit{st, p.design.solve(st, 0)})
+	}
+	parallel.For(len(fits), func(i int) { fits[i].Candidate = tune.Score(p.s.Head, fits[i].Candidate) })
 	best := fits[0]
 	for _, fit := range fits[1:] {
 		if best.Diverged() || fit.Error < gain*best.Error {

@@ -145,8 +145,8 @@ func (o StateSpace) Check(r *criterion.Record, states int) error {
 		return err
 	}
 	if !start.Supports(r, states) {
-		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows or fewer states", states,
-			r.Rows())
+		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows, or fewer states or signals",
+			states, r.Rows())
 	}
 	return tune.CheckSize(o.Parameters(r, states))
 }

@@ -228,3 +228,33 @@ func TestZerosBringAModelWithinTheBoundOnItsSize(t *testing.T) {
 	assert.LessOrEqual(t, f.Best.Model.Parameters(), 13)
 	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.002)
 }
+
+// Under a slow disturbance the model with all its parameters has the better merit.
+func TestAModelOverTheBoundDoesNotHideItsThinnedCopy(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.2*u(k-2)"
+	data := response(linear + " + 0.3*(u(k) - u(k-1) + 0.03*u(k-2))^2 + 0.3*(0.01*u(k) + u(k-1) + u(k-2))^3")
+	for k := range data.Len() {
+		data.Experiments[0].Y[0][k] += 0.1 * math.Sin(float64(k*k)/9000)
+	}
+	f := scanned(t, linear, data, Options{Degree: 3, Sparse: true, MaxParameters: 13})
+	assert.LessOrEqual(t, f.Best.Model.Parameters(), 13)
+	assert.Less(t, f.Best.HeldOut, 0.1, "one branch leaves 0.2")
+}
+
+func TestEachNumberOfBranchesOverTheBoundIsThinned(t *testing.T) {
+	thinnedCounts := func(linear, curves string, bound int) (counts []int) {
+		o := Options{MinBranches: 1, MaxBranches: 2, Degree: 3, Sparse: true, MaxParameters: bound}
+		ctx, sc := prepared(t, linear, response(linear+curves), o)
+		sc.s.Run(ctx, sc.Family)
+		for _, p := range sc.thinned(ctx, sc.s, sc.Family) {
+			counts = append(counts, p.Starts[0][0].BranchCount())
+		}
+		return counts
+	}
+	const lags = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.2*u(k-2)"
+	const curves = " + 0.3*(u(k) - u(k-1))^2 + 0.3*(u(k-1) + u(k-2))^3"
+	assert.Equal(t, []int{1, 2}, thinnedCounts(lags, curves, 8))
+	assert.Equal(t, []int{2}, thinnedCounts(lags, curves, 13))
+	assert.Empty(t, thinnedCounts(lags, curves, 0))
+	assert.Empty(t, thinnedCounts("x(k+1) = 0.5*x(k) + u(k)\ny(k) = x(k)", " + 0.3*x(k)^2", 3), "zeros depend on the basis")
+}

@@ -64,7 +64,7 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 }
 
 // BestOf returns the family's choice among some of its models. One that is too large for the record is taken only if
-// no other will do, and then one of the smallest, since the largest has the best score by that alone.
+// no other will do, and then one of the smallest, since a model that interpolates scores better the larger it is.
 func (f *Family) BestOf(j *judge.Judge, models []judge.Verdict) judge.Verdict {
 	const margin = 1.5 // on the size; it leaves the choice of a degree to the score
 	upTo := func(size float64) judge.Verdict {

@@ -194,7 +194,10 @@ func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	case v.HeldOut > little && len(findings) == 0:
 		return []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
-	case v.Fragile && !v.Model.Bounded() && !simulator.IsLinear(v.Model):
+	case v.Fragile && !v.Model.Bounded() && simulator.IsLinear(v.Model):
+		return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
+			"measure for longer, or try fewer lags or states"}
+	case v.Fragile && !v.Model.Bounded():
 		return []string{"the model blows up on inputs a little unlike its training input; " +
 			"`fcpd decouple --outside hold` can give it branches that stay bounded"}
 	}

@@ -336,3 +336,16 @@ func TestOfModelsThatAreAllTooLargeASmallOneIsTaken(t *testing.T) {
 	best = f.BestOf(s.Judge, []judge.Verdict{scored(large, 1e-6), scored(medium, 0.01), scored(small, 0.03)})
 	assert.Equal(t, medium.Parameters(), best.Model.Parameters(), "among the small ones the score decides")
 }
+
+func TestAnUnstableLinearModelComesWithAWarning(t *testing.T) {
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, 30, 1, 1), 1, 1), fitting.Tuning{})
+	warnings := func(m *model.Model) string {
+		v := s.Judge.Verdict(ctx, tune.Start(s.Head, m))
+		v.HeldOut = 0.1
+		res, err := s.Describe(ctx, s.Record, v)
+		require.NoError(t, err)
+		return strings.Join(res.Warnings, "\n")
+	}
+	assert.Contains(t, warnings(testplant.Typed("y(k) = 1.05*y(k-1) + u(k)")), "the linear model is unstable")
+	assert.Empty(t, warnings(testplant.Typed("y(k) = 0.8*y(k-1) + 50*u(k)")), "a large gain is no instability")
+}

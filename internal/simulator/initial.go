@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -47,21 +46,25 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 		best = f.solve(p.InitialState(e, from, (from+to)/2))
 	}
 	if start := p.otherStart(e, from, to); start != nil {
-		if other := f.solve(start); math.IsInf(best.cost, 1) || f.likelier(other, best) {
+		if other := f.solve(start); f.likelier(other, best) {
 			best = other
 		}
 	}
 	return best.state
 }
 
-// likelier reports whether state a is clearly likelier than b under the prior, each with the noise that its errors
-// show. Only the values beyond the number of states are evidence, so a state far out of range cannot win by fitting
-// a few of them exactly.
+// likelier reports whether state a is likelier than b under the prior, each with the noise that its errors show.
+// Any state far out of range may fit as many values exactly as there are states, so of those only gross errors count.
 func (f *stateFit) likelier(a, b stateTrial) bool {
 	const rounding = 1e-30
-	const doubt = 4 // a model's own errors are correlated, so a wrong state may well halve them
-	spare := max(0, f.values-f.program.states)
-	evidence := float64(spare) * math.Log((b.squares+rounding)/(doubt*a.squares+rounding))
+	const gross = 0.1 * 0.1 // the squared error of a tenth of an output's spread
+	const leastGain = 4     // in the squares: a model's own errors are correlated, so a wrong state may well halve them
+	if math.IsInf(b.squares, 1) {
+		return true
+	}
+	logRatio := func(floor float64) float64 { return math.Log((b.squares + floor) / (leastGain*a.squares + floor)) }
+	fitted := min(f.values, f.program.states)
+	evidence := float64(fitted)*logRatio(gross) + float64(f.values-fitted)*logRatio(rounding)
 	return evidence > f.offCentre(a.state)-f.offCentre(b.state)
 }
 
@@ -79,20 +82,20 @@ func (f *stateFit) offCentre(state []float64) float64 {
 // otherStart returns the best of some states all over the training range, for a nonlinear model. An even output curve
 // hides the sign of the state, and friction may hide a speed, so a search from the middle ends in the wrong minimum.
 //
-// Each draw takes a few steps before they are ranked, which put right what is easy to see, such as a position.
-// They have no prior, which would draw them all to the middle.
+// The draws are ranked after a few steps, which put right what is easy to see, such as a position.
+// Those steps have no prior, since it would pull all draws to the middle.
 func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 	const draws = 16
 	m := p.model
 	if m.StateRange == nil || IsLinear(m) {
 		return nil
 	}
-	// A long warm-up would only add time, but a gap at its start must not be all that the draws see.
-	gap := 0
+	// More values than those of a usual warm-up would only add time.
+	end := from
 	for _, y := range e.Y {
-		gap = max(gap, slices.IndexFunc(y[from:to], isMeasured))
+		end = max(end, from+samplesWith(usualWarmup, y[from:to]))
 	}
-	f := newStateFit(p, new(e.Slice(0, min(to, from+gap+usualWarmup))), from)
+	f := newStateFit(p, new(e.Slice(0, end)), from)
 	brief := estimation
 	brief.MaxSteps = 2
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -110,6 +113,19 @@ func (p *Program) otherStart(e *datasets.Experiment, from, to int) []float64 {
 		}
 	}
 	return best.state
+}
+
+// samplesWith returns the length of the first part of y that has so many measured values, or else that of y.
+func samplesWith(values int, y []float64) int {
+	for k, v := range y {
+		if isMeasured(v) {
+			values--
+		}
+		if values == 0 {
+			return k + 1
+		}
+	}
+	return len(y)
 }
 
 // stateFit is the error of a short run, plus a prior that draws the state to the middle of its training range.

@@ -136,3 +136,36 @@ func TestOtherStartsAreTriedOnAShortPartOfALongWarmup(t *testing.T) {
 	assert.InDelta(t, 0, simulator.Compile(m).InitialState(e, 0, warmup)[0], 0.02)
 	assert.Less(t, calls, 32*warmup, "16 draws would each run it several times")
 }
+
+func TestOneSampleDecidesAgainstAStateThatMissesItByFar(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^3 - 3*x(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	from := func(y float64) float64 {
+		return simulator.Compile(m).InitialState(experiment([]float64{0}, []float64{y}), 0, 1)[0]
+	}
+	assert.InDelta(t, 2.8, from(13.552), 1e-3)
+	assert.InDelta(t, -1, from(2.3), 0.2, "noise may have lifted it over the top of the curve, which is 2")
+}
+
+func TestOneValueBeforeAGapIsNotAllThatTheDrawsSee(t *testing.T) {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	e := experiment(append(make([]float64, 60), slices.Repeat([]float64{0.02}, 40)...), nil)
+	for _, planted := range floats.Span(make([]float64, 30), -2.9, 2.9) {
+		run, _ := simulator.Compile(m).From(e, 0, []float64{planted})
+		measured := experiment(e.U[0], output(run, 0))
+		copy(measured.Y[0][1:], slices.Repeat([]float64{nan}, 59))
+		assert.InDelta(t, planted, simulator.Compile(m).InitialState(measured, 0, 100)[0], 0.01)
+	}
+}
+
+// A typed model has no range to draw other starts from.
+func TestAShorterWarmupGivesTheStartWhereTheZeroStateDiverges(t *testing.T) {
+	m := testplant.Typed("x(k+1) = x(k) - 0.05*(x(k) - 1)*(x(k) - 3) + u(k)\ny(k) = x(k)")
+	e := experiment(make([]float64, 40), nil)
+	run, _ := simulator.Compile(m).From(e, 0, []float64{2})
+	e.Y = [][]float64{output(run, 0)}
+	assert.InDelta(t, 2, simulator.Compile(m).InitialState(e, 0, 40)[0], 1e-3)
+}

@@ -27,3 +27,8 @@ func Bend(r *criterion.Record, c Candidate, trend bool) (normal lm.Normal, chang
 	p.setPrior(new(0.1))
 	return p.Linearize(), p.ResidualChange
 }
+
+// Workers returns the number of stretches whose equations are summed at once.
+func Workers(r *criterion.Record, c Candidate) int {
+	return len(newProblem(context.Background(), r, c, false).assembler.workers)
+}

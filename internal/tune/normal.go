@@ -61,8 +61,7 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds
 	for j, own := range l.Own {
 		a.ownFirst = append(a.ownFirst, a.ownFirst[j]+len(own)+l.Spare-1)
 	}
-	gramBytes := l.Width(0) * l.Width(0) * floatBytes
-	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/gramBytes)))
+	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/gramBytes(l))))
 	for range 1 + len(folds) {
 		a.parts = append(a.parts, a.newNormal())
 	}

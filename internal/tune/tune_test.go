@@ -3,6 +3,8 @@ package tune_test
 import (
 	"fmt"
 	"math"
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -217,4 +220,41 @@ func TestNoBranchLearnsTheControllerUnderFeedback(t *testing.T) {
 	jacobian := make([]float64, 4)
 	tune.Run(t.Context(), r, tune.Start(r, m), tune.Settings{Steps: 5}).Model.Function.Jacobian(jacobian, []float64{0.3, 0.4})
 	assert.Zero(t, jacobian[3])
+}
+
+// Only the first fold moves the input that the square reads, so without it the ridge takes the square to zero.
+func TestForgettingKeepsTheRidge(t *testing.T) {
+	m := testplant.Typed("y(k) = a(k) + b(k)^2")
+	b := make([]float64, 200)
+	copy(b[10:], testplant.Gaussian(testplant.Rand(2), 30, 1))
+	r := testplant.Prepared(testplant.Respond(m, testplant.Gaussian(testplant.Rand(1), 200, 1), b))
+	ridge := new(1e-4)
+	c := tune.Run(t.Context(), r, tune.Start(r, m), tune.Settings{Steps: 20, Ridge: ridge})
+	shifts := tune.Forget(t.Context(), r, c, ridge, [][]criterion.Stretch{{{From: 0, To: 50}}, {{From: 50, To: 100}}})
+	assert.InEpsilon(t, -b[20]*b[20], shifts[0][0][20], 0.01)
+}
+
+func TestALargeModelGetsFewerWorkersThanThereAreCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
+	workers := func(lags int) int {
+		m := testplant.Typed("y(k) = u(k)")
+		for lag := 1; lag < lags; lag++ {
+			m.Regressors = append(m.Regressors, model.Regressor{Signal: "u", Lag: lag})
+		}
+		terms := monomial.All(lags, 3)
+		m.Function = &model.Polynomial{Exponents: terms, Coefficients: [][]float64{slices.Repeat([]float64{1}, len(terms))}}
+		r := testplant.Prepared(testplant.Drive(cubic(0.5, 0), 13_000, 1, 1))
+		return tune.Workers(r, tune.Start(r, m))
+	}
+	assert.Equal(t, 8, workers(3))
+	assert.Equal(t, 4, workers(21), "2,024 terms take 33 MB each")
+}
+
+func TestSettingTheRangesLeavesTheGivenCandidateAlone(t *testing.T) {
+	m := testplant.Typed("y(k) = u(k) + g(u(k))\ng(z) = 0.1*z^2")
+	m.Function.(*model.Decoupled).Branches[0].Outside = model.OutsideExtend
+	r := testplant.Prepared(testplant.Drive(m, 100, 1, 1))
+	c, before := tune.Start(r, m), m.Clone()
+	assert.Equal(t, &r.Inputs[0].Range, tune.RangeOnData(r, c).Branches().Branches[0].Range)
+	assert.Equal(t, before, c.Model)
 }

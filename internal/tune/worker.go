@@ -43,6 +43,16 @@ func newWorker(r *criterion.Record, m *model.Model, l simulator.Layout) *worker 
 	return w
 }
 
+// gramBytes estimates the memory of a worker's Gram matrices: the widest, and each output's own columns.
+func gramBytes(l simulator.Layout) int {
+	var widest, own int
+	for j := range l.Own {
+		widest = max(widest, l.Width(j))
+		own += len(l.Own[j])
+	}
+	return widest * (widest + own) * floatBytes
+}
+
 func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
 	w.grams.Reset()
 	w.Restart()

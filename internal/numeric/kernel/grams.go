@@ -68,10 +68,11 @@ func (g *Grams) Common() *mat.SymDense {
 	return &s
 }
 
-// Border returns the columns of one XᵀX that follow the common ones, as a view. They are right down to the diagonal.
+// Border returns the columns of one XᵀX that follow the common ones, as a view.
+// Only the entries on and above the diagonal of XᵀX are valid.
 func (g *Grams) Border(which int) *mat.Dense { return g.borders[which] }
 
-// takeBorder moves what has just been summed for one X out of the next one's way, with what the padding has added.
+// takeBorder adds the own columns of one X to its border, and zeroes them and the padding in the shared sum.
 func (g *Grams) takeBorder(which int) {
 	gram, border := g.grams[which], g.borders[which]
 	for i := range len(gram.sum) / gram.stride {

@@ -105,6 +105,7 @@ func TestGramsSumTheCommonColumnsAndKeepTheOthersApart(t *testing.T) {
 	}{{0, []int{1}}, {5, []int{7}}, {0, []int{3, 2}}, {5, []int{6, 21, 9}}, {58, []int{70, 61}}} {
 		g := NewGrams(c.common, c.widths...)
 		for _, rows := range []int{200, 64, 1} {
+			g.Add(g.Len()-1, random(rng, Pad(slices.Max(c.widths))), 1) // which Reset has to drop
 			g.Reset()
 			var all []*mat.Dense
 			for _, n := range c.widths {
