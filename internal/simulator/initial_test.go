@@ -169,3 +169,10 @@ func TestAShorterWarmupGivesTheStartWhereTheZeroStateDiverges(t *testing.T) {
 	e.Y = [][]float64{output(run, 0)}
 	assert.InDelta(t, 2, simulator.Compile(m).InitialState(e, 0, 40)[0], 1e-3)
 }
+
+func TestAnyStartBeatsAZeroStateThatHasNoOutput(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)")
+	m.StateRange = []model.Range{{Lo: 1, Hi: 3}}
+	m.Function = &model.Custom{Inputs: 2, Outputs: 2, Func: func(dst, p []float64) { dst[0], dst[1] = p[0], 1/p[0] }}
+	assert.InDelta(t, 2.5, simulator.Compile(m).InitialState(experiment([]float64{0}, []float64{0.4}), 0, 1)[0], 1e-3)
+}
