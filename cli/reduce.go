@@ -241,11 +241,12 @@ func (c *reduction) verdict(res *reduce.Result) string {
 	chosen := res.Tried[slices.IndexFunc(res.Tried, func(t reduce.Trial) bool { return t.Chosen })]
 	if res.Decoupled == nil {
 		reason := "no model with branches beats it clearly on the held-out rows"
-		if c.o.MaxError > 0 {
+		switch {
+		case c.o.MaxError > 0:
 			reason = "it meets the budget"
-		} else if res.Stop == sim.StopTimeLimit {
+		case res.Stop == sim.StopTimeLimit:
 			reason = "the search found no better one before the time limit"
-		} else if c.o.MaxParameters > 0 {
+		case c.o.MaxParameters > 0:
 			reason += " within the budget"
 		}
 		return fmt.Sprintf("Chose the linear model (%s): %s.", strings.TrimSuffix(chosen.Description, ", linear"),

@@ -117,24 +117,29 @@ func TestGramsSumTheCommonColumnsAndKeepTheOthersApart(t *testing.T) {
 				}
 			}
 			g.Flush()
-			summed := mat.NewSymDense(slices.Max(c.widths), nil)
-			for which, n := range c.widths {
-				var want mat.SymDense
-				want.SymOuterK(0.25, all[which].T())
-				for j := range n {
-					for i := range j + 1 {
-						summed.SetSym(i, j, summed.At(i, j)+want.At(i, j))
-						if j >= c.common {
-							require.InDelta(t, want.At(i, j), g.Border(which).At(i, j-c.common), 1e-12, "%v", c)
-						}
-					}
+			requireGramsOf(t, g, c.common, c.widths, all)
+		}
+	}
+}
+
+func requireGramsOf(t *testing.T, g *Grams, common int, widths []int, all []*mat.Dense) {
+	t.Helper()
+	summed := mat.NewSymDense(slices.Max(widths), nil)
+	for which, n := range widths {
+		var want mat.SymDense
+		want.SymOuterK(0.25, all[which].T())
+		for j := range n {
+			for i := range j + 1 {
+				summed.SetSym(i, j, summed.At(i, j)+want.At(i, j))
+				if j >= common {
+					require.InDelta(t, want.At(i, j), g.Border(which).At(i, j-common), 1e-12, "widths %v", widths)
 				}
 			}
-			for j := range c.common {
-				for i := range j + 1 {
-					require.InDelta(t, summed.At(i, j), g.Common().At(i, j), 1e-12, "%v", c)
-				}
-			}
+		}
+	}
+	for j := range common {
+		for i := range j + 1 {
+			require.InDelta(t, summed.At(i, j), g.Common().At(i, j), 1e-12, "widths %v", widths)
 		}
 	}
 }
