@@ -20,6 +20,9 @@ const zeroDamping = 1e-5
 // thinned proposes the best model of each number of branches that is over the bound on the size, with zeros that may
 // bring it within.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
+	if f.Goal.MaxParameters == 0 {
+		return nil
+	}
 	byCount := map[int][]judge.Verdict{}
 	for _, v := range sc.sizes(f.Models) {
 		byCount[v.BranchCount()] = append(byCount[v.BranchCount()], v)

@@ -9,10 +9,32 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
+
+// measuredFrom returns the response of a model from a state.
+func measuredFrom(m *model.Model, u, state []float64) *datasets.Experiment {
+	e := experiment(u, nil)
+	run, _ := simulator.Compile(m).From(e, 0, state)
+	e.Y = nil
+	for j := range m.Outputs {
+		e.Y = append(e.Y, output(run, j))
+	}
+	return e
+}
+
+func blank(y []float64) { copy(y, slices.Repeat([]float64{nan}, len(y))) }
+
+// foldedSensor reads a slow state through a curve that turns back twice.
+func foldedSensor() *model.Model {
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
+	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
+	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	return m
+}
 
 func TestInitialStateIsRecoveredThroughGaps(t *testing.T) {
 	m := testplant.Form{Kind: model.StateSpace}.Model(1)
@@ -39,21 +61,16 @@ func TestInitialStateIsFoundBeyondATurnOfTheCurve(t *testing.T) {
 	m.StateRange = []model.Range{{Lo: -3, Hi: 3}, {Lo: -10, Hi: 10}}
 	m.OutputRange = m.StateRange[1:]
 	for _, planted := range [][]float64{{-2.8, 7}, {2.8, 7}, {-2.5, -4}, {2.5, -4}} {
-		e := experiment(make([]float64, 20), nil)
-		run, _ := simulator.Compile(m).From(e, 0, planted)
-		e.Y = [][]float64{output(run, 0)}
+		e := measuredFrom(m, make([]float64, 20), planted)
 		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 20), 1e-3)
 	}
 }
 
 func TestInitialStateIsFoundAfterALongGap(t *testing.T) {
-	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
-	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
-	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
+	m := foldedSensor()
 	for _, planted := range [][]float64{{-2.8}, {2.8}} {
-		e := experiment(make([]float64, 100), nil)
-		run, _ := simulator.Compile(m).From(e, 0, planted)
-		e.Y = [][]float64{append(slices.Repeat([]float64{nan}, 60), output(run, 0)[60:]...)}
+		e := measuredFrom(m, make([]float64, 100), planted)
+		blank(e.Y[0][:60])
 		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 100), 1e-3)
 	}
 }
@@ -63,9 +80,8 @@ func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
 	m := testplant.Typed("x(k+1) = 0.99*x(k) + u(k)\ny(k) = (x(k) + 0.5)^2")
 	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
 	m.OutputRange = []model.Range{{Lo: 0, Hi: 12}}
-	e := experiment(make([]float64, 20), nil)
-	run, _ := simulator.Compile(m).From(e, 0, []float64{0.5})
-	e.Y = [][]float64{floats.AddTo(make([]float64, 20), output(run, 0), floats.Span(make([]float64, 20), 0.1, -0.1))}
+	e := measuredFrom(m, make([]float64, 20), []float64{0.5})
+	floats.Add(e.Y[0], floats.Span(make([]float64, 20), 0.1, -0.1))
 	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
 }
 
@@ -92,9 +108,8 @@ func TestInitialStateIsFoundAfterALongGapInAnyOutput(t *testing.T) {
 	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
 	m.OutputRange = []model.Range{{Lo: -1, Hi: 1}, {Lo: -18, Hi: 18}}
 	for _, planted := range [][]float64{{-2.8}, {2.8}} {
-		e := experiment(make([]float64, 100), nil)
-		run, _ := simulator.Compile(m).From(e, 0, planted)
-		e.Y = [][]float64{output(run, 0), append(slices.Repeat([]float64{nan}, 60), output(run, 1)[60:]...)}
+		e := measuredFrom(m, make([]float64, 100), planted)
+		blank(e.Y[1][:60])
 		assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 100), 1e-3)
 	}
 }
@@ -104,9 +119,8 @@ func TestInitialStateIsFoundWhereTheZeroStateDiverges(t *testing.T) {
 	m := testplant.Typed("x(k+1) = x(k) - 0.05*(x(k) - 1)*(x(k) - 3) + u(k)\ny(k) = x(k)^2")
 	m.StateRange = []model.Range{{Lo: -4, Hi: 4}}
 	m.OutputRange = []model.Range{{Lo: 0, Hi: 16}}
-	e := experiment(make([]float64, 40), nil)
-	run, _ := simulator.Compile(m).From(e, 0, []float64{2})
-	e.Y = [][]float64{append(slices.Repeat([]float64{nan}, 20), output(run, 0)[20:]...)}
+	e := measuredFrom(m, make([]float64, 40), []float64{2})
+	blank(e.Y[0][:20])
 	assert.InDelta(t, 2, simulator.Compile(m).InitialState(e, 0, 40)[0], 1e-3)
 }
 
@@ -116,7 +130,7 @@ func TestAGapAtTheEndOfAWarmupChangesNothing(t *testing.T) {
 	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: -1, Hi: 1}}
 	e := driven(m, 100)
 	floats.Add(e.Y[0], testplant.Gaussian(testplant.Rand(1), 100, 0.3))
-	copy(e.Y[0][10:], slices.Repeat([]float64{nan}, 90))
+	blank(e.Y[0][10:])
 	p := simulator.Compile(m)
 	assert.InDeltaSlice(t, p.InitialState(e, 0, 10), p.InitialState(e, 0, 100), 1e-9)
 }
@@ -149,14 +163,11 @@ func TestOneSampleDecidesAgainstAStateThatMissesItByFar(t *testing.T) {
 }
 
 func TestOneValueBeforeAGapIsNotAllThatTheDrawsSee(t *testing.T) {
-	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny(k) = v(k)^3 - 3*v(k)")
-	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
-	m.OutputRange = []model.Range{{Lo: -18, Hi: 18}}
-	e := experiment(append(make([]float64, 60), slices.Repeat([]float64{0.02}, 40)...), nil)
+	m := foldedSensor()
+	u := append(make([]float64, 60), slices.Repeat([]float64{0.02}, 40)...)
 	for _, planted := range floats.Span(make([]float64, 30), -2.9, 2.9) {
-		run, _ := simulator.Compile(m).From(e, 0, []float64{planted})
-		measured := experiment(e.U[0], output(run, 0))
-		copy(measured.Y[0][1:], slices.Repeat([]float64{nan}, 59))
+		measured := measuredFrom(m, u, []float64{planted})
+		blank(measured.Y[0][1:60])
 		assert.InDelta(t, planted, simulator.Compile(m).InitialState(measured, 0, 100)[0], 0.01)
 	}
 }
@@ -164,9 +175,7 @@ func TestOneValueBeforeAGapIsNotAllThatTheDrawsSee(t *testing.T) {
 // A typed model has no range to draw other starts from.
 func TestAShorterWarmupGivesTheStartWhereTheZeroStateDiverges(t *testing.T) {
 	m := testplant.Typed("x(k+1) = x(k) - 0.05*(x(k) - 1)*(x(k) - 3) + u(k)\ny(k) = x(k)")
-	e := experiment(make([]float64, 40), nil)
-	run, _ := simulator.Compile(m).From(e, 0, []float64{2})
-	e.Y = [][]float64{output(run, 0)}
+	e := measuredFrom(m, make([]float64, 40), []float64{2})
 	assert.InDelta(t, 2, simulator.Compile(m).InitialState(e, 0, 40)[0], 1e-3)
 }
 

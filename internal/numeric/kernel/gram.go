@@ -76,8 +76,15 @@ func (g *Gram) Add(row []float64, weight float64) {
 // Sum returns XᵀX as a view that the next Add or Reset changes. It writes to the accumulator, as they do.
 func (g *Gram) Sum() *mat.SymDense {
 	g.flush()
+	return g.leading(g.n)
+}
+
+// leading returns the first n rows and columns of what has been summed, as a view.
+func (g *Gram) leading(n int) *mat.SymDense {
+	raw := g.raw()
+	raw.N = n
 	var s mat.SymDense
-	s.SetRawSymmetric(g.raw())
+	s.SetRawSymmetric(raw)
 	return &s
 }
 

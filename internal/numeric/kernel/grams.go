@@ -60,13 +60,7 @@ func (g *Grams) Flush() {
 }
 
 // Common returns the products among the common columns, as a view.
-func (g *Grams) Common() *mat.SymDense {
-	raw := g.grams[0].raw()
-	raw.N = g.common
-	var s mat.SymDense
-	s.SetRawSymmetric(raw)
-	return &s
-}
+func (g *Grams) Common() *mat.SymDense { return g.grams[0].leading(g.common) }
 
 // Border returns the columns of one XᵀX that follow the common ones, as a view.
 // Only the entries on and above the diagonal of XᵀX are valid.
