@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 )
 
 // Choose returns the index of the smallest model that the one with the best merit does not clearly beat.
@@ -73,10 +75,10 @@ func leadDeviation(a, b [][]float64) float64 {
 		}
 		n := len(own)
 		count += float64(n)
-		for i := range sums {
+		parallel.For(draws, func(i int) {
 			shift := (i + 1) * n / (draws + 1)
 			sums[i] += floats.Dot(gap[:n-shift], own[shift:]) + floats.Dot(gap[n-shift:], own[:shift])
-		}
+		})
 	}
 	return 2 * floats.Norm(sums, 2) / math.Sqrt(draws) / max(count, 1)
 }

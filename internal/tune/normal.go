@@ -61,7 +61,8 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds
 	for j, own := range l.Own {
 		a.ownFirst = append(a.ownFirst, a.ownFirst[j]+len(own)+l.Spare-1)
 	}
-	a.workers = make([]*worker, max(1, min(len(a.stretches), runtime.GOMAXPROCS(0), workerBytes/gramBytes(l))))
+	wanted := 2 * runtime.GOMAXPROCS(0) // so that a thread need not wait for a slower one
+	a.workers = make([]*worker, max(1, min(len(a.stretches), wanted, workerBytes/gramBytes(l))))
 	for range 1 + len(folds) {
 		a.parts = append(a.parts, a.newNormal())
 	}

@@ -6,6 +6,7 @@ package parallel
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -13,9 +14,14 @@ import (
 // For calls job(0) to job(n-1) and returns when all have returned.
 func For(n int, job func(i int)) {
 	var next atomic.Int64
+	// It waits for the jobs, and not for the goroutines. While all cores are busy one goroutine does every job,
+	// and waiting for the others would hand its core, and what is in its cache, to other work.
+	var unfinished sync.WaitGroup
+	unfinished.Add(max(n, 0))
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			job(i)
+			unfinished.Done()
 		}
 	}
 	workers := min(n, runtime.GOMAXPROCS(0))
@@ -25,11 +31,10 @@ func For(n int, job func(i int)) {
 	}
 	// The caller only waits. The scheduler keeps the newest goroutine for this thread, so if the caller worked too,
 	// its one helper would take three times as long to start.
-	var wg sync.WaitGroup
 	for range workers {
-		wg.Go(work)
+		go work()
 	}
-	wg.Wait()
+	unfinished.Wait()
 }
 
 // Map returns job(0) to job(n-1).
@@ -49,21 +54,40 @@ func OnWorkers(n, workers int, job func(worker, i int)) {
 	})
 }
 
-// InOrder has so many workers compute the jobs 0 to n-1. Each result is collected before its worker takes
-// the next job, one at a time and in order.
-func InOrder(n, workers int, compute, collect func(worker, job int)) {
-	turn := sync.NewCond(new(sync.Mutex))
-	collected := 0
-	OnWorkers(n, workers, func(worker, job int) {
-		compute(worker, job)
-		turn.L.Lock()
-		for collected < job {
-			turn.Wait()
+// InOrder computes the jobs 0 to n-1, each in one of so many slots, and collects their results one at a time and in
+// order. A slot is free again once it has been collected. With more slots than threads, a thread that is ahead leaves
+// its result to be collected by the one that is behind, and goes on.
+func InOrder(n, slots int, compute, collect func(slot, job int)) {
+	freed := sync.NewCond(new(sync.Mutex))
+	taken := make([]bool, slots)
+	waiting := map[int]int{} // the slot of each job that is computed and not yet collected
+	var begun, collected int
+	For(min(slots, runtime.GOMAXPROCS(0)), func(own int) {
+		freed.L.Lock()
+		defer freed.L.Unlock()
+		for begun < n {
+			slot := own // whose memory is in this thread's cache
+			if taken[slot] {
+				slot = slices.Index(taken, false)
+			}
+			if slot < 0 {
+				freed.Wait()
+				continue
+			}
+			job := begun
+			begun++
+			taken[slot] = true
+			freed.L.Unlock()
+			compute(slot, job)
+			freed.L.Lock()
+			waiting[job] = slot
+			for next, ok := waiting[collected]; ok; next, ok = waiting[collected] {
+				collect(next, collected)
+				taken[next] = false
+				collected++
+			}
+			freed.Broadcast()
 		}
-		collect(worker, job)
-		collected++
-		turn.L.Unlock()
-		turn.Broadcast()
 	})
 }
 
