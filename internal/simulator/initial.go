@@ -56,7 +56,7 @@ func (p *Program) InitialState(e *datasets.Experiment, from, to int) []float64 {
 // likelier reports whether state a is likelier than b under the prior, each with the noise that its errors show.
 // Any state far out of range may fit as many values exactly as there are states, so of those only gross errors count.
 func (f *stateFit) likelier(a, b stateTrial) bool {
-	const rounding = 1e-30
+	const rounding = 1e-30  // keeps the logarithm of an exact fit finite
 	const gross = 0.1 * 0.1 // the squared error of a tenth of an output's spread
 	const leastGain = 4     // in the squares: a model's own errors are correlated, so a wrong state may well halve them
 	if math.IsInf(b.squares, 1) {

@@ -85,6 +85,18 @@ func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
 	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
 }
 
+// The sensor is at its upper stop, and the zero state would have it at the lower one. The right state leaves no error.
+func TestOneSampleThatIsMetExactlyDecides(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = g(x(k))\ng(z) = z^2")
+	sensor := &m.Function.(*model.Decoupled).Branches[0]
+	sensor.Outside = model.OutsideHold
+	sensor.Range = &model.Range{Lo: 1, Hi: 2}
+	m.StateRange = []model.Range{{Lo: -3, Hi: 4}}
+	m.OutputRange = []model.Range{{Lo: 1, Hi: 4}}
+	e := measuredFrom(m, []float64{0}, []float64{3})
+	assert.Greater(t, simulator.Compile(m).InitialState(e, 0, 1)[0], 2.0)
+}
+
 // Two states can fit two noisy samples exactly, with one of them far out of its range.
 func TestAShortWarmupOfANonlinearModelKeepsItsPrior(t *testing.T) {
 	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k) - 0.001*a(k)^2\nb(k+1) = 0.5*b(k) + u(k)\ny(k) = a(k) + 0.001*b(k)")

@@ -234,8 +234,21 @@ func TestForgettingKeepsTheRidge(t *testing.T) {
 	assert.InEpsilon(t, -b[20]*b[20], shifts[0][0][20], 0.01)
 }
 
-func TestALargeModelGetsFewerWorkersThanThereAreCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
+// The inputs differ in the second fold alone, so without it only the sum of their gains is known.
+func TestForgettingLeavesAloneWhatOnlyTheFoldDetermines(t *testing.T) {
+	m := testplant.Typed("y(k) = a(k) + b(k)")
+	for seed := range uint64(5) {
+		a := testplant.Gaussian(testplant.Rand(seed), 200, 1)
+		b := slices.Clone(a)
+		slices.Reverse(b[50:100])
+		r := testplant.Prepared(testplant.Noisy(testplant.Respond(m, a, b), 30, 1))
+		folds := [][]criterion.Stretch{{{From: 0, To: 50}}, {{From: 50, To: 100}}}
+		requireShiftsOfARefit(t, r, tune.Start(r, m), folds, 0.01)
+	}
+}
+
+func TestEachCoreGetsASpareWorkerUnlessTheModelIsLarge(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	workers := func(lags int) int {
 		m := testplant.Typed("y(k) = u(k)")
 		for lag := 1; lag < lags; lag++ {
@@ -246,7 +259,7 @@ func TestALargeModelGetsFewerWorkersThanThereAreCores(t *testing.T) {
 		r := testplant.Prepared(testplant.Drive(cubic(0.5, 0), 13_000, 1, 1))
 		return tune.Workers(r, tune.Start(r, m))
 	}
-	assert.Equal(t, 8, workers(3))
+	assert.Equal(t, 6, workers(3))
 	assert.Equal(t, 4, workers(21), "2,024 terms take 33 MB each")
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 )
 
 // curvedValley shows its bend, times a factor.
@@ -56,4 +57,17 @@ func TestOneProbeBendsAllStepsOfALinearisation(t *testing.T) {
 		assert.Less(t, math.Abs(bent), math.Abs(straight)/4, "damping %g", damping)
 	}
 	assert.Equal(t, 1, v.probes)
+}
+
+// exponential has the one residual 2 − eˣ, at x = 0.
+type exponential struct{ Problem }
+
+func (exponential) ResidualChange(step []float64) []float64 { return []float64{1 - math.Exp(step[0])} }
+
+func TestAProbeShowsTheSecondOrderAlone(t *testing.T) {
+	var d damped
+	d.load(Normal{JtJ: mat.NewSymDense(1, []float64{1}), Jtr: []float64{1}})
+	_, ok := d.solve(0)
+	require.True(t, ok)
+	assert.InEpsilon(t, -0.5, d.probe(exponential{}).term[0], 0.05)
 }

@@ -14,14 +14,9 @@ import (
 // For calls job(0) to job(n-1) and returns when all have returned.
 func For(n int, job func(i int)) {
 	var next atomic.Int64
-	// It waits for the jobs, and not for the goroutines. While all cores are busy one goroutine does every job,
-	// and waiting for the others would hand its core, and what is in its cache, to other work.
-	var unfinished sync.WaitGroup
-	unfinished.Add(max(n, 0))
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			job(i)
-			unfinished.Done()
 		}
 	}
 	workers := min(n, runtime.GOMAXPROCS(0))
@@ -31,10 +26,11 @@ func For(n int, job func(i int)) {
 	}
 	// The caller only waits. The scheduler keeps the newest goroutine for this thread, so if the caller worked too,
 	// its one helper would take three times as long to start.
+	var wg sync.WaitGroup
 	for range workers {
-		go work()
+		wg.Go(work)
 	}
-	unfinished.Wait()
+	wg.Wait()
 }
 
 // Map returns job(0) to job(n-1).

@@ -74,3 +74,23 @@ func TestInOrderCollectsEachResultBeforeItsWorkerGoesOn(t *testing.T) {
 		assert.Equal(t, []int{0, 1, 4, 9, 16, 25, 36}, collected)
 	})
 }
+
+func TestInOrderGoesOnBehindASlowJobWhileThereAreSlots(t *testing.T) {
+	useThreads(t, 2)
+	seconds := []time.Duration{3, 1, 1, 1, 1, 1}
+	for slots, want := range map[int]time.Duration{1: 8, 2: 5, 4: 4} {
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			results := make([]int, slots)
+			var collected []int
+			parallel.InOrder(len(seconds), slots, func(slot, job int) {
+				time.Sleep(seconds[job] * time.Second)
+				results[slot] = job
+			}, func(slot, _ int) {
+				collected = append(collected, results[slot])
+			})
+			assert.Equal(t, []int{0, 1, 2, 3, 4, 5}, collected)
+			assert.Equal(t, want*time.Second, time.Since(start), "%d slots", slots)
+		})
+	}
+}
