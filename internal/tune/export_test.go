@@ -28,7 +28,10 @@ func Bend(r *criterion.Record, c Candidate, trend bool) (normal lm.Normal, chang
 	return p.Linearize(), p.ResidualChange
 }
 
-// Workers returns the number of stretches whose equations are summed at once.
+// Workers returns the number of stretches whose equations can be held at once.
 func Workers(r *criterion.Record, c Candidate) int {
 	return len(newProblem(context.Background(), r, c, false).assembler.workers)
 }
+
+// GramBytes exposes the estimate of a worker's memory.
+var GramBytes = gramBytes

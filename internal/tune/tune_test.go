@@ -271,3 +271,8 @@ func TestSettingTheRangesLeavesTheGivenCandidateAlone(t *testing.T) {
 	assert.Equal(t, &r.Inputs[0].Range, tune.RangeOnData(r, c).Branches().Branches[0].Range)
 	assert.Equal(t, before, c.Model)
 }
+
+func TestAWorkersMemoryCountsTheWidestOutputAndAllOwnColumns(t *testing.T) {
+	l := simulator.Layout{Shared: make([]form.Parameter, 10), Own: [][]form.Parameter{make([]form.Parameter, 2), make([]form.Parameter, 5)}}
+	assert.Equal(t, 15*(15+7)*8, tune.GramBytes(l))
+}

@@ -54,15 +54,15 @@ func OnWorkers(n, workers int, job func(worker, i int)) {
 // order. A slot is free again once it has been collected. With more slots than threads, a thread that is ahead leaves
 // its result to be collected by the one that is behind, and goes on.
 func InOrder(n, slots int, compute, collect func(slot, job int)) {
-	freed := sync.NewCond(new(sync.Mutex))
+	var state sync.Mutex // guards all of these
+	var begun, collected int
 	taken := make([]bool, slots)
 	waiting := map[int]int{} // the slot of each job that is computed and not yet collected
-	var begun, collected int
-	For(min(slots, runtime.GOMAXPROCS(0)), func(own int) {
-		freed.L.Lock()
-		defer freed.L.Unlock()
+	freed := sync.NewCond(&state)
+	For(min(slots, runtime.GOMAXPROCS(0)), func(thread int) {
+		state.Lock()
 		for begun < n {
-			slot := own // whose memory is in this thread's cache
+			slot := thread // whose memory is likely in its cache
 			if taken[slot] {
 				slot = slices.Index(taken, false)
 			}
@@ -73,9 +73,9 @@ func InOrder(n, slots int, compute, collect func(slot, job int)) {
 			job := begun
 			begun++
 			taken[slot] = true
-			freed.L.Unlock()
+			state.Unlock()
 			compute(slot, job)
-			freed.L.Lock()
+			state.Lock()
 			waiting[job] = slot
 			for next, ok := waiting[collected]; ok; next, ok = waiting[collected] {
 				collect(next, collected)
@@ -84,6 +84,7 @@ func InOrder(n, slots int, compute, collect func(slot, job int)) {
 			}
 			freed.Broadcast()
 		}
+		state.Unlock()
 	})
 }
 

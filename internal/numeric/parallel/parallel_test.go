@@ -59,17 +59,17 @@ func TestJobsMayStartJobs(t *testing.T) {
 	assert.Equal(t, [][]int{{0, 1}, {10, 11}, {20, 21}}, table)
 }
 
-func TestInOrderCollectsEachResultBeforeItsWorkerGoesOn(t *testing.T) {
+func TestInOrderCollectsEachResultBeforeItsSlotIsUsedAgain(t *testing.T) {
 	useThreads(t, 3)
 	synctest.Test(t, func(t *testing.T) {
 		seconds := []time.Duration{5, 1, 3, 1, 4, 1, 1}
 		var results [3]int
 		var collected []int
-		parallel.InOrder(len(seconds), len(results), func(worker, job int) {
+		parallel.InOrder(len(seconds), len(results), func(slot, job int) {
 			time.Sleep(seconds[job] * time.Second)
-			results[worker] = job * job
-		}, func(worker, _ int) {
-			collected = append(collected, results[worker])
+			results[slot] = job * job
+		}, func(slot, _ int) {
+			collected = append(collected, results[slot])
 		})
 		assert.Equal(t, []int{0, 1, 4, 9, 16, 25, 36}, collected)
 	})
@@ -93,4 +93,13 @@ func TestInOrderGoesOnBehindASlowJobWhileThereAreSlots(t *testing.T) {
 			assert.Equal(t, want*time.Second, time.Since(start), "%d slots", slots)
 		})
 	}
+}
+
+func TestOneThreadUsesOneSlotAndPassesAPanicOn(t *testing.T) {
+	useThreads(t, 1)
+	inFirstSlot := func(slot, _ int) { assert.Zero(t, slot) }
+	parallel.InOrder(5, 3, inFirstSlot, inFirstSlot)
+	assert.PanicsWithValue(t, "the user's", func() {
+		parallel.InOrder(5, 3, func(int, int) { panic("the user's") }, inFirstSlot)
+	})
 }
