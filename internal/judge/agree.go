@@ -27,7 +27,7 @@ func (j *Judge) Agree(verdicts []Verdict) Agreement {
 	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
 	a := Agreement{Chosen: j.Choose(verdicts)}
 	chosen := verdicts[a.Chosen]
-	good := aboutAsGood(verdicts, chosen)
+	good := credible(verdicts, chosen)
 	if len(good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
 		return a
 	}
@@ -57,6 +57,7 @@ const credibleRatio = 1.3
 // eligible lists the good models that may take the chosen one's place. They are measured against the most accurate,
 // since poor models that are alike would otherwise elect one of their own. No integrator comes in by this vote:
 // the new input has the record's mean, so it cannot show that a false integrator drifts under an input with another.
+// Nor does a model that only tames an unstable one.
 func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	least := chosen.HeldOut
 	for _, i := range good {
@@ -64,12 +65,13 @@ func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	}
 	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
-		return addsIntegrator || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
+		tames := chosen.Fragile && !verdicts[i].Fragile
+		return addsIntegrator || tames || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
 	})
 }
 
-// aboutAsGood lists the models whose response to a new input is as credible as the chosen one's.
-func aboutAsGood(verdicts []Verdict, chosen Verdict) []int {
+// credible lists the models whose response to a new input is as credible as the chosen one's.
+func credible(verdicts []Verdict, chosen Verdict) []int {
 	var good []int
 	for i, v := range verdicts {
 		// Beside an exact integrator, a pole near 1 has to drift apart. That is the model's fault, and not the record's.

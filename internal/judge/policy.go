@@ -16,6 +16,9 @@ type Policy struct {
 	CurveEvents float64
 	// FragilePenalty is the share by which the error is raised for a model that runs away on a slightly larger input.
 	FragilePenalty float64
+	// UnstablePlants lets the best linear model run away, if that is all by which a nonlinear one clearly beats it.
+	// The plant is then unstable, and the curve that tames it beyond the record is invented.
+	UnstablePlants bool
 	// FlexiblePenalty is that for a spline, a degree above 3, or a cubic that runs away on twice the input.
 	// No held-out row shows what they cost beyond the record's range.
 	FlexiblePenalty float64
@@ -44,6 +47,7 @@ func DefaultPolicy() Policy {
 		SizeExponent:    0.1, // twice the parameters have to gain 7%
 		CurveEvents:     3,
 		FragilePenalty:  1,
+		UnstablePlants:  true,
 		FlexiblePenalty: 0.1,
 		OutputPenalty:   0.15,
 		ClearLead:       1,
