@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -152,5 +153,16 @@ func TestTuneIsNeverWorse(t *testing.T) {
 		res, err = sim.Tune(t.Context(), form.Model(1), testplant.Drive(form.Model(1), 300, 1, 1), sim.Tuning{Steps: 5, Ridge: new(1.0)})
 		require.NoError(t, err)
 		assert.LessOrEqual(t, res.After, res.Before, form)
+	}
+}
+
+func TestAWarmupThatCannotSetTheStatesGetsAWarning(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.5*a(k) + u(k)\nb(k+1) = a(k)\nc(k+1) = b(k)\ny(k) = c(k)\nz(k) = b(k)")
+	m.Delays = []int{4}
+	data := testplant.Drive(m, 50, 1, 1)
+	for warmup, warned := range map[int]bool{0: false, 5: true, 6: false} {
+		s, err := sim.Simulate(t.Context(), m, data, sim.Options{Warmup: &warmup})
+		require.NoError(t, err)
+		assert.Equal(t, warned, strings.Contains(strings.Join(s.Warnings, ""), "it takes 6 or more"), warmup)
 	}
 }
