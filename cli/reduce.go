@@ -245,7 +245,7 @@ func (c *reduction) verdict(res *reduce.Result) string {
 		case c.o.MaxError > 0:
 			reason = "it meets the budget"
 		case res.Stop == sim.StopTimeLimit:
-			reason = "the search found no better one before the time limit"
+			reason = "the search had no better one with branches before the time limit"
 		case c.o.MaxParameters > 0:
 			reason += " within the budget"
 		}

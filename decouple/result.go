@@ -56,8 +56,8 @@ func (e *BudgetError) Error() string {
 	} else if e.MaxError == 0 {
 		budget = fmt.Sprintf("%d parameters", e.MaxParameters)
 	}
-	return fmt.Sprintf("no model meets the budget of %s; the closest has an error of %v with %d parameters "+
-		"(branches: %d)",
+	return fmt.Sprintf("no model meets the budget of %s; of the decoupled ones, the closest has an error of %v "+
+		"with %d parameters (branches: %d)",
 		budget, e.Closest.HeldOutError, e.Closest.Parameters, e.Closest.Branches)
 }
 

@@ -97,10 +97,10 @@ func TestHardRecordsGiveAWarning(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	data := testplant.Drive(testplant.Typed(resonance), 40, 1, 1)
 	for want, o := range map[string]statespace.Options{
-		"too few rows for 9 states": {States: 9, Degree: 1},
-		"the limit is 100":          {States: 1000},
-		"--states-only":             {States: 20, Degree: 9},
-		"cannot be negative":        {Degree: -1},
+		"too few rows for the order 9": {States: 9, Degree: 1},
+		"the limit is 100":             {States: 1000},
+		"--states-only":                {States: 20, Degree: 9},
+		"cannot be negative":           {Degree: -1},
 	} {
 		_, err := statespace.Fit(t.Context(), data, o)
 		assert.ErrorContains(t, err, want)

@@ -30,7 +30,6 @@ func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*
 	failures := parallel.Map(len(decouplings), func(i int) error { return r.prepare(ctx, &decouplings[i]) })
 	var families []*search.Family
 	for i, d := range decouplings {
-		r.failure = cmp.Or(r.failure, failures[i])
 		if ctx.Err() == nil {
 			r.leftOut = cmp.Or(r.leftOut, failures[i])
 		}

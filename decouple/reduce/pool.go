@@ -21,7 +21,7 @@ type reduction struct {
 	goal search.Goal
 	// delays are the dead times that the linear models have confirmed, or nil.
 	delays []int
-	// failure is the error of the first family that could not be begun or finished.
+	// failure is the error of the first fit that could not be begun. It tells why there is no linear model.
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
 	ranOutOfWork bool

@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -129,8 +128,11 @@ func (r *reduction) unmet(ctx context.Context, closest *decouple.Result) error {
 	if closest == nil && progress.OutOfTime(ctx) {
 		return errors.New("no model meets the budget: the time limit ended the search before it had one with branches")
 	}
+	if closest == nil && r.leftOut != nil {
+		return fmt.Errorf("no model meets the budget, and those with branches were left out: %w", r.leftOut)
+	}
 	if closest == nil {
-		return cmp.Or(r.failure, errors.New("no model meets the budget"))
+		return errors.New("no model meets the budget")
 	}
 	return &decouple.BudgetError{MaxError: r.o.MaxError, MaxParameters: r.o.MaxParameters, Closest: closest}
 }

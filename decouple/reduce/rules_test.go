@@ -282,3 +282,27 @@ func TestACurveThatPredictsWorseThanTheLinearModelLosesHoweverSmallItIs(t *testi
 	res := inStages(t, data, model.StateSpace, linearModels, offerCurve)
 	assert.Equal(t, res.Linear.Model, res.Model)
 }
+
+// A branch can hold the oscillation down beyond the record's range, and then the model no longer runs away.
+func TestAnUnstablePlantGetsNoCurveThatOnlyTamesIt(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 1.9164*y(k-1) - 1.006*y(k-2) + 0.1*u(k-1)") // poles of the size 1.003
+	fresh := testplant.Drive(plant, 2000, 1, 2)
+	errorOf := func(seed uint64, stages []stage) float64 {
+		data := testplant.Noisy(testplant.Drive(plant, 600, 1, seed), 1, 1)
+		return testplant.Error(inStages(t, data, model.StateSpace, stages...).Model, fresh)
+	}
+	assert.Less(t, errorOf(20, stages), 5.0, "nor by the vote on a new input")
+	assert.Less(t, errorOf(24, stages), 5.0)
+	assert.Greater(t, errorOf(24, underPolicy(func(p *judge.Policy) { p.UnstablePlants = false })), 50.0)
+}
+
+func TestAMissedBudgetIsNotBlamedOnAKindThatTheRecordIsTooShortFor(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + a(k) + b(k) + c(k) + d(k)")
+	data := testplant.Noisy(testplant.Drive(plant, 26, 1, 1), 1, 1)
+	_, err := Run(t.Context(), data, Options{Kind: model.StateSpace})
+	require.ErrorContains(t, err, "too few rows for the order 1")
+	_, err = Run(t.Context(), data, Options{MaxError: 1e-4})
+	assert.ErrorContains(t, err, "no model meets the budget, and those with branches were left out: the record is too short")
+}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/curve"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -177,14 +178,6 @@ func pick[T float64 | model.Branch](x []T, keep []int) []T {
 	return out
 }
 
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}
-
 // Without returns the set without branch i. What a constant or a line can do of its
 // work, on the values z of that branch, passes to the affine part.
 func (s Set) Without(i int, z []float64) Set {
@@ -197,7 +190,7 @@ func (s Set) Without(i int, z []float64) Set {
 	}
 	s.Branches[i] = Branch(line)
 	s.pin(i)
-	return s.Select(slices.Delete(indices(len(s.Branches)), i, i+1))
+	return s.Select(slices.Delete(series.Integers(0, len(s.Branches)), i, i+1))
 }
 
 // Direction is a column of W or V. Held lists the entries that tuning leaves alone.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -83,7 +84,7 @@ func Canonical(f *model.Decoupled, z [][]float64, weights mat.Matrix) *model.Dec
 		c.Rescale(stretch, scale)
 		f.Branches[i] = Branch(c)
 	}
-	order := indices(len(shares))
+	order := series.Integers(0, len(shares))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(shares[b], shares[a]) })
 	return Set{Decoupled: f}.Select(order).Decoupled
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -173,11 +174,7 @@ func (d *design) model(coefficients [][]float64, terms [][]int) tune.Candidate {
 
 // leading returns the first n terms for every output.
 func (d *design) leading(n int) [][]int {
-	terms := make([]int, n)
-	for t := range terms {
-		terms[t] = t
-	}
-	return slices.Repeat([][]int{terms}, len(d.outputs))
+	return slices.Repeat([][]int{series.Integers(0, n)}, len(d.outputs))
 }
 
 // around returns a model with the linear terms of linear, and the other listed terms at zero.

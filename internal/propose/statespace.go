@@ -145,7 +145,7 @@ func (o StateSpace) Check(r *criterion.Record, states int) error {
 		return err
 	}
 	if !start.Supports(r, states) {
-		return fmt.Errorf("too few rows for %d states: there are %d to fit; use more rows, or fewer states or signals",
+		return fmt.Errorf("too few rows for the order %d: there are %d to fit; use more rows, or fewer signals or states",
 			states, r.Rows())
 	}
 	return tune.CheckSize(o.Parameters(r, states))

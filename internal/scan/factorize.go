@@ -39,14 +39,14 @@ func newFactorizer(o Options, goal *search.Goal) *factorizer {
 	return &factorizer{o: o, goal: goal, levels: map[levelKey]level{}}
 }
 
-// lastCount reports whether a scan of a function of m arguments and n results ends at r branches, where it has
-// reached the given error and size, and whether that is for the options to say.
-func (s *factorizer) lastCount(r, m, n int, err float64, parameters int) (last, decided bool) {
+// lastCount reports whether a scan of a function of m arguments and n results ends at r branches,
+// and whether that is for the options to say.
+func (s *factorizer) lastCount(r, m, n int, atGoal bool) (last, decided bool) {
 	o := &s.o
 	switch {
 	case r < o.MinBranches || r < o.MaxBranches:
 		return false, true
-	case o.MaxBranches > 0, s.goal.Reached(err), !s.goal.AllowsSize(parameters):
+	case o.MaxBranches > 0, atGoal:
 		return true, true
 	}
 	last = r >= scanLimit || o.unknowns(m, n, r+1) > limit.Tuned

@@ -123,6 +123,10 @@ func (sc *Scan) warn(v judge.Verdict) []string {
 		warnings = append(warnings, "the branches hold, but the linear part is not stable, "+
 			"so a large input can still make the model diverge; --linear absorb leaves no linear part")
 	}
+	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(sc.Family.Best, linear) {
+		warnings = append(warnings, "the branches do not clearly beat the linear part alone on the held-out rows, "+
+			"so the record does not support them; a linear model may serve better")
+	}
 	given, size := sc.source.Model, sc.final.Parameters()
 	if size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given) {
 		warnings = append(warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, "+

@@ -19,7 +19,7 @@ func (sc *Scan) growing(models []judge.Verdict) judge.Verdict {
 	current := models[0]
 	least := current.Merit()
 	for _, v := range models[1:] {
-		paid := judge.Improves(v.Merit(), least) && sc.goal.AllowsSize(v.Model.Parameters())
+		paid := judge.Improves(v.Merit(), least) && sc.mayFit(v)
 		if paid || v.BranchCount() > current.BranchCount() {
 			current = v
 		}
@@ -92,7 +92,9 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if sc.space == nil {
 		in = 0 // the linear part is no denser than it came
 	}
-	if enough, decided := sc.lastCount(count, in, out, last.HeldOut, last.Model.Parameters()); decided {
+	// With zeros, a model with more branches may end up the smaller one.
+	atGoal := !sc.getsZeros() && sc.goal.Ends(last.HeldOut, last.Model.Parameters())
+	if enough, decided := sc.lastCount(count, in, out, atGoal); decided {
 		return enough
 	}
 	patience := min(2, sc.s.AffordableStarts(last.Candidate))

@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -99,11 +100,11 @@ func (g *grower) after() []tune.Candidate {
 	}
 	var field []tune.Candidate
 	for _, j := range g.worstOutputs() {
-		w := branches.Direction{Values: linalg.Unit(g.results, states+j), Held: upTo(states)}
+		w := branches.Direction{Values: linalg.Unit(g.results, states+j), Held: series.Integers(0, states)}
 		field = append(field, g.with(w, branches.Direction{Values: g.output(j)}, nil))
 		for _, k := range g.integrators {
 			withInputs := g.alone(k)
-			withInputs.Held = upTo(states) // the sensor may see some of the present sample's input
+			withInputs.Held = series.Integers(0, states) // the sensor may see some of the present sample's input
 			field = append(field, g.with(w, g.alone(k), nil), g.with(w, withInputs, nil))
 		}
 	}
@@ -126,16 +127,8 @@ func (g *grower) before() []tune.Candidate {
 	return field
 }
 
-func upTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}
-
 func (g *grower) alone(k int) branches.Direction {
-	return branches.Direction{Values: linalg.Unit(g.arguments, k), Held: upTo(g.arguments)}
+	return branches.Direction{Values: linalg.Unit(g.arguments, k), Held: series.Integers(0, g.arguments)}
 }
 
 func (g *grower) output(j int) []float64 { return slices.Clone(g.set.Linear[g.base.Model.States+j]) }
@@ -146,7 +139,7 @@ func (g *grower) worstOutputs() []int {
 	if g.set.Linear == nil {
 		return nil
 	}
-	errs, order := g.record.Errors(tune.Runs(g.record, g.base)), upTo(len(g.record.Outputs))
+	errs, order := g.record.Errors(tune.Runs(g.record, g.base)), series.Integers(0, len(g.record.Outputs))
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Compare(floats.Norm(errs[b], 2), floats.Norm(errs[a], 2))
 	})

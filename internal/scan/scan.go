@@ -110,11 +110,13 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 func (sc *Scan) polishers() []search.Proposer {
 	smaller := search.Together(&pruning{Scan: sc}, &smallerShape{Scan: sc})
 	polishers := []search.Proposer{smaller, search.Once(sc.converged)}
-	if !sc.o.Sparse {
-		return polishers
+	switch {
+	case sc.getsZeros():
+		return slices.Concat(polishers, []search.Proposer{search.Once(sc.thinned), new(propose.FewerInputs)}, zeroSearch())
+	case sc.o.Sparse:
+		return append(polishers, new(propose.FewerInputs))
 	}
-	return append(polishers, search.Once(sc.thinned), new(propose.FewerInputs),
-		&propose.FewerParameters{Only: hasNoStates}, &propose.FewerParameters{Only: hasNoStates, Damping: zeroDamping})
+	return polishers
 }
 
 // inBasis is the part of a scan that has one basis. Its first branch has the given shape.

@@ -1,10 +1,12 @@
 package scan
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -241,20 +243,45 @@ func TestAModelOverTheBoundDoesNotHideItsThinnedCopy(t *testing.T) {
 	assert.Less(t, f.Best.HeldOut, 0.1, "one branch leaves 0.2")
 }
 
-func TestEachNumberOfBranchesOverTheBoundIsThinned(t *testing.T) {
-	thinnedCounts := func(linear, curves string, bound int) (counts []int) {
-		o := Options{MinBranches: 1, MaxBranches: 2, Degree: 3, Sparse: true, MaxParameters: bound}
-		ctx, sc := prepared(t, linear, response(linear+curves), o)
-		sc.s.Run(ctx, sc.Family)
-		for _, p := range sc.thinned(ctx, sc.s, sc.Family) {
-			counts = append(counts, p.Starts[0][0].BranchCount())
-		}
-		return counts
+// The plant has 8 parameters, and a model of two branches 17 before its zeros.
+func TestAGoalThatThePlainResultMeetsIsMet(t *testing.T) {
+	const linear = "y(k) = 1.2*y(k-1) - 0.45*y(k-2) + 0.2*u(k-1) + 0.1*u(k-2)"
+	data := response(linear + " + 0.08*u(k-1)^2 - 0.02*u(k-1)^3 + 0.04*u(k-2)^2 - 0.01*u(k-2)^3")
+	plain := scanned(t, linear, data, Options{Degree: 3, Sparse: true}).Best
+	require.Equal(t, 8, plain.Model.Parameters())
+	for _, o := range []Options{{MaxParameters: 8}, {MaxParameters: 9, MaxError: 2}, {MaxError: 20}} {
+		o.Degree = 3
+		o.Sparse = true
+		best := scanned(t, linear, data, o).Best
+		assert.LessOrEqual(t, best.Model.Parameters(), 8, "%+v", o.Goal())
+		assert.Less(t, 100*best.HeldOut, float64(cmp.Or(o.MaxError, 2)), "%+v", o.Goal())
 	}
-	const lags = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.2*u(k-2)"
-	const curves = " + 0.3*(u(k) - u(k-1))^2 + 0.3*(u(k-1) + u(k-2))^3"
-	assert.Equal(t, []int{1, 2}, thinnedCounts(lags, curves, 8))
-	assert.Equal(t, []int{2}, thinnedCounts(lags, curves, 13))
-	assert.Empty(t, thinnedCounts(lags, curves, 0))
-	assert.Empty(t, thinnedCounts("x(k+1) = 0.5*x(k) + u(k)\ny(k) = x(k)", " + 0.3*x(k)^2", 3), "zeros depend on the basis")
+}
+
+func TestAModelWithinTheBoundIsThinnedAsItsRivalsAre(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) - 0.2*y(k-2) + u(k) + 0.2*u(k-1) + 0.2*u(k-2)"
+	plant := testplant.Typed(linear + " - 0.01*(y(k-1) - u(k-1))^3")
+	for seed := range uint64(3) {
+		data := testplant.Noisy(testplant.Drive(plant, 300, 1, seed+1), 10, 1)
+		assert.Equal(t, 1, scanned(t, linear, data, Options{Degree: 3, Sparse: true, MaxParameters: 10}).Best.BranchCount())
+	}
+}
+
+func TestAStateSpaceModelGetsNoZeros(t *testing.T) {
+	const linear = "a(k+1) = 0.5*a(k) + u(k)\nb(k+1) = -0.5*b(k) + u(k)\ny(k) = a(k) + b(k)"
+	size := func(sparse bool) int {
+		o := Options{Branches: 1, Degree: 3, Sparse: sparse}
+		return scanned(t, linear, response(linear+" + 0.3*a(k)^2"), o).Best.Model.Parameters()
+	}
+	assert.Equal(t, size(false), size(true))
+}
+
+func TestBranchesThatGainNothingGetAWarning(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	for plant, warned := range map[string]bool{linear: true, linear + " + 0.1*u(k)^3": false} {
+		ctx, sc := prepared(t, linear, response(plant), Options{Degree: 3})
+		res, err := sc.Run(ctx)
+		require.NoError(t, err)
+		assert.Equal(t, warned, strings.Contains(strings.Join(res.Warnings, ""), "do not clearly beat"), plant)
+	}
 }

@@ -21,6 +21,11 @@ func (g Goal) AllowsSize(parameters int) bool {
 	return g.MaxParameters == 0 || parameters <= g.MaxParameters
 }
 
+// Ends reports whether a larger model than this one would be needless or too large.
+func (g Goal) Ends(err float64, parameters int) bool {
+	return g.Reached(err) || !g.AllowsSize(parameters)
+}
+
 // Met reports whether a model is within both bounds.
 func (g Goal) Met(err float64, parameters int) bool {
 	return g.AllowsSize(parameters) && (g.MaxError == 0 || g.Reached(err))

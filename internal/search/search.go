@@ -128,14 +128,14 @@ func (s *Search) Complete(ctx context.Context, families ...*Family) {
 }
 
 // leader returns the best model that a family has to compete with: that of a peer, or of an earlier family which
-// could be the result. Under a goal for the error the smallest model wins, so merit makes none the leader.
+// could be the result. Under a goal there is none: the smallest model may win, and only polishing shows its size.
 func (s *Search) leader(f *Family, peers []*Family) (leader judge.Verdict, ok bool) {
-	if f.Goal.MaxError > 0 {
+	if f.Goal != (Goal{}) {
 		return leader, false
 	}
 	for _, other := range s.Pool {
 		competes := other.Found() && (!other.Intermediate || slices.Contains(peers, other))
-		if competes && f.Goal.AllowsSize(other.Best.Model.Parameters()) && (!ok || other.Best.Merit() < leader.Merit()) {
+		if competes && (!ok || other.Best.Merit() < leader.Merit()) {
 			leader = other.Best
 			ok = true
 		}

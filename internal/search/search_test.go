@@ -96,7 +96,7 @@ func TestADroppedFamilyFinishesAsItWouldHaveAlone(t *testing.T) {
 	assert.Equal(t, finished(), finished(newLine(1).Family))
 }
 
-func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoalForTheError(t *testing.T) {
+func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoal(t *testing.T) {
 	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
 	source := newLine(1)
 	source.Intermediate = true
@@ -105,10 +105,12 @@ func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoalForTheError(t *testing
 	s.Run(ctx, later.Family)
 	assert.Equal(t, 6, later.proposer.asked)
 
-	withGoal := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
-	withGoal.Goal.MaxError = 60
-	s.Run(ctx, newLine(1).Family, withGoal.Family)
-	assert.Equal(t, 6, withGoal.proposer.asked)
+	for _, goal := range []search.Goal{{MaxError: 60}, {MaxParameters: 10}} {
+		withGoal := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
+		withGoal.Goal = goal
+		s.Run(ctx, newLine(1).Family, withGoal.Family)
+		assert.Equal(t, 6, withGoal.proposer.asked, "%+v", goal)
+	}
 }
 
 func TestProposersAreAskedInOrderAndEitherPrefersTheFirst(t *testing.T) {

@@ -139,3 +139,12 @@ func Lags(x []float64, first, last, start int) [][]float64 {
 	}
 	return columns
 }
+
+// Integers lists those from first up to end, which is left out.
+func Integers(first, end int) []int {
+	list := make([]int, max(0, end-first))
+	for i := range list {
+		list[i] = first + i
+	}
+	return list
+}
