@@ -46,7 +46,7 @@ func (j *Judge) Agree(verdicts []Verdict) Agreement {
 	a.Undetermined = a.Spread > max(j.policy.MaxDisagreement*chosen.HeldOut, negligible)
 	if a.Undetermined && len(good) > 2 { // of two, neither is nearer to the other
 		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].penalty }
-		a.Chosen = slices.MinFunc(eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
+		a.Chosen = slices.MinFunc(j.eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
 	}
 	return a
 }
@@ -58,15 +58,14 @@ const credibleRatio = 1.3
 // since poor models that are alike would otherwise elect one of their own. No integrator comes in by this vote:
 // the new input has the record's mean, so it cannot show that a false integrator drifts under an input with another.
 // Nor does a model that only tames an unstable one.
-func eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
+func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	least := chosen.HeldOut
 	for _, i := range good {
 		least = min(least, verdicts[i].HeldOut)
 	}
 	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
-		tames := chosen.Fragile && !verdicts[i].Fragile
-		return addsIntegrator || tames || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
+		return addsIntegrator || j.onlyTames(verdicts[i], chosen) || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
 	})
 }
 

@@ -7,23 +7,17 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
-	"github.com/fcpd-go/fcpd/internal/simulator"
 )
 
 // Choose returns the index of the smallest model that the one with the best merit does not clearly beat.
 // That is never a dominated one: erratic errors would earn it the benefit of the doubt.
 func (j *Judge) Choose(verdicts []Verdict) int {
-	best, bestLinear := 0, -1
+	verdicts = j.withoutCreditForTaming(verdicts)
+	best := 0
 	for i, v := range verdicts {
 		if v.Merit() < verdicts[best].Merit() {
 			best = i
 		}
-		if simulator.IsLinear(v.Model) && (bestLinear < 0 || v.Merit() < verdicts[bestLinear].Merit()) {
-			bestLinear = i
-		}
-	}
-	if bestLinear >= 0 && j.onlyTames(verdicts[best], verdicts[bestLinear]) {
-		return bestLinear
 	}
 	chosen := best
 	for i, v := range verdicts {
@@ -33,15 +27,6 @@ func (j *Judge) Choose(verdicts []Verdict) int {
 		}
 	}
 	return chosen
-}
-
-// onlyTames reports whether a model leads the best linear one only since that runs away. See [Policy.UnstablePlants].
-func (j *Judge) onlyTames(v, linear Verdict) bool {
-	if !j.policy.UnstablePlants || !linear.Fragile || v.Fragile {
-		return false
-	}
-	linear.penalty = linear.sizePenalty
-	return linear.HeldOut <= credibleRatio*v.HeldOut && !j.clearlyBeats(v, linear)
 }
 
 // dominated reports whether one of some models has a better merit and no more parameters.

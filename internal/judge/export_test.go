@@ -1,10 +1,9 @@
 package judge
 
-var Eligible = eligible
+var Eligible = new(Judge).eligible
 
-// WithPenalty returns the verdict with a factor on its error, none of which is for its size.
+// WithPenalty returns the verdict with a factor on its error.
 func (v Verdict) WithPenalty(penalty float64) Verdict {
-	v.sizePenalty = 1
 	v.penalty = penalty
 	return v
 }

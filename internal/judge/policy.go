@@ -16,7 +16,7 @@ type Policy struct {
 	CurveEvents float64
 	// FragilePenalty is the share by which the error is raised for a model that runs away on a slightly larger input.
 	FragilePenalty float64
-	// UnstablePlants lets the best linear model run away, if that is all by which a nonlinear one clearly beats it.
+	// UnstablePlants gives a nonlinear model no credit for being stable, if it fits no better than a linear one that is not.
 	// The plant is then unstable, and the curve that tames it beyond the record is invented.
 	UnstablePlants bool
 	// FlexiblePenalty is that for a spline, a degree above 3, or a cubic that runs away on twice the input.
