@@ -163,6 +163,6 @@ func TestAWarmupThatCannotSetTheStatesGetsAWarning(t *testing.T) {
 	for warmup, warned := range map[int]bool{0: false, 5: true, 6: false} {
 		s, err := sim.Simulate(t.Context(), m, data, sim.Options{Warmup: &warmup})
 		require.NoError(t, err)
-		assert.Equal(t, warned, strings.Contains(strings.Join(s.Warnings, ""), "it takes 6 or more"), warmup)
+		assert.Equal(t, warned, strings.Contains(strings.Join(s.Warnings, ""), "it takes at least 6"), warmup)
 	}
 }

@@ -35,7 +35,7 @@ func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
 	if o.Warmup != nil && *o.Warmup > 0 && len(data.Outputs) > 0 && m.States > 0 {
 		if needed := m.MaxLag() + (m.States+len(m.Outputs)-1)/len(m.Outputs); *o.Warmup < needed {
 			warnings = append(warnings, fmt.Sprintf("the warm-up of %d is too short to set the model's states, "+
-				"so a wrong start adds to the error; it takes %d or more", *o.Warmup, needed))
+				"so a wrong start adds to the error; it takes at least %d, and slow states take many more", *o.Warmup, needed))
 		}
 	}
 	warnings = append(warnings, missingWarnings(data)...)

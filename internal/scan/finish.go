@@ -117,15 +117,22 @@ func (sc *Scan) weights(r *criterion.Record) mat.Matrix {
 	return mat.NewDiagDense(len(weights), weights)
 }
 
+// branchesGainNothing reports whether the linear part alone does about as well as the best model.
+// Its size is no help to the latter, whose zeros the linear part could have too.
+func (sc *Scan) branchesGainNothing() bool {
+	best, linear := sc.Family.Best, sc.withoutBranches()
+	return linear.Model != nil && !(sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut))
+}
+
 func (sc *Scan) warn(v judge.Verdict) []string {
 	warnings := slices.Clone(sc.warnings)
 	if sc.o.Outside == model.OutsideHold && !v.Model.Bounded() {
 		warnings = append(warnings, "the branches hold, but the linear part is not stable, "+
 			"so a large input can still make the model diverge; --linear absorb leaves no linear part")
 	}
-	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(sc.Family.Best, linear) {
-		warnings = append(warnings, "the branches do not clearly beat the linear part alone on the held-out rows, "+
-			"so the record does not support them; a linear model may serve better")
+	if sc.branchesGainNothing() {
+		warnings = append(warnings, "these branches do not clearly beat the linear part alone on the held-out rows; "+
+			"a linear model may serve better")
 	}
 	given, size := sc.source.Model, sc.final.Parameters()
 	if size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given) {

@@ -92,13 +92,17 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if sc.space == nil {
 		in = 0 // the linear part is no denser than it came
 	}
-	// With zeros, a model with more branches may end up the smaller one.
+	// With zeros, a model with more branches may end up the smaller one, so the goal does not end the scan.
 	atGoal := !sc.getsZeros() && sc.goal.Ends(last.HeldOut, last.Model.Parameters())
 	if enough, decided := sc.lastCount(count, in, out, atGoal); decided {
 		return enough
 	}
 	patience := min(2, sc.s.AffordableStarts(last.Candidate))
-	chosen := sc.Family.BestOf(sc.s.Judge, models)
+	family := sc.Family
+	if sc.getsZeros() {
+		family = &search.Family{Choose: sc.chooseByMerit}
+	}
+	chosen := family.BestOf(sc.s.Judge, models)
 	useful := chosen.BranchCount()
 	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {
 		useful = 0

@@ -162,9 +162,11 @@ func (sc *Scan) choose(models []judge.Verdict) judge.Verdict {
 		return judge.Verdict{}
 	}
 	measure := func(v judge.Verdict) (float64, int) { return v.HeldOut, v.Model.Parameters() }
-	return search.ChooseFor(*sc.goal, sizes, measure, func(affordable []judge.Verdict) judge.Verdict {
-		return sc.s.Judge.Best(affordable...)
-	})
+	return search.ChooseFor(*sc.goal, sizes, measure, sc.chooseByMerit)
+}
+
+func (sc *Scan) chooseByMerit(models []judge.Verdict) judge.Verdict {
+	return sc.s.Judge.Best(sc.sizes(models)...)
 }
 
 // candidate simulates a function of the space. If it diverges as it is, its branches are tried flatter

@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -243,19 +242,48 @@ func TestAModelOverTheBoundDoesNotHideItsThinnedCopy(t *testing.T) {
 	assert.Less(t, f.Best.HeldOut, 0.1, "one branch leaves 0.2")
 }
 
-// The plant has 8 parameters, and a model of two branches 17 before its zeros.
 func TestAGoalThatThePlainResultMeetsIsMet(t *testing.T) {
+	const short = "y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k-1)"
+	const long = short + " + 0.3*u(k-2) + 0.2*u(k-3) + 0.2*u(k-4) + 0.1*u(k-5)"
+	for name, c := range map[string]struct {
+		linear, curves string
+		o              Options
+	}{
+		"four branches": {long, " + 0.2*u(k)^3 + 0.15*u(k-1)^3 + 0.1*u(k-2)^3 + 0.1*u(k-3)^3", Options{Degree: 3}},
+		"fewer knots":   {short, " + 0.05*u(k)^5 - 0.4*u(k)^3 + 0.3*u(k-1)^2", Options{Basis: model.BasisSpline}},
+	} {
+		data := response(c.linear + c.curves)
+		o := c.o
+		o.Sparse = true
+		plain := scanned(t, c.linear, data, o).Best
+		o.MaxParameters = plain.Model.Parameters()
+		bounded := scanned(t, c.linear, data, o).Best
+		assert.LessOrEqual(t, bounded.Model.Parameters(), o.MaxParameters, name)
+		assert.InEpsilon(t, plain.HeldOut, bounded.HeldOut, 0.1, name)
+	}
+}
+
+func TestOnlyWithZerosAScanGoesOnBeyondItsGoal(t *testing.T) {
 	const linear = "y(k) = 1.2*y(k-1) - 0.45*y(k-2) + 0.2*u(k-1) + 0.1*u(k-2)"
 	data := response(linear + " + 0.08*u(k-1)^2 - 0.02*u(k-1)^3 + 0.04*u(k-2)^2 - 0.01*u(k-2)^3")
-	plain := scanned(t, linear, data, Options{Degree: 3, Sparse: true}).Best
-	require.Equal(t, 8, plain.Model.Parameters())
-	for _, o := range []Options{{MaxParameters: 8}, {MaxParameters: 9, MaxError: 2}, {MaxError: 20}} {
-		o.Degree = 3
-		o.Sparse = true
-		best := scanned(t, linear, data, o).Best
-		assert.LessOrEqual(t, best.Model.Parameters(), 8, "%+v", o.Goal())
-		assert.Less(t, 100*best.HeldOut, float64(cmp.Or(o.MaxError, 2)), "%+v", o.Goal())
+	triedTwo := func(f *search.Family) bool {
+		return slices.ContainsFunc(f.Models, func(v judge.Verdict) bool { return v.BranchCount() == 2 })
 	}
+	dense := scanned(t, linear, data, Options{Degree: 3, MaxError: 5})
+	assert.False(t, triedTwo(dense))
+	sparse := scanned(t, linear, data, Options{Degree: 3, MaxError: 5, Sparse: true})
+	assert.True(t, triedTwo(sparse))
+	assert.Less(t, sparse.Best.HeldOut, 0.05)
+	assert.Less(t, sparse.Best.Model.Parameters(), dense.Best.Model.Parameters())
+}
+
+func TestAModelThatInterpolatesIsNotThinned(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(linear+" + 0.5*u(k)^2 + 0.5*u(k-1)^3"), 24, 1, 1), 1, 1)
+	ctx, sc := prepared(t, linear, data, Options{Degree: 3, MaxBranches: 2, MaxError: 1, Sparse: true})
+	sc.s.Run(ctx, sc.Family)
+	sc.Family.Models[2].Interpolates = true
+	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 1)
 }
 
 func TestAModelWithinTheBoundIsThinnedAsItsRivalsAre(t *testing.T) {
@@ -276,10 +304,12 @@ func TestAStateSpaceModelGetsNoZeros(t *testing.T) {
 	assert.Equal(t, size(false), size(true))
 }
 
+// The source has spare lags, so with zeros a model with a branch is smaller than the linear part.
 func TestBranchesThatGainNothingGetAWarning(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	const source = linear + " + 0.01*y(k-2) + 0.01*y(k-3) + 0.01*u(k-1) + 0.01*u(k-2) + 0.01*u(k-3) + 0.01*u(k-4)"
 	for plant, warned := range map[string]bool{linear: true, linear + " + 0.1*u(k)^3": false} {
-		ctx, sc := prepared(t, linear, response(plant), Options{Degree: 3})
+		ctx, sc := prepared(t, source, response(plant), Options{Degree: 3, Sparse: true})
 		res, err := sc.Run(ctx)
 		require.NoError(t, err)
 		assert.Equal(t, warned, strings.Contains(strings.Join(res.Warnings, ""), "do not clearly beat"), plant)

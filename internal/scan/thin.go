@@ -2,8 +2,6 @@ package scan
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/propose"
@@ -25,24 +23,31 @@ func zeroSearch() []search.Proposer {
 	return []search.Proposer{new(propose.FewerParameters), &propose.FewerParameters{Damping: damping}}
 }
 
-// thinned proposes the best model of each number of branches with all its zeros, if there is a goal.
-// Which model meets that, and with how few parameters, shows only then.
+// thinned shrinks the best model of each basis and number of branches as it would the result, and proposes those.
+// Which of them meets a goal, and with how few parameters, shows only then.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
 	if f.Goal == (search.Goal{}) {
 		return nil
 	}
-	byCount := map[int][]judge.Verdict{}
-	for _, v := range sc.sizes(f.Models) {
-		byCount[v.BranchCount()] = append(byCount[v.BranchCount()], v)
-	}
 	var copies []*search.Family
-	for _, count := range slices.Sorted(maps.Keys(byCount)) {
-		best := s.Judge.Best(byCount[count]...)
-		copies = append(copies, &search.Family{Name: "zeros", Goal: f.Goal, Best: best, Polishers: zeroSearch()})
+	byLevel := map[levelKey]*search.Family{}
+	for _, v := range sc.sizes(f.Models) {
+		if v.Interpolates { // its zeros would be picked by the noise
+			continue
+		}
+		key := levelKey{v.Shape().Basis, v.BranchCount()}
+		if byLevel[key] == nil {
+			polishers := append([]search.Proposer{&smallerShape{Scan: sc}}, zeroSearch()...)
+			byLevel[key] = &search.Family{Name: "zeros", Goal: f.Goal, Polishers: polishers}
+			copies = append(copies, byLevel[key])
+		}
+		own := byLevel[key]
+		own.Models = append(own.Models, v)
+		own.Best = s.Judge.Best(own.Models...)
 	}
 	s.Complete(ctx, copies...)
-	for _, thin := range copies {
-		proposals = append(proposals, search.Converge.Propose(thin.Best.Candidate)...)
+	for _, own := range copies {
+		proposals = append(proposals, search.Score.Propose(own.Best.Candidate)...)
 	}
 	return proposals
 }
