@@ -28,15 +28,8 @@ const farReach = 1.05
 
 func (o *Options) warnings(m *model.Model, data *datasets.Data) []string {
 	warnings := simulator.Mismatches(m, data)
-	if o.Warmup != nil && *o.Warmup > 0 && *o.Warmup < m.MaxLag() {
-		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, "+
-			"so the signals are taken to have held their first values before", *o.Warmup, m.MaxLag()))
-	}
-	if o.Warmup != nil && *o.Warmup > 0 && len(data.Outputs) > 0 && m.States > 0 {
-		if needed := m.MaxLag() + (m.States+len(m.Outputs)-1)/len(m.Outputs); *o.Warmup < needed {
-			warnings = append(warnings, fmt.Sprintf("the warm-up of %d is too short to set the model's states, "+
-				"so a wrong start adds to the error; it takes at least %d, and slow states take many more", *o.Warmup, needed))
-		}
+	if o.Warmup != nil && *o.Warmup > 0 {
+		warnings = append(warnings, warmupWarnings(m, data, *o.Warmup)...)
 	}
 	warnings = append(warnings, missingWarnings(data)...)
 	for i, r := range m.InputRange {
@@ -64,6 +57,22 @@ func missingWarnings(data *datasets.Data) []string {
 							"the data"), e.Row(first)))
 			}
 		}
+	}
+	return warnings
+}
+
+func warmupWarnings(m *model.Model, data *datasets.Data, warmup int) (warnings []string) {
+	if warmup < m.MaxLag() {
+		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is shorter than the lag of %d, "+
+			"so the signals are taken to have held their first values before", warmup, m.MaxLag()))
+	}
+	if m.States == 0 || len(data.Outputs) == 0 {
+		return warnings
+	}
+	rowsForStates := (m.States + len(m.Outputs) - 1) / len(m.Outputs)
+	if needed := m.MaxLag() + rowsForStates; warmup < needed {
+		warnings = append(warnings, fmt.Sprintf("the warm-up of %d is too short to set the model's states, "+
+			"so a wrong start adds to the error; it takes at least %d, and slow states take many more", warmup, needed))
 	}
 	return warnings
 }

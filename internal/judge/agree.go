@@ -65,7 +65,8 @@ func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	}
 	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
-		return addsIntegrator || j.onlyTames(verdicts[i], chosen) || verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
+		inaccurate := verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
+		return addsIntegrator || inaccurate || j.onlyTames(verdicts[i], chosen)
 	})
 }
 

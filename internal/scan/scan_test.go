@@ -315,3 +315,17 @@ func TestBranchesThatGainNothingGetAWarning(t *testing.T) {
 		assert.Equal(t, warned, strings.Contains(strings.Join(res.Warnings, ""), "do not clearly beat"), plant)
 	}
 }
+
+func TestASparseStateSpaceModelLosesAnIdleInput(t *testing.T) {
+	const source = "x(k+1) = 0.5*x(k) + a(k) + 0.01*b(k)\ny(k) = x(k)"
+	data := response("x(k+1) = 0.5*x(k) + a(k) + 1e-9*b(k)\ny(k) = x(k) + 0.3*x(k)^2")
+	best := scanned(t, source, data, Options{Branches: 1, Degree: 3, Sparse: true}).Best
+	assert.Equal(t, []float64{0, 0}, linalg.Column(best.Branches().Linear, 2))
+}
+
+func TestWithZerosTheDegreeRisesBeyondTheBoundOnTheSize(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	f := scanned(t, linear, response(linear+" + 0.1*u(k)^7"), Options{Branches: 1, Sparse: true, MaxParameters: 6})
+	assert.True(t, slices.ContainsFunc(f.Models[1:], func(v judge.Verdict) bool { return v.Shape().Degree == 7 }))
+	assert.LessOrEqual(t, f.Best.Model.Parameters(), 6)
+}
