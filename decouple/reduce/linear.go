@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -79,14 +80,15 @@ func (r *reduction) narx(order, degree, terms int) []*search.Family {
 	if !r.allows(model.NARX) || !indispensable && !r.affordsFit(r.regressors(order)*len(r.Record.Outputs)) {
 		return nil
 	}
-	recipe := &propose.NARX{OutputLags: span(1, order), InputLags: span(0, order), Degree: degree, Terms: terms}
+	recipe := &propose.NARX{OutputLags: series.Integers(1, order+1), InputLags: series.Integers(0, order+1),
+		Degree: degree, Terms: terms}
 	if r.Record.Feedback {
-		recipe.InputLags = span(1, order) // a direct term would learn the controller
+		recipe.InputLags = series.Integers(1, order+1) // a direct term would learn the controller
 	}
 	if r.delays != nil {
 		recipe.Lags = map[string][]int{}
 		for i, delay := range r.delays {
-			recipe.Lags[r.Record.Data.Inputs[i]] = span(delay, delay+order)
+			recipe.Lags[r.Record.Data.Inputs[i]] = series.Integers(delay, delay+order+1)
 		}
 	}
 	f, err := recipe.Family(r.Search)
@@ -102,14 +104,6 @@ func (r *reduction) regressors(order int) int {
 }
 
 func orderOf(narx *search.Family) int { return len(narx.Recipe.(*propose.NARX).OutputLags) }
-
-func span(from, to int) []int {
-	var lags []int
-	for lag := from; lag <= to; lag++ {
-		lags = append(lags, lag)
-	}
-	return lags
-}
 
 // integratingModel fits a model with an exact integrator, if an output wanders.
 func integratingModel(ctx context.Context, r *reduction) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
 )
@@ -26,7 +27,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 	leader := first
 	tried := first.Best.Model.States
 	for last := tried + patience; tried < min(last, start.DenseStates) && r.affordsScan(leader); {
-		probes := r.probe(ctx, first, span(tried+1, min(last, start.DenseStates)))
+		probes := r.probe(ctx, first, series.Integers(tried+1, min(last, start.DenseStates)+1))
 		tried = last
 		for _, f := range probes {
 			if r.Judge.StatePays(f.Best.Merit(), leader.Best.Merit()) {

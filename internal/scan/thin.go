@@ -41,8 +41,9 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 			byLevel[key] = &search.Family{Name: "zeros", Goal: f.Goal, Polishers: polishers}
 			copies = append(copies, byLevel[key])
 		}
-		own := byLevel[key]
-		own.Models = append(own.Models, v)
+		byLevel[key].Models = append(byLevel[key].Models, v)
+	}
+	for _, own := range copies {
 		own.Best = s.Judge.Best(own.Models...)
 	}
 	s.Complete(ctx, copies...)
