@@ -128,8 +128,17 @@ func (s Set) pin(i int) {
 	}
 	for j, w := range s.W {
 		s.Offset[j] += w[i] * offset
-		for k := 0; k < len(s.V) && line; k++ {
-			s.Linear[j][k] += w[i] * slope * s.V[k][i]
+	}
+	if line {
+		s.addSlope(i, slope)
+	}
+}
+
+// addSlope adds to the linear part what a line through the origin would do as branch i.
+func (s Set) addSlope(i int, slope float64) {
+	for j, w := range s.W {
+		for k, v := range s.V {
+			s.Linear[j][k] += w[i] * slope * v[i]
 		}
 	}
 }
@@ -182,11 +191,16 @@ func pick[T float64 | model.Branch](x []T, keep []int) []T {
 // work, on the values z of that branch, passes to the affine part.
 func (s Set) Without(i int, z []float64) Set {
 	s = s.clone()
-	line, g := Shape{Degree: 1}.On(z), values(s.Branches[i], z)
-	if _, takesLine := s.takes(i); takesLine {
-		line.Fit(z, g)
-	} else {
+	line := Shape{Degree: 1}.On(z)
+	g := values(s.Branches[i], z)
+	switch takesConstant, takesLine := s.takes(i); {
+	case !takesLine:
 		line.Coef[0] = stat.Mean(g, nil)
+	case takesConstant:
+		line.Fit(z, g)
+	default:
+		line.Fit(z, g, 0) // through the origin
+		s.addSlope(i, line.Coef[1])
 	}
 	s.Branches[i] = Branch(line)
 	s.pin(i)

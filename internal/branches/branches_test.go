@@ -145,6 +145,13 @@ func TestStraightBranchPassesToTheAffinePart(t *testing.T) {
 	assertSameFunction(t, s.Decoupled, smaller.Decoupled)
 }
 
+func TestALinePassesToTheLinearPartBesideAnOffsetThatIsHeld(t *testing.T) {
+	s := planted()
+	s.Held[form.At(form.Offset, 0, 0)] = true
+	s.Branches[1].Coefficients = []float64{0, -2, 0, 0}
+	assertSameFunction(t, s.Decoupled, s.Without(1, project(s)[1]).Decoupled)
+}
+
 func TestWithoutALinearPartABranchLeavesItsMean(t *testing.T) {
 	s := planted()
 	s.Linear = nil

@@ -71,7 +71,9 @@ func (o StateSpace) Linear(s *search.Search) *search.Family {
 		}
 		return start.Stable(ctx, j.Record, c, s.Settings)
 	}
-	f.Warnings = func(v judge.Verdict) []string { return append(large.warning(v), o.slowPoleWarning(s, v)...) }
+	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
+		return append(large.warning(v), o.slowPoleWarning(s, v)...)
+	}
 	return f
 }
 
@@ -86,7 +88,7 @@ func (o StateSpace) Polynomial(s *search.Search, linear *search.Family) *search.
 	f := &search.Family{Name: "statespace", Recipe: o, Intermediate: true}
 	f.Proposers = []search.Proposer{terms}
 	f.Choose = terms.choose
-	f.Warnings = func(v judge.Verdict) []string {
+	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
 		base, _ := OfOrder(terms.linear, v.Model.States)
 		return o.slowPoleWarning(s, base)
 	}

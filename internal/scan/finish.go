@@ -63,7 +63,7 @@ func (sc *Scan) withoutTuning(ctx context.Context) (*Result, error) {
 	c.Status = chosen.status
 	j := sc.s.Judge.On(r).WithoutRefit()
 	v := j.Verdict(ctx, sc.finish(ctx, j, c))
-	common, err := sc.s.Describe(ctx, r, v, sc.warn(v)...)
+	common, err := sc.s.Describe(ctx, r, v, sc.warn(ctx, v)...)
 	if err != nil {
 		return nil, err
 	}
@@ -117,20 +117,13 @@ func (sc *Scan) weights(r *criterion.Record) mat.Matrix {
 	return mat.NewDiagDense(len(weights), weights)
 }
 
-// branchesGainNothing reports whether the linear part alone does about as well as the best model.
-// Its size is no help to the latter, whose zeros the linear part could have too.
-func (sc *Scan) branchesGainNothing() bool {
-	best, linear := sc.Family.Best, sc.withoutBranches()
-	return linear.Model != nil && !(sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut))
-}
-
-func (sc *Scan) warn(v judge.Verdict) []string {
+func (sc *Scan) warn(ctx context.Context, v judge.Verdict) []string {
 	warnings := slices.Clone(sc.warnings)
 	if sc.o.Outside == model.OutsideHold && !v.Model.Bounded() {
 		warnings = append(warnings, "the branches hold, but the linear part is not stable, "+
 			"so a large input can still make the model diverge; --linear absorb leaves no linear part")
 	}
-	if sc.branchesGainNothing() {
+	if sc.branchesGainNothing(ctx) {
 		warnings = append(warnings, "these branches do not clearly beat the linear part alone on the held-out rows; "+
 			"a linear model may serve better")
 	}

@@ -2,8 +2,10 @@ package scan
 
 import (
 	"context"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -15,7 +17,6 @@ import (
 // linearPart proposes the model without branches, which the first one grows on and has to beat: a linear source,
 // or else the best affine function, briefly fitted. There is none if the branches are to absorb it.
 func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Family) []search.Proposal {
-	const steps, tolerance = 10, 1e-2
 	var c tune.Candidate
 	switch {
 	case sc.space == nil:
@@ -30,7 +31,13 @@ func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Fami
 	default:
 		return nil
 	}
-	return search.Score.Propose(tune.Run(ctx, s.Head, tune.Recover(s.Head, c), s.Settings.Brief(steps, tolerance)))
+	return search.Score.Propose(sc.brieflyTuned(ctx, c))
+}
+
+func (sc *Scan) brieflyTuned(ctx context.Context, linear tune.Candidate) tune.Candidate {
+	const steps, tolerance = 40, 1e-2
+	head := sc.s.Head
+	return tune.Run(ctx, head, tune.Recover(head, linear), sc.s.Settings.Brief(steps, tolerance))
 }
 
 // withoutBranches returns the verdict on that model, or the zero verdict.
@@ -39,4 +46,32 @@ func (sc *Scan) withoutBranches() judge.Verdict {
 		return models[0]
 	}
 	return judge.Verdict{}
+}
+
+// branchesGainNothing reports whether a linear model does about as well as the best one.
+// Size is no help to the latter, whose zeros a linear model could have too.
+func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
+	best := sc.Family.Best
+	first := sc.withoutBranches()
+	if first.Model == nil {
+		return false
+	}
+	beats := func(linear judge.Verdict) bool {
+		return sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut)
+	}
+	if !beats(first) {
+		return true
+	}
+	// The linear part has been tuned along with the branches, which may be all that the scan has gained.
+	last := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate))
+	return !beats(sc.s.Judge.Verdict(ctx, last))
+}
+
+// straightened returns a candidate with a line in the place of each branch.
+func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
+	set := c.Branches()
+	for i, z := range slices.Backward(tune.Projections(r, c)) {
+		set = set.Without(i, z)
+	}
+	return tune.WithBranches(r, c, set)
 }

@@ -329,3 +329,18 @@ func TestWithZerosTheDegreeRisesBeyondTheBoundOnTheSize(t *testing.T) {
 	assert.True(t, slices.ContainsFunc(f.Models[1:], func(v judge.Verdict) bool { return v.Shape().Degree == 7 }))
 	assert.LessOrEqual(t, f.Best.Model.Parameters(), 6)
 }
+
+func TestALinearPlantGetsTheWarningHoweverPoorItsSourceIs(t *testing.T) {
+	for name, c := range map[string]struct{ plant, source string }{
+		"far poles": {"y(k) = 1.95*y(k-1) - 0.955*y(k-2) + u(k-1)", "y(k) = 1.2*y(k-1) - 0.3*y(k-2) + u(k-1) + 0.01*u(k-2)"},
+		"a spare pole": {"y(k) = 1.8*y(k-1) - 0.9*y(k-2) + u(k-1)",
+			"y(k) = 1.7*y(k-1) - 0.8*y(k-2) + 0.01*y(k-3) + u(k-1) + 0.01*u(k-2)"},
+	} {
+		data := testplant.Noisy(testplant.Drive(testplant.Typed(c.plant), 600, 1, 1), 3, 1)
+		ctx, sc := prepared(t, c.source, data, Options{})
+		res, err := sc.Run(ctx)
+		require.NoError(t, err)
+		assert.Less(t, sc.withoutBranches().Error, 0.035, name)
+		assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat", name)
+	}
+}

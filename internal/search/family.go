@@ -23,7 +23,7 @@ type Family struct {
 	// Finish, if not nil, gives the result its last form, once it has been tuned on the record of j.
 	Finish func(ctx context.Context, j *judge.Judge, c tune.Candidate) tune.Candidate
 	// Warnings, if not nil, says what the user should know of that result.
-	Warnings func(v judge.Verdict) []string
+	Warnings func(ctx context.Context, v judge.Verdict) []string
 	// Goal is what the user asks of the result.
 	Goal Goal
 	// Resume, if not nil, refills the proposers once the goal for the error has been lowered.

@@ -37,7 +37,7 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	}
 	var warnings []string
 	if f.Warnings != nil {
-		warnings = f.Warnings(v)
+		warnings = f.Warnings(ctx, v)
 	}
 	if f.PassedOver(s.Judge) {
 		warnings = append(warnings, "a larger model fits better, but the record is too short to score it; measure for longer")
