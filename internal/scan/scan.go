@@ -18,7 +18,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
-	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/simulator"
@@ -109,7 +108,7 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 
 func (sc *Scan) polishers() []search.Proposer {
 	smaller := search.Together(&pruning{Scan: sc}, &smallerShape{Scan: sc})
-	polishers := []search.Proposer{smaller, search.Once(sc.converged)}
+	polishers := []search.Proposer{smaller, &converging{Scan: sc}}
 	switch {
 	case sc.getsZeros():
 		return slices.Concat(polishers, []search.Proposer{search.Once(sc.thinned), new(propose.FewerInputs)}, zeroSearch())
@@ -130,17 +129,6 @@ func (in inBasis) models() []judge.Verdict {
 	return slices.DeleteFunc(slices.Clone(in.Family.Models), func(v judge.Verdict) bool {
 		return v.BranchCount() == 0 || v.Shape().Basis != in.shape.Basis
 	})
-}
-
-// converged proposes to tune the best model to a tighter tolerance than the scan has time for. So it does with the
-// next larger one if that has lost only by its size, since a newer branch is further from its optimum.
-func (sc *Scan) converged(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
-	progress.Stage(ctx, "polishing")
-	proposals := search.Converge.Propose(f.Best.Candidate)
-	if larger, ok := sc.nextLarger(); ok && larger.HeldOut < f.Best.HeldOut {
-		proposals = append(proposals, search.Converge.Propose(larger.Candidate)...)
-	}
-	return proposals
 }
 
 // sizes returns the best model of each size that the options allow, the best first.

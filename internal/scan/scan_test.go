@@ -162,17 +162,33 @@ func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
 	require.Equal(t, 2, larger.BranchCount())
 
 	larger.HeldOut = 1.01 * f.Best.HeldOut
-	assert.Len(t, sc.converged(ctx, sc.s, f), 1)
+	assert.Len(t, (&converging{Scan: sc}).Propose(ctx, sc.s, f), 1)
 
 	larger.HeldOut = 0.99 * f.Best.HeldOut
-	proposals := sc.converged(ctx, sc.s, f)
+	proposals := (&converging{Scan: sc}).Propose(ctx, sc.s, f)
 	require.Len(t, proposals, 2)
 	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)
 
 	tried := len(f.Models)
-	f.Polishers = []search.Proposer{search.Once(sc.converged)}
+	f.Polishers = []search.Proposer{&converging{Scan: sc}}
 	sc.s.Complete(ctx, f)
 	assert.Len(t, f.Models, tried+2, "both come before the judge again")
+}
+
+func TestWhicheverModelTheChoiceMovesToIsPolishedOnce(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	ctx, sc := prepared(t, linear, response(linear+" - 0.1*(y(k-1) - u(k))^3"), Options{MaxBranches: 2, Degree: 3})
+	f := sc.Family
+	sc.s.Run(ctx, f)
+	f.Models[2].HeldOut = 2 * f.Best.HeldOut
+	polisher := &converging{Scan: sc}
+	for _, chosen := range f.Models[1:] {
+		f.Best = chosen
+		proposals := polisher.Propose(ctx, sc.s, f)
+		require.Len(t, proposals, 1)
+		assert.Same(t, chosen.Model, proposals[0].Starts[0][0].Model)
+		assert.Empty(t, polisher.Propose(ctx, sc.s, f))
+	}
 }
 
 // Three lags of an oscillator nearly stand in for each other, and so do three branches on them.
