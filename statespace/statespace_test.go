@@ -82,6 +82,7 @@ func TestHardRecordsGiveAWarning(t *testing.T) {
 	}{
 		"order may be too high": {noisy("y(k) = 0.5*y(k-1) + u(k-1)"), 4},
 		"integrator":            {noisy("y(k) = y(k-1) + 0.1*u(k-1)"), 1},
+		"it oscillates":         {noisy("y(k) = 1.9*y(k-1) - 0.999*y(k-2) + 0.1*u(k-1)"), 2},
 		"excites too little":    {testplant.Record(u, y), 2},
 	} {
 		t.Run(want, func(t *testing.T) {

@@ -112,12 +112,17 @@ func (o StateSpace) slowPoleWarning(s *search.Search, linear judge.Verdict) []st
 	if len(poles) == 0 || o.Integrator || s.Record.Unstable {
 		return nil
 	}
-	size := cmplx.Abs(poles[0])
-	if math.Pow(size, float64(s.Record.Spans[s.Record.Longest()].End)) <= faded {
+	size, angle := cmplx.Polar(poles[0])
+	rows := float64(s.Record.Spans[s.Record.Longest()].End)
+	if math.Pow(size, rows) <= faded {
 		return nil
 	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
-		"if the plant has an integrator, --integrator makes it exact", size)}
+	advice := "if the plant has an integrator, --integrator makes it exact"
+	if cycles := math.Abs(angle) * rows / (2 * math.Pi); cycles > 1 {
+		advice = "it oscillates, and a longer record would show its damping"
+	}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; %s",
+		size, advice)}
 }
 
 // variables returns how many of the states and inputs enter the nonlinear terms.
