@@ -63,13 +63,15 @@ func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
 		return true
 	}
 	// The linear part has been tuned along with the branches, which may be all that the scan has gained.
-	last := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate))
+	last := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate, first.Held))
 	return !beats(sc.s.Judge.Verdict(ctx, last))
 }
 
-// straightened returns a candidate with a line in the place of each branch.
-func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
+// straightened returns a candidate with a line in the place of each branch, and with the mask of a linear model.
+// Its own zeros could keep the lines out.
+func straightened(r *criterion.Record, c tune.Candidate, held form.Mask) tune.Candidate {
 	set := c.Branches()
+	set.Held = held
 	for i, z := range slices.Backward(tune.Projections(r, c)) {
 		set = set.Without(i, z)
 	}

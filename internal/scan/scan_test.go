@@ -347,16 +347,40 @@ func TestWithZerosTheDegreeRisesBeyondTheBoundOnTheSize(t *testing.T) {
 }
 
 func TestALinearPlantGetsTheWarningHoweverPoorItsSourceIs(t *testing.T) {
-	for name, c := range map[string]struct{ plant, source string }{
-		"far poles": {"y(k) = 1.95*y(k-1) - 0.955*y(k-2) + u(k-1)", "y(k) = 1.2*y(k-1) - 0.3*y(k-2) + u(k-1) + 0.01*u(k-2)"},
-		"a spare pole": {"y(k) = 1.8*y(k-1) - 0.9*y(k-2) + u(k-1)",
-			"y(k) = 1.7*y(k-1) - 0.8*y(k-2) + 0.01*y(k-3) + u(k-1) + 0.01*u(k-2)"},
-	} {
-		data := testplant.Noisy(testplant.Drive(testplant.Typed(c.plant), 600, 1, 1), 3, 1)
-		ctx, sc := prepared(t, c.source, data, Options{})
-		res, err := sc.Run(ctx)
-		require.NoError(t, err)
-		assert.Less(t, sc.withoutBranches().Error, 0.035, name)
-		assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat", name)
+	const (
+		slow      = "y(k) = 1.95*y(k-1) - 0.955*y(k-2) + u(k-1)"
+		farPoles  = "y(k) = 1.2*y(k-1) - 0.3*y(k-2) + u(k-1) + 0.01*u(k-2)"
+		resonant  = "y(k) = 1.8*y(k-1) - 0.9*y(k-2) + u(k-1)"
+		sparePole = "y(k) = 1.7*y(k-1) - 0.8*y(k-2) + 0.01*y(k-3) + u(k-1) + 0.01*u(k-2)"
+	)
+	for _, c := range [][2]string{{slow, farPoles}, {resonant, sparePole}} {
+		for seed := uint64(1); seed <= 3; seed++ {
+			data := testplant.Noisy(testplant.Drive(testplant.Typed(c[0]), 600, 1, seed), 3, seed)
+			ctx, sc := prepared(t, c[1], data, Options{Sparse: true})
+			res, err := sc.Run(ctx)
+			require.NoError(t, err)
+			assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat", "%s, seed %d", c[0], seed)
+		}
 	}
+}
+
+func TestTheLinearPartGetsTheStepsToReachFarPoles(t *testing.T) {
+	data := response("y(k) = 1.95*y(k-1) - 0.955*y(k-2) + u(k-1)")
+	ctx, sc := prepared(t, "y(k) = 1.2*y(k-1) - 0.3*y(k-2) + u(k-1) + 0.01*u(k-2)", data, Options{})
+	assert.InDelta(t, 0.01, sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0].Error, 0.001)
+}
+
+// The faint term would go for the size that it saves, but the error then rises a little.
+func TestThinningKeepsAModelWithinTheGoal(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.004*u(k-1)"
+	ctx, sc := prepared(t, linear, response(linear+" + 0.5*u(k)^2"), Options{Branches: 1, Degree: 2, Sparse: true})
+	f := sc.Family
+	sc.s.Run(ctx, f)
+	thinnedUnder := func(goal float64) float64 {
+		f.Goal.MaxError = percent(goal)
+		return sc.s.Judge.Verdict(ctx, sc.thinned(ctx, sc.s, f)[0].Starts[0][0]).HeldOut
+	}
+	tight := 1.0001 * f.Best.HeldOut
+	assert.Greater(t, thinnedUnder(0.5), tight)
+	assert.Less(t, thinnedUnder(tight), tight)
 }
