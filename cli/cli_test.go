@@ -137,6 +137,7 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"reduce --data rig.csv -u u -y y --rows 1-900 --test-rows 800-1000 --dir d": {exitUsage, "", "overlap"},
 		"reduce --data rig.csv -u u -y y --time-limit 0.000001 --dir d":             {exitDone, "no better one with branches before the time limit", ""},
 		"reduce --data rig.csv -u u -y y --rows 1-12 --kind statespace --dir d":     {exitFailed, "", "too few rows for the order 1"},
+		"reduce --data rig.csv -u u -y y --max-parameters 2 --rows 1-30 --kind narx --dir d":    {exitFailed, "", "warning: "},
 		"decouple typed.json --data rig.csv --max-parameters 2 --rows 1-40 -o old":  {exitFailed, "closest", "warning: "},
 	} {
 		got := piped(t, "", line)
@@ -168,6 +169,20 @@ func TestFullDiskAndInterrupt(t *testing.T) {
 	cancel()
 	assert.Equal(t, exitInterrupted, Run(ctx, strings.Fields("fit narx --data - -u u -y y -o m.json"), silent, io.Discard, io.Discard))
 	assert.NoFileExists(t, "m.json")
+}
+
+func TestAnInterruptSavesTheCoupledModelOnlyIfThatIsMoreAccurate(t *testing.T) {
+	linear := sim.Result{Model: testplant.Typed("y(k) = u(k)"), HeldOutError: 20}
+	for heldOut, saved := range map[sim.Percent]bool{1: true, 20: false} {
+		t.Chdir(t.TempDir())
+		coupled := sim.Result{Model: testplant.Typed("y(k) = u(k) + u(k)^2"), HeldOutError: heldOut}
+		var stderr strings.Builder
+		c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}}
+		require.NoError(t, c.saveInterrupted(t.Context(), &reduce.Result{Result: linear, Coupled: reduce.Fit{Result: coupled}}))
+		assert.NotContains(t, done(t, "show interrupted.json"), "^2")
+		assert.Equal(t, saved, strings.Contains(piped(t, "", "show interrupted-coupled.json").stdout, "^2"))
+		assert.Equal(t, saved, strings.Contains(stderr.String(), "interrupted-coupled.json holds"))
+	}
 }
 
 func TestHelpExamplesAreWellFormed(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -26,9 +27,10 @@ const (
 	linearFile    = "linear.json"
 	coupledFile   = "coupled.json"
 	decoupledFile = "decoupled.json"
-	// interruptedFile has a name of its own, so that it replaces no finished result.
-	interruptedFile = "interrupted.json"
-	reportFile      = "report.html"
+	reportFile    = "report.html"
+	// These have names of their own, so that they replace no finished result.
+	interruptedFile        = "interrupted.json"
+	interruptedCoupledFile = "interrupted-coupled.json"
 )
 
 // reduction is the reduce command.
@@ -138,6 +140,9 @@ func (c *reduction) run(ctx context.Context) error {
 	if interrupted, ok := errors.AsType[*reduce.InterruptedError](err); ok {
 		return cmp.Or(c.saveInterrupted(ctx, interrupted.Best), err)
 	}
+	if budget, ok := errors.AsType[*decouple.BudgetError](err); ok {
+		c.warn(budget.Closest.Warnings...)
+	}
 	if err != nil {
 		return err
 	}
@@ -197,17 +202,24 @@ func (c *reduction) asFiles(entries ...report.Entry) []report.Entry {
 	return entries
 }
 
+// saveInterrupted saves the result so far, and the polynomial model if branches have yet to catch up with that.
 func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) error {
-	path := c.path(interruptedFile)
-	err := c.claim(path)
-	if err == nil {
-		err = c.write(context.WithoutCancel(ctx), path, res.Model.Write)
+	save := func(file, what string, found sim.Result) error {
+		path := c.path(file)
+		if err := c.claim(path); err != nil {
+			return err
+		}
+		if err := c.write(context.WithoutCancel(ctx), path, found.Model.Write); err != nil {
+			return err
+		}
+		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v", path, what, found.HeldOutError))
+		return nil
 	}
-	if err == nil {
-		c.terminal.say("saved",
-			fmt.Sprintf("%s holds the best model so far, with a held-out error of %v", path, res.HeldOutError))
+	err := save(interruptedFile, "the result so far", res.Result)
+	if err != nil || res.Coupled.HeldOutError >= res.HeldOutError {
+		return err
 	}
-	return err
+	return save(interruptedCoupledFile, "a more accurate model without branches", res.Coupled.Result)
 }
 
 func writeTrials(w io.Writer, trials []reduce.Trial) {

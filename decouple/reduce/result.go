@@ -2,11 +2,9 @@ package reduce
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -40,19 +38,12 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.DecoupleOptions = d.options
 	}
 	if !r.meetsGoal(chosen) {
-		return nil, r.unmet(ctx, res.Decoupled)
+		return nil, r.unmet(ctx, res.Decoupled, r.coupledBeside(chosen))
 	}
 	if agreement.Undetermined {
 		res.noteUndetermined(agreement.Spread)
 	}
-	if r.ranOutOfWork {
-		res.Warnings = append(slices.Clip(res.Warnings), "the models of this record are costly, so not all kinds were "+
-			"tried; `fcpd fit` and `fcpd decouple` can try others")
-	}
-	if r.leftOut != nil && isLinear(chosen) {
-		res.Warnings = append(slices.Clip(res.Warnings), "some models with branches were left out, so the plant may not "+
-			"be linear: "+r.leftOut.Error())
-	}
+	res.Warnings = slices.Concat(res.Warnings, r.warnings(chosen))
 	if progress.OutOfTime(ctx) {
 		res.Stop = sim.StopTimeLimit
 	}
@@ -122,28 +113,6 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 		return affordable[agreement.Chosen]
 	})
 	return chosen, agreement
-}
-
-func (r *reduction) unmet(ctx context.Context, closest *decouple.Result) error {
-	if closest == nil && progress.OutOfTime(ctx) {
-		return errors.New("no model meets the budget: the time limit ended the search before it had one with branches")
-	}
-	if closest == nil && r.leftOut != nil {
-		return fmt.Errorf("no model meets the budget, and those with branches were left out: %w", r.leftOut)
-	}
-	if closest == nil {
-		return errors.New("no model meets the budget")
-	}
-	return &decouple.BudgetError{MaxError: r.o.MaxError, MaxParameters: r.o.MaxParameters, Closest: closest}
-}
-
-func (res *Result) noteUndetermined(spread float64) {
-	finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
-		"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a "+
-			"new input of the same kind, so expect that error; measure for longer, with more changes of each input, "+
-			"over the range that you will use", 100*spread)}
-	res.Warnings = slices.Insert(slices.Clone(res.Warnings), len(res.Findings), finding.Message)
-	res.Findings = append(slices.Clone(res.Findings), finding)
 }
 
 // fit returns the result of a linear or polynomial family, with its recipe as the options of the public fit.

@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -12,11 +13,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/sim"
 )
 
 func inStages(t *testing.T, data *datasets.Data, kind model.Kind, stages ...stage) *Result {
@@ -194,6 +197,16 @@ func TestALinearResultSaysWhyNoScanWasBegun(t *testing.T) {
 	assert.Contains(t, strings.Join(res.Warnings, ""), "may not be linear: too few rows")
 }
 
+func TestAResultWithBranchesDoesNotSayThatThePlantMayNotBeLinear(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)^2")
+	leaveOut := func(_ context.Context, r *reduction) { r.leftOut = errors.New("too large") }
+	res := inStages(t, testplant.Noisy(testplant.Drive(plant, 100, 1, 1), 1, 1), model.NARX,
+		linearModels, polynomialBranches, leaveOut)
+	require.NotNil(t, res.Decoupled)
+	assert.Empty(t, res.Warnings)
+}
+
 func TestAPolynomialThatInterpolatesDoesNotDisplaceASoundSource(t *testing.T) {
 	t.Parallel()
 	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2 - 0.03*y(k-1)^3")
@@ -305,4 +318,36 @@ func TestAMissedBudgetIsNotBlamedOnAKindThatTheRecordIsTooShortFor(t *testing.T)
 	require.ErrorContains(t, err, "too few rows for the order 1")
 	_, err = Run(t.Context(), data, Options{MaxError: 1e-4})
 	assert.ErrorContains(t, err, "no model meets the budget, and those with branches were left out: the record is too short")
+}
+
+// Without the stages of branches, the polynomial model is all that shows the curve.
+func TestTheUserHearsOfAPolynomialModelThatDoesWhatTheResultDoesNot(t *testing.T) {
+	t.Parallel()
+	warnings := func(curve string, maxError sim.Percent, stages []stage) string {
+		plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + " + curve)
+		data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
+		const beforeBranches = 3
+		res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: maxError}, stages[:beforeBranches])
+		require.NoError(t, err)
+		return strings.Join(res.Warnings, "\n")
+	}
+	assert.Contains(t, warnings("0.3*u(k)^2", 0, stages), "predicts far better than the result: narx, y lags 1-1")
+	assert.Empty(t, warnings("0.015*u(k)^2", 0, stages), "it is only a little better")
+	assert.Empty(t, warnings("0.3*u(k)^2", 50, stages), "the user has asked for a small model")
+	distrust := underPolicy(func(p *judge.Policy) { p.CurveEvents = 1e4 })
+	assert.Empty(t, warnings("0.3*u(k)^2", 0, distrust), "the record is too poor for any curve")
+}
+
+// A product takes one term, but two branches.
+func TestAMissedBudgetNamesThePolynomialModelThatMeetsIt(t *testing.T) {
+	t.Parallel()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)*u(k-1)"), 300, 1, 1), 1, 1)
+	for bound, named := range map[sim.Percent]bool{2: true, 0.5: false} {
+		o := Options{Kind: model.NARX, MaxError: bound, MaxParameters: 5}
+		_, err := run(t.Context(), data, o, []stage{linearModels, polynomialModels, polynomialBranches})
+		var budget *decouple.BudgetError
+		require.ErrorAs(t, err, &budget)
+		warnings := strings.Join(budget.Closest.Warnings, "\n")
+		assert.Equal(t, named, strings.Contains(warnings, "a model without branches meets the budget"), bound)
+	}
 }

@@ -1,0 +1,73 @@
+package reduce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/sim"
+)
+
+// warnings says where the search may have fallen short of what the record allows.
+func (r *reduction) warnings(chosen *search.Family) []string {
+	var warnings []string
+	if r.ranOutOfWork {
+		warnings = append(warnings, "the models of this record are costly, so not all kinds were tried; "+
+			"`fcpd fit` and `fcpd decouple` can try others")
+	}
+	if r.leftOut != nil && isLinear(chosen) {
+		warnings = append(warnings, "some models with branches were left out, so the plant may not be linear: "+
+			r.leftOut.Error())
+	}
+	if coupled := r.coupledBeside(chosen); r.isFarBetter(coupled, chosen) {
+		warnings = append(warnings, "the coupled model predicts far better than the result: "+summary(coupled))
+	}
+	return warnings
+}
+
+// isFarBetter reports whether a polynomial model shows much that the chosen one lacks. Under a goal, that is what the
+// user has traded for size.
+func (r *reduction) isFarBetter(coupled, chosen *search.Family) bool {
+	own := chosen.Latest()
+	rival := coupled.Latest()
+	return r.goal == search.Goal{} && !judge.Contends(own.HeldOut, rival.HeldOut) && r.Judge.Prefers(rival, own)
+}
+
+func summary(f *search.Family) string {
+	v := f.Latest()
+	return fmt.Sprintf("%s, with %d parameters and a held-out error of %v", describe(f.Recipe, v.Model),
+		v.Model.Parameters(), sim.Percent(100*v.HeldOut))
+}
+
+// unmet returns the error for a goal that no answer meets. The closest is nil if no model has branches.
+func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled *search.Family) error {
+	if closest == nil && progress.OutOfTime(ctx) {
+		return errors.New("no model meets the budget: the time limit ended the search before it had one with branches")
+	}
+	if closest == nil && r.leftOut != nil {
+		return fmt.Errorf("no model meets the budget, and those with branches were left out: %w", r.leftOut)
+	}
+	if closest == nil {
+		return errors.New("no model meets the budget")
+	}
+	if isPolynomial(coupled) && r.meetsGoal(coupled) {
+		closest.Warnings = append(slices.Clip(closest.Warnings),
+			"a model without branches meets the budget, and `fcpd fit` gives it: "+summary(coupled))
+	}
+	return &decouple.BudgetError{MaxError: r.o.MaxError, MaxParameters: r.o.MaxParameters, Closest: closest}
+}
+
+func (res *Result) noteUndetermined(spread float64) {
+	finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
+		"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a "+
+			"new input of the same kind, so expect that error; measure for longer, with more changes of each input, "+
+			"over the range that you will use", 100*spread)}
+	res.Warnings = slices.Insert(slices.Clone(res.Warnings), len(res.Findings), finding.Message)
+	res.Findings = append(slices.Clone(res.Findings), finding)
+}
