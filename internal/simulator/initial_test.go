@@ -114,11 +114,11 @@ func TestStateThatTheOutputsHardlyShowStaysInItsRange(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{0, 7}, simulator.Compile(m).InitialState(e, 0, 30), 0.02)
 }
 
-// The first output has no gap, but says nothing.
+// The first and the last output have no gap, but say nothing.
 func TestInitialStateIsFoundAfterALongGapInAnyOutput(t *testing.T) {
-	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny1(k) = u(k)\ny2(k) = v(k)^3 - 3*v(k)")
+	m := testplant.Typed("v(k+1) = 0.999*v(k) + u(k)\ny1(k) = u(k)\ny2(k) = v(k)^3 - 3*v(k)\ny3(k) = u(k)")
 	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
-	m.OutputRange = []model.Range{{Lo: -1, Hi: 1}, {Lo: -18, Hi: 18}}
+	m.OutputRange = []model.Range{{Lo: -1, Hi: 1}, {Lo: -18, Hi: 18}, {Lo: -1, Hi: 1}}
 	for _, planted := range [][]float64{{-2.8}, {2.8}} {
 		e := measuredFrom(m, make([]float64, 100), planted)
 		blank(e.Y[1][:60])

@@ -95,6 +95,16 @@ func TestInOrderGoesOnBehindASlowJobWhileThereAreSlots(t *testing.T) {
 	}
 }
 
+func TestInOrderWakesAllThreadsThatWaitedForASlot(t *testing.T) {
+	useThreads(t, 3)
+	synctest.Test(t, func(t *testing.T) {
+		seconds := []time.Duration{5, 1, 1, 1, 1, 1}
+		start := time.Now()
+		parallel.InOrder(len(seconds), 3, func(_, job int) { time.Sleep(seconds[job] * time.Second) }, func(int, int) {})
+		assert.Equal(t, 6*time.Second, time.Since(start))
+	})
+}
+
 func TestOneThreadUsesOneSlotAndPassesAPanicOn(t *testing.T) {
 	useThreads(t, 1)
 	inFirstSlot := func(slot, _ int) { assert.Zero(t, slot) }
