@@ -66,7 +66,8 @@ func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
 		inaccurate := verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
-		return addsIntegrator || inaccurate || j.onlyTames(verdicts[i], chosen)
+		addsTaming := j.onlyTames(verdicts[i], verdicts) && !j.onlyTames(chosen, verdicts)
+		return addsIntegrator || inaccurate || addsTaming
 	})
 }
 

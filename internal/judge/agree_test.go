@@ -17,6 +17,6 @@ func TestAnIntegratorIsEligibleOnlyInPlaceOfAnother(t *testing.T) {
 	}
 	verdicts := []judge.Verdict{withPole("0.9"), withPole("1"), withPole("0.8")}
 	all := []int{0, 1, 2}
-	assert.Equal(t, []int{0, 2}, judge.Eligible(verdicts, all, verdicts[0]))
-	assert.Contains(t, judge.Eligible(verdicts, all, verdicts[1]), 1)
+	assert.Equal(t, []int{0, 2}, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[0]))
+	assert.Contains(t, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[1]), 1)
 }

@@ -1,6 +1,6 @@
 package judge
 
-var Eligible = new(Judge).eligible
+var Eligible = (*Judge).eligible
 
 // WithPenalty returns the verdict with a factor on its error.
 func (v Verdict) WithPenalty(penalty float64) Verdict {

@@ -35,6 +35,10 @@ func TestACurveGetsNoCreditForOnlyTamingAnUnstableLine(t *testing.T) {
 	} {
 		assert.Equal(t, c.want, j.Choose(append([]judge.Verdict{unstable}, c.rivals...)), name)
 	}
+	voters := []judge.Verdict{unstable, tamer, scored(curve, 0.89, 0.8, true)}
+	assert.Equal(t, []int{0, 2}, judge.Eligible(j, voters, []int{0, 1, 2}, voters[2]), "nor does the vote bring it in")
+	assert.Contains(t, judge.Eligible(j, voters, []int{0, 1, 2}, tamer), 1, "the chosen model may stay")
+
 	noisy := []judge.Verdict{scored(line, 18, 20, true), scored(curve, 17.8, 19, false)}
 	assert.Equal(t, 1, j.Choose(noisy), "noise may hide a limit cycle")
 }
