@@ -82,7 +82,6 @@ func TestHardRecordsGiveAWarning(t *testing.T) {
 	}{
 		"order may be too high": {noisy("y(k) = 0.5*y(k-1) + u(k-1)"), 4},
 		"integrator":            {noisy("y(k) = y(k-1) + 0.1*u(k-1)"), 1},
-		"it oscillates":         {noisy("y(k) = 1.9*y(k-1) - 0.999*y(k-2) + 0.1*u(k-1)"), 2},
 		"excites too little":    {testplant.Record(u, y), 2},
 	} {
 		t.Run(want, func(t *testing.T) {
@@ -92,6 +91,18 @@ func TestHardRecordsGiveAWarning(t *testing.T) {
 			assert.Contains(t, strings.Join(res.Warnings, "\n"), want)
 			assert.Less(t, testplant.Error(res.Model, c.data), 10.0)
 		})
+	}
+}
+
+func TestAnIntegratorIsAdvisedOnlyForPolesThatHardlyTurn(t *testing.T) {
+	for plant, advised := range map[string]bool{
+		"y(k) = 1.9*y(k-1) - 0.999*y(k-2) + u(k-1)":      false,
+		"y(k) = 1.998996*y(k-1) - 0.999*y(k-2) + u(k-1)": true, // a quarter of a cycle in the record
+	} {
+		data := testplant.Drive(testplant.Typed(plant), 800, 1, 1)
+		res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 2, Degree: 1})
+		require.NoError(t, err)
+		assert.Equal(t, advised, strings.Contains(strings.Join(res.Warnings, ""), "--integrator"), plant)
 	}
 }
 

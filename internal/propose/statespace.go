@@ -114,15 +114,12 @@ func (o StateSpace) slowPoleWarning(s *search.Search, linear judge.Verdict) []st
 	}
 	size, angle := cmplx.Polar(poles[0])
 	rows := float64(s.Record.Spans[s.Record.Longest()].End)
-	if math.Pow(size, rows) <= faded {
+	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
+	if oscillates || math.Pow(size, rows) <= faded {
 		return nil
 	}
-	advice := "if the plant has an integrator, --integrator makes it exact"
-	if cycles := math.Abs(angle) * rows / (2 * math.Pi); cycles > 1 {
-		advice = "it oscillates, and a longer record would show its damping"
-	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; %s",
-		size, advice)}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
+		"if the plant has an integrator, --integrator makes it exact", size)}
 }
 
 // variables returns how many of the states and inputs enter the nonlinear terms.
