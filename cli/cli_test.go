@@ -134,11 +134,11 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"decouple typed.json -o old":                                 {exitUsage, "", "either --data or --domain"},
 		"show":                                                       {exitUsage, "", "FILE is missing"},
 		"generate dufing":                                            {exitUsage, "", `did you mean "duffing"`},
-		"reduce --data rig.csv -u u -y y --rows 1-900 --test-rows 800-1000 --dir d": {exitUsage, "", "overlap"},
-		"reduce --data rig.csv -u u -y y --time-limit 0.000001 --dir d":             {exitDone, "no better one with branches before the time limit", ""},
-		"reduce --data rig.csv -u u -y y --rows 1-12 --kind statespace --dir d":     {exitFailed, "", "too few rows for the order 1"},
-		"reduce --data rig.csv -u u -y y --max-parameters 2 --rows 1-30 --kind narx --dir d":    {exitFailed, "", "warning: "},
-		"decouple typed.json --data rig.csv --max-parameters 2 --rows 1-40 -o old":  {exitFailed, "closest", "warning: "},
+		"reduce --data rig.csv -u u -y y --rows 1-900 --test-rows 800-1000 --dir d":          {exitUsage, "", "overlap"},
+		"reduce --data rig.csv -u u -y y --time-limit 0.000001 --dir d":                      {exitDone, "no better one with branches before the time limit", ""},
+		"reduce --data rig.csv -u u -y y --rows 1-12 --kind statespace --dir d":              {exitFailed, "", "too few rows for the order 1"},
+		"reduce --data rig.csv -u u -y y --max-parameters 2 --rows 1-30 --kind narx --dir d": {exitFailed, "", "warning: "},
+		"decouple typed.json --data rig.csv --max-parameters 2 --rows 1-40 -o old":           {exitFailed, "closest", "warning: "},
 	} {
 		got := piped(t, "", line)
 		assert.Equal(t, want.status, got.status, line)
@@ -171,18 +171,16 @@ func TestFullDiskAndInterrupt(t *testing.T) {
 	assert.NoFileExists(t, "m.json")
 }
 
-func TestAnInterruptSavesTheCoupledModelOnlyIfThatIsMoreAccurate(t *testing.T) {
+func TestAnInterruptSavesTheCoupledModelToo(t *testing.T) {
+	t.Chdir(t.TempDir())
 	linear := sim.Result{Model: testplant.Typed("y(k) = u(k)"), HeldOutError: 20}
-	for heldOut, saved := range map[sim.Percent]bool{1: true, 20: false} {
-		t.Chdir(t.TempDir())
-		coupled := sim.Result{Model: testplant.Typed("y(k) = u(k) + u(k)^2"), HeldOutError: heldOut}
-		var stderr strings.Builder
-		c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}}
-		require.NoError(t, c.saveInterrupted(t.Context(), &reduce.Result{Result: linear, Coupled: reduce.Fit{Result: coupled}}))
-		assert.NotContains(t, done(t, "show interrupted.json"), "^2")
-		assert.Equal(t, saved, strings.Contains(piped(t, "", "show interrupted-coupled.json").stdout, "^2"))
-		assert.Equal(t, saved, strings.Contains(stderr.String(), "interrupted-coupled.json holds"))
-	}
+	coupled := sim.Result{Model: testplant.Typed("y(k) = u(k) + u(k)^2"), HeldOutError: 1}
+	var stderr strings.Builder
+	c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}}
+	require.NoError(t, c.saveInterrupted(t.Context(), &reduce.Result{Result: linear, Coupled: reduce.Fit{Result: coupled}}))
+	assert.NotContains(t, done(t, "show interrupted.json"), "^2")
+	assert.Contains(t, done(t, "show interrupted-coupled.json"), "^2")
+	assert.Contains(t, stderr.String(), "interrupted-coupled.json holds the coupled model, with a held-out error of 1%")
 }
 
 func TestHelpExamplesAreWellFormed(t *testing.T) {

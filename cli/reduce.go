@@ -202,7 +202,7 @@ func (c *reduction) asFiles(entries ...report.Entry) []report.Entry {
 	return entries
 }
 
-// saveInterrupted saves the result so far, and the polynomial model if branches have yet to catch up with that.
+// saveInterrupted saves the result so far, and the coupled model, which branches may have yet to catch up with.
 func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) error {
 	save := func(file, what string, found sim.Result) error {
 		path := c.path(file)
@@ -215,11 +215,10 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v", path, what, found.HeldOutError))
 		return nil
 	}
-	err := save(interruptedFile, "the result so far", res.Result)
-	if err != nil || res.Coupled.HeldOutError >= res.HeldOutError {
+	if err := save(interruptedFile, "the result so far", res.Result); err != nil {
 		return err
 	}
-	return save(interruptedCoupledFile, "a more accurate model without branches", res.Coupled.Result)
+	return save(interruptedCoupledFile, "the coupled model", res.Coupled.Result)
 }
 
 func writeTrials(w io.Writer, trials []reduce.Trial) {

@@ -77,7 +77,7 @@ type Trial struct {
 
 // InterruptedError says that the context ended after a model had been found. It wraps the context's error.
 type InterruptedError struct {
-	// Best is the best model so far.
+	// Best is the best model so far. It may miss the budget.
 	Best *Result
 	err  error
 }
@@ -133,14 +133,22 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 		}
 	}
 	res, err := r.result(ctx)
-	if ctx.Err() == nil {
-		return res, err
+	switch {
+	case ctx.Err() != nil:
+		return nil, r.interrupted(ctx)
+	case err != nil:
+		return nil, err
 	}
-	// With no time left, the best model so far is scored and no longer tuned.
-	if res, err = r.result(progress.WithLimit(context.WithoutCancel(ctx), time.Nanosecond)); err != nil {
-		return nil, ctx.Err()
+	return res, nil
+}
+
+// interrupted scores the best model so far, with no time left to tune it, and returns it in the context's error.
+func (r *reduction) interrupted(ctx context.Context) error {
+	best, _ := r.result(progress.WithLimit(context.WithoutCancel(ctx), time.Nanosecond))
+	if best == nil {
+		return ctx.Err()
 	}
-	return nil, &InterruptedError{res, ctx.Err()}
+	return &InterruptedError{best, ctx.Err()}
 }
 
 // tuning returns the options that bear on every model.

@@ -17,7 +17,7 @@ import (
 	"github.com/fcpd-go/fcpd/statespace"
 )
 
-// result polishes the contenders, and finishes the one that is chosen.
+// result polishes the contenders, and finishes the one that is chosen. If that misses the goal, it comes with an error.
 func (r *reduction) result(ctx context.Context) (*Result, error) {
 	r.Polish(ctx, r.those(isAnswer)...)
 	chosen, agreement := r.choose()
@@ -37,9 +37,6 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.Decoupled = (*decouple.Result)(found)
 		res.DecoupleOptions = d.options
 	}
-	if !r.meetsGoal(chosen) {
-		return nil, r.unmet(ctx, res.Decoupled, r.coupledBeside(chosen))
-	}
 	if agreement.Undetermined {
 		res.noteUndetermined(agreement.Spread)
 	}
@@ -48,6 +45,9 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		res.Stop = sim.StopTimeLimit
 	}
 	res.Tried = r.trials(chosen)
+	if !r.meetsGoal(chosen) {
+		return res, r.unmet(ctx, res.Decoupled, r.coupledBeside(chosen))
+	}
 	return res, nil
 }
 

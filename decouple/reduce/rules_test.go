@@ -281,6 +281,17 @@ func TestAnInterruptOnALongRecordScoresTheModelsSoFarOnAllRows(t *testing.T) {
 	assert.NotEqual(t, curve.Best.HeldOut, curve.Latest().HeldOut)
 }
 
+func TestAnInterruptKeepsTheBestModelThoughItMissesTheBudget(t *testing.T) {
+	t.Parallel()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), 300, 1, 1), 1, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	interrupt := func(context.Context, *reduction) { cancel() }
+	_, err := run(ctx, data, Options{MaxError: 0.1}, []stage{linearModels, interrupt})
+	var interrupted *InterruptedError
+	require.ErrorAs(t, err, &interrupted)
+	assert.InDelta(t, 1, float64(interrupted.Best.HeldOutError), 0.2)
+}
+
 // The curve's model lacks a faint term of the linear plant, and has half the parameters of a state-space model.
 func TestACurveThatPredictsWorseThanTheLinearModelLosesHoweverSmallItIs(t *testing.T) {
 	t.Parallel()
