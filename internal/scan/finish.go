@@ -128,7 +128,8 @@ func (sc *Scan) warn(ctx context.Context, v judge.Verdict) []string {
 			"a linear model may serve better")
 	}
 	given, size := sc.source.Model, sc.final.Parameters()
-	if size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given) {
+	hasGrown := size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given)
+	if hasGrown && sc.o.MaxParameters == 0 {
 		warnings = append(warnings, fmt.Sprintf("the decoupled model has more parameters than the one it came from, "+
 			"%d against %d; --max-parameters bounds them", size, given.Parameters()))
 	}

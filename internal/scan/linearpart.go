@@ -52,19 +52,19 @@ func (sc *Scan) withoutBranches() judge.Verdict {
 // Size is no help to the latter, whose zeros a linear model could have too.
 func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
 	best := sc.Family.Best
-	first := sc.withoutBranches()
-	if first.Model == nil {
+	grownOn := sc.withoutBranches()
+	if grownOn.Model == nil {
 		return false
 	}
 	beats := func(linear judge.Verdict) bool {
 		return sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut)
 	}
-	if !beats(first) {
+	if !beats(grownOn) {
 		return true
 	}
 	// The linear part has been tuned along with the branches, which may be all that the scan has gained.
-	last := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate, first.Held))
-	return !beats(sc.s.Judge.Verdict(ctx, last))
+	straight := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate, grownOn.Held))
+	return !beats(sc.s.Judge.Verdict(ctx, straight))
 }
 
 // straightened returns a candidate with a line in the place of each branch, and with the mask of a linear model.

@@ -108,7 +108,7 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 
 func (sc *Scan) polishers() []search.Proposer {
 	smaller := search.Together(&pruning{Scan: sc}, &smallerShape{Scan: sc})
-	polishers := []search.Proposer{smaller, &converging{Scan: sc}}
+	polishers := []search.Proposer{smaller, &polishing{Scan: sc}}
 	switch {
 	case sc.getsZeros():
 		return slices.Concat(polishers, []search.Proposer{search.Once(sc.thinned), new(propose.FewerInputs)}, zeroSearch())

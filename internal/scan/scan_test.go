@@ -162,15 +162,15 @@ func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
 	require.Equal(t, 2, larger.BranchCount())
 
 	larger.HeldOut = 1.01 * f.Best.HeldOut
-	assert.Len(t, (&converging{Scan: sc}).Propose(ctx, sc.s, f), 1)
+	assert.Len(t, (&polishing{Scan: sc}).Propose(ctx, sc.s, f), 1)
 
 	larger.HeldOut = 0.99 * f.Best.HeldOut
-	proposals := (&converging{Scan: sc}).Propose(ctx, sc.s, f)
+	proposals := (&polishing{Scan: sc}).Propose(ctx, sc.s, f)
 	require.Len(t, proposals, 2)
 	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)
 
 	tried := len(f.Models)
-	f.Polishers = []search.Proposer{&converging{Scan: sc}}
+	f.Polishers = []search.Proposer{&polishing{Scan: sc}}
 	sc.s.Complete(ctx, f)
 	assert.Len(t, f.Models, tried+2, "both come before the judge again")
 }
@@ -181,7 +181,7 @@ func TestWhicheverModelTheChoiceMovesToIsPolishedOnce(t *testing.T) {
 	f := sc.Family
 	sc.s.Run(ctx, f)
 	f.Models[2].HeldOut = 2 * f.Best.HeldOut
-	polisher := &converging{Scan: sc}
+	polisher := &polishing{Scan: sc}
 	for _, chosen := range f.Models[1:] {
 		f.Best = chosen
 		proposals := polisher.Propose(ctx, sc.s, f)
@@ -383,4 +383,14 @@ func TestThinningKeepsAModelWithinTheGoal(t *testing.T) {
 	tight := 1.0001 * f.Best.HeldOut
 	assert.Greater(t, thinnedUnder(0.5), tight)
 	assert.Less(t, thinnedUnder(tight), tight)
+}
+
+func TestABoundOnTheSizeIsAdvisedOnlyToThoseWhoGaveNone(t *testing.T) {
+	const product = "y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)*u(k-1)"
+	for bound, advised := range map[int]bool{0: true, 50: false} {
+		ctx, sc := prepared(t, product, response(product), Options{Branches: 2, Degree: 2, MaxParameters: bound})
+		res, err := sc.Run(ctx)
+		require.NoError(t, err)
+		assert.Equal(t, advised, strings.Contains(strings.Join(res.Warnings, ""), "--max-parameters"), bound)
+	}
 }

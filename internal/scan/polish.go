@@ -9,15 +9,15 @@ import (
 	"github.com/fcpd-go/fcpd/internal/search"
 )
 
-// converging proposes to tune the best model to a tighter tolerance than the scan has time for. So it does with the
+// polishing proposes to tune the best model to a tighter tolerance than the scan has time for. So it does with the
 // next larger one if that has lost only by its size, since a newer branch is further from its optimum.
 // It goes on if the choice then moves to a model that has not been tuned so.
-type converging struct {
+type polishing struct {
 	*Scan
 	done []Size
 }
 
-func (p *converging) Propose(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+func (p *polishing) Propose(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
 	proposals := p.once(f.Best)
 	if proposals == nil {
 		return nil
@@ -30,7 +30,7 @@ func (p *converging) Propose(ctx context.Context, _ *search.Search, f *search.Fa
 }
 
 // once proposes a model, unless it has proposed one with the same number and shape of branches.
-func (p *converging) once(v judge.Verdict) []search.Proposal {
+func (p *polishing) once(v judge.Verdict) []search.Proposal {
 	layout := sizeOf(v.Branches().Decoupled).layout()
 	if slices.Contains(p.done, layout) {
 		return nil
