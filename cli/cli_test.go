@@ -137,8 +137,8 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"reduce --data rig.csv -u u -y y --rows 1-900 --test-rows 800-1000 --dir d":          {exitUsage, "", "overlap"},
 		"reduce --data rig.csv -u u -y y --time-limit 0.000001 --dir d":                      {exitDone, "no better one with branches before the time limit", ""},
 		"reduce --data rig.csv -u u -y y --rows 1-12 --kind statespace --dir d":              {exitFailed, "", "too few rows for the order 1"},
-		"reduce --data rig.csv -u u -y y --max-parameters 2 --rows 1-30 --kind narx --dir d": {exitFailed, "", "warning: "},
-		"decouple typed.json --data rig.csv --max-parameters 2 --rows 1-40 -o old":           {exitFailed, "closest", "warning: "},
+		"reduce --data rig.csv -u u -y y --max-error 0.0001 --rows 1-30 --kind narx --dir d": {exitFailed, "", "warning: "},
+		"decouple typed.json --data rig.csv --max-error 0.0001 --rows 1-40 -o old":           {exitFailed, "closest", "warning: "},
 	} {
 		got := piped(t, "", line)
 		assert.Equal(t, want.status, got.status, line)
