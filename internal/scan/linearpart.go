@@ -20,11 +20,12 @@ func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Fami
 	var c tune.Candidate
 	switch {
 	case sc.space == nil:
-		m, held := sc.visited.Model, sc.visited.Held
+		m := sc.visited.Model
+		linear := branches.Affine(m.Function.(*model.Polynomial), sc.visited.Held)
 		if m.States <= start.DenseStates && form.Integrators(m) == nil {
-			held = nil // a zero of a small linear model need not be one beside branches
+			clear(linear.Held) // a term that a small linear model lacks may be needed beside branches
 		}
-		c = tune.WithBranches(s.Head, sc.visited, branches.Affine(m.Function.(*model.Polynomial), held))
+		c = tune.WithBranches(s.Head, sc.visited, linear)
 	case sc.space.keep:
 		refinement := refinement{cloud: &sc.space.fit}
 		c = sc.onRecord(s.Head, branches.Set{Decoupled: refinement.project(sc.space.affine(), affineOnly).f})

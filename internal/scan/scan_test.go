@@ -192,10 +192,11 @@ func TestWhicheverModelTheChoiceMovesToIsPolishedOnce(t *testing.T) {
 }
 
 // Three lags of an oscillator nearly stand in for each other, and so do three branches on them.
+// The undamped step overshoots in about one draw in four, and this is one.
 func TestTheSecondPassForZerosOffersABetterStart(t *testing.T) {
 	const linear = "y(k) = 1.8*y(k-1) - 0.9*y(k-2) + 0.001*y(k-3) + 0.01*u(k) + 0.08*u(k-1) + 0.01*u(k-2) + 0.001*u(k-3)"
 	data, err := datasets.Generate(t.Context(), datasets.Duffing,
-		datasets.GenerateOptions{Signal: datasets.Noise, Samples: 1000, Noise: 0.1, Seed: 1})
+		datasets.GenerateOptions{Signal: datasets.Noise, Samples: 1000, Noise: 0.1, Seed: 2})
 	require.NoError(t, err)
 	ctx, sc := prepared(t, linear, data, Options{Sparse: true, Degree: 3, Branches: 3})
 	f := sc.Family
@@ -212,8 +213,8 @@ func TestAScanPassesOverModelsThatAreTooLargeForTheRecord(t *testing.T) {
 		return scanned(t, linear, testplant.Noisy(testplant.Drive(plant, rows, 1, 1), 1, 1), o)
 	}
 	assert.Equal(t, 2, scan(60, Options{Degree: 3}).Best.BranchCount())
-	assert.Equal(t, 1, scan(24, Options{Degree: 3}).Best.BranchCount())
-	assert.Equal(t, 2, scan(24, Options{Degree: 3, Branches: 2}).Best.BranchCount(), "unless there is no other")
+	assert.Equal(t, 1, scan(23, Options{Degree: 3}).Best.BranchCount())
+	assert.Equal(t, 2, scan(23, Options{Degree: 3, Branches: 2}).Best.BranchCount(), "unless there is no other")
 }
 
 func TestTheTableMarksTheSizeOfTheResultWhateverTheGoalHasBecome(t *testing.T) {
@@ -233,7 +234,7 @@ func TestTheTableMarksTheSizeOfTheResultWhateverTheGoalHasBecome(t *testing.T) {
 func TestAScanEndsOnceItsModelsAreTooLargeForTheRecord(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
 	plant := testplant.Typed(linear + " - 0.05*(y(k-1) - u(k-1))^3 + 0.3*u(k)^2 + 0.3*u(k-1)^3 + 0.2*u(k)*u(k-1)")
-	f := scanned(t, linear, testplant.Noisy(testplant.Drive(plant, 26, 0.7, 1), 0.1, 1), Options{Degree: 3})
+	f := scanned(t, linear, testplant.Noisy(testplant.Drive(plant, 23, 0.7, 1), 0.1, 1), Options{Degree: 3})
 	require.Equal(t, 1, f.Best.BranchCount())
 	assert.False(t, slices.ContainsFunc(f.Models, func(v judge.Verdict) bool { return v.BranchCount() > 3 }))
 }
@@ -392,5 +393,33 @@ func TestABoundOnTheSizeIsAdvisedOnlyToThoseWhoGaveNone(t *testing.T) {
 		res, err := sc.Run(ctx)
 		require.NoError(t, err)
 		assert.Equal(t, advised, strings.Contains(strings.Join(res.Warnings, ""), "--max-parameters"), bound)
+	}
+}
+
+// With the term held at zero, a large slope of the branch and a faint entry of its V would stand in for it.
+func TestTheLinearPartGainsATermThatTheSourceLacks(t *testing.T) {
+	data := response("y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1) + 0.3*u(k)^2")
+	f := scanned(t, "y(k) = 0.5*y(k-1) + u(k) + 0*u(k-1)", data, Options{Sparse: true})
+	assert.InDeltaSlice(t, []float64{0.5, 1, 0.2}, f.Best.Branches().Linear[0], 0.01)
+	assert.Equal(t, 4, f.Best.Model.Parameters())
+}
+
+func TestEachBasisHasItsOwnThinnedCopy(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	ctx, sc := prepared(t, linear, response(linear+" + 0.3*u(k)^2"), Options{Branches: 1, Sparse: true, MaxError: 0.1})
+	sc.Family.Proposers = append(sc.Family.Proposers, sc.growers([]model.Basis{model.BasisSpline})...)
+	sc.s.Run(ctx, sc.Family)
+	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 2)
+}
+
+// The integrator's row is held, so no line passes to it, and the other parameters have to make up for that.
+func TestALinearPlantWithAnIntegratorGetsTheWarning(t *testing.T) {
+	const plant = "v(k+1) = 0.8*v(k) + u(k)\nx(k+1) = x(k) + 0.1*v(k)\ny(k) = x(k)"
+	for seed := uint64(1); seed <= 4; seed++ {
+		data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, seed), 1, seed)
+		ctx, sc := prepared(t, strings.Replace(plant, "0.8", "0.2", 1), data, Options{Branches: 1})
+		res, err := sc.Run(ctx)
+		require.NoError(t, err)
+		assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat", seed)
 	}
 }
