@@ -1,10 +1,15 @@
 package judge
 
 import (
+	"math"
+	"math/cmplx"
+	"slices"
+
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // The sizes of the input, relative to the record's, that a model should survive.
@@ -37,9 +42,12 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 		return true
 	}
 	t, diverged := j.simulate(c, gain, surrogateSamples)
-	// An integrator may go anywhere on a new input.
-	if diverged != nil || form.Integrators(c.Model) != nil {
-		return diverged == nil
+	if diverged != nil {
+		return false
+	}
+	// An integrator may go anywhere on a new input, so there only the poles show an instability.
+	if form.Integrators(c.Model) != nil {
+		return !hasGrowingMode(c.Model)
 	}
 	for output, s := range j.Record.Outputs {
 		reach := 2 * gain * gain * (s.Range.Hi - s.Range.Lo)
@@ -50,6 +58,14 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 		}
 	}
 	return true
+}
+
+// hasGrowingMode reports whether a model is linear, and has a mode that would leave the training range far behind
+// within the surrogate input. The poles of a nonlinear model hold at one point only.
+func hasGrowingMode(m *model.Model) bool {
+	const mostGrowth = 10
+	grows := func(pole complex128) bool { return math.Pow(cmplx.Abs(pole), surrogateSamples) > mostGrowth }
+	return simulator.IsLinear(m) && slices.ContainsFunc(m.Poles(), grows)
 }
 
 // respond returns the standardised outputs for a surrogate input as long as an experiment, or nil if there is none.

@@ -42,3 +42,16 @@ func TestACurveGetsNoCreditForOnlyTamingAnUnstableLine(t *testing.T) {
 	noisy := []judge.Verdict{scored(line, 18, 20, true), scored(curve, 17.8, 19, false)}
 	assert.Equal(t, 1, j.Choose(noisy), "noise may hide a limit cycle")
 }
+
+func TestAnIntegratorHidesNoOtherInstability(t *testing.T) {
+	for dynamics, fragile := range map[string]bool{
+		"0.9*v(k)":                 false,
+		"1.0001*v(k)":              false,
+		"1.002*v(k)":               true,
+		"1.002*v(k) - 0.01*v(k)^3": false,
+	} {
+		m := testplant.Typed("v(k+1) = " + dynamics + " + 0.1*u(k)\nx(k+1) = x(k) + 0.01*u(k)\ny(k) = x(k) + v(k)")
+		r := testplant.Prepared(testplant.Drive(m, 1000, 1, 1))
+		assert.Equal(t, fragile, judge.New(r, tuning, judge.DefaultPolicy()).Fragile(tune.Start(r, m)), dynamics)
+	}
+}
