@@ -94,9 +94,10 @@ func TestHardRecordsGiveAWarning(t *testing.T) {
 	}
 }
 
-func TestAnIntegratorIsAdvisedOnlyForPolesThatHardlyTurn(t *testing.T) {
+func TestAnIntegratorIsAdvisedOnlyForPolesThatHardlyTurnOrGrow(t *testing.T) {
 	for plant, advised := range map[string]bool{
 		"y(k) = 1.9*y(k-1) - 0.999*y(k-2) + u(k-1)":      false,
+		"y(k) = 1.503*y(k-1) - 0.5015*y(k-2) + u(k-1)":   false,
 		"y(k) = 1.998996*y(k-1) - 0.999*y(k-2) + u(k-1)": true, // a quarter of a cycle in the record
 	} {
 		data := testplant.Drive(testplant.Typed(plant), 800, 1, 1)

@@ -107,7 +107,7 @@ func OfOrder(models []judge.Verdict, states int) (judge.Verdict, bool) {
 }
 
 func (o StateSpace) slowPoleWarning(s *search.Search, linear judge.Verdict) []string {
-	const faded = 0.05
+	const faded, grown = 0.05, 2 // what becomes of a mode within the record
 	poles := linear.Model.Poles()
 	if len(poles) == 0 || o.Integrator || s.Record.Unstable {
 		return nil
@@ -115,11 +115,11 @@ func (o StateSpace) slowPoleWarning(s *search.Search, linear judge.Verdict) []st
 	size, angle := cmplx.Polar(poles[0])
 	rows := float64(s.Record.Spans[s.Record.Longest()].End)
 	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
-	if oscillates || math.Pow(size, rows) <= faded {
+	if left := math.Pow(size, rows); oscillates || left <= faded || left > grown {
 		return nil
 	}
 	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
-		"if the plant has an integrator, --integrator makes it exact", size)}
+		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size)}
 }
 
 // variables returns how many of the states and inputs enter the nonlinear terms.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/cmplx"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -187,6 +188,7 @@ func (s *Search) LeftOut(m *model.Model) []string {
 
 func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	const little = 0.9 // an error that a constant nearly reaches
+	const blowsUp = "the model blows up on inputs a little unlike its training input"
 	switch {
 	case v.Diverged():
 		return []string{"the model diverges when it is simulated on its training data; " +
@@ -194,12 +196,13 @@ func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	case v.HeldOut > little && len(findings) == 0:
 		return []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
-	case v.Fragile && !v.Model.Bounded() && simulator.IsLinear(v.Model):
+	case !v.Fragile || v.Model.Bounded():
+		return nil
+	case simulator.IsLinear(v.Model):
 		return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
-			"measure for longer, or try fewer lags or states"}
-	case v.Fragile && !v.Model.Bounded():
-		return []string{"the model blows up on inputs a little unlike its training input; " +
-			"`fcpd decouple --outside hold` can give it branches that stay bounded"}
+			"if the plant is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
+	case slices.ContainsFunc(v.Model.Poles(), func(pole complex128) bool { return cmplx.Abs(pole) >= 1 }):
+		return []string{blowsUp + ", and its linear part is not stable; if the plant is, measure for longer"}
 	}
-	return nil
+	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
 }

@@ -339,7 +339,7 @@ func TestOfModelsThatAreAllTooLargeASmallOneIsTaken(t *testing.T) {
 	assert.Equal(t, medium.Parameters(), best.Model.Parameters(), "among the small ones the score decides")
 }
 
-func TestAnUnstableLinearModelComesWithAWarning(t *testing.T) {
+func TestAnUnstableModelComesWithAWarningThatSuitsIt(t *testing.T) {
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, 30, 1, 1), 1, 1), fitting.Tuning{})
 	warnings := func(m *model.Model) string {
 		v := s.Judge.Verdict(ctx, tune.Start(s.Head, m))
@@ -349,5 +349,7 @@ func TestAnUnstableLinearModelComesWithAWarning(t *testing.T) {
 		return strings.Join(res.Warnings, "\n")
 	}
 	assert.Contains(t, warnings(testplant.Typed("y(k) = 1.05*y(k-1) + u(k)")), "the linear model is unstable")
+	assert.Contains(t, warnings(testplant.Typed("y(k) = 1.05*y(k-1) + u(k) + u(k)^3")), "its linear part is not stable")
+	assert.Contains(t, warnings(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*y(k-1)^3")), "--outside hold")
 	assert.Empty(t, warnings(testplant.Typed("y(k) = 0.8*y(k-1) + 50*u(k)")), "a large gain is no instability")
 }
