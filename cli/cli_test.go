@@ -183,6 +183,21 @@ func TestAnInterruptSavesTheCoupledModelToo(t *testing.T) {
 	assert.Contains(t, stderr.String(), "interrupted-coupled.json holds the coupled model, with a held-out error of 1%")
 }
 
+func TestAnInterruptBeforeTheReportSaysThatTheModelsAreSaved(t *testing.T) {
+	t.Chdir(t.TempDir())
+	found := sim.Result{Model: testplant.Typed("y(k) = u(k)")}
+	res := &reduce.Result{Result: found, Linear: reduce.Fit{Result: found}, Coupled: reduce.Fit{Result: found},
+		Tried: []reduce.Trial{{Chosen: true}}}
+	data := testplant.Drive(found.Model, 100, 1, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var stderr strings.Builder
+	c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}, dir: "."}
+	require.ErrorIs(t, c.finish(ctx, res, data, data), context.Canceled)
+	assert.FileExists(t, "decoupled.json")
+	assert.Contains(t, stderr.String(), "the three models in . are new")
+}
+
 func TestHelpExamplesAreWellFormed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	assert.Regexp(t, `^fcpd v\d`, done(t, "--version"))

@@ -181,6 +181,7 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 		err = writeCSV(ctx, c.invocation, c.csv, scoreRows(res.Model.Outputs, c.collect(c.asFiles(shown...), r.Scores)))
 	}
 	if err != nil {
+		c.terminal.say("saved", fmt.Sprintf("the three models in %s are new, but its report may be an older one", c.dir))
 		return err
 	}
 	if !c.json {
