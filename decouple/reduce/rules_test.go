@@ -334,19 +334,22 @@ func TestAMissedBudgetIsNotBlamedOnAKindThatTheRecordIsTooShortFor(t *testing.T)
 // Without the stages of branches, the polynomial model is all that shows the curve.
 func TestTheUserHearsOfAPolynomialModelThatDoesWhatTheResultDoesNot(t *testing.T) {
 	t.Parallel()
-	warnings := func(curve string, maxError sim.Percent, stages []stage) string {
+	warnings := func(curve string, o Options, stages []stage) string {
+		o.Kind = model.NARX
 		plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + " + curve)
 		data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
 		const beforeBranches = 3
-		res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: maxError}, stages[:beforeBranches])
+		res, err := run(t.Context(), data, o, stages[:beforeBranches])
 		require.NoError(t, err)
 		return strings.Join(res.Warnings, "\n")
 	}
-	assert.Contains(t, warnings("0.3*u(k)^2", 0, stages), "predicts far better than the result: narx, y lags 1-1")
-	assert.Empty(t, warnings("0.015*u(k)^2", 0, stages), "it is only a little better")
-	assert.Empty(t, warnings("0.3*u(k)^2", 50, stages), "the user has asked for a small model")
+	assert.Contains(t, warnings("0.3*u(k)^2", Options{}, stages), "predicts far better than the result: narx, y lags 1-1")
+	assert.Empty(t, warnings("0.015*u(k)^2", Options{}, stages), "it is only a little better")
+	assert.Empty(t, warnings("0.3*u(k)^2", Options{MaxError: 50}, stages), "the user has asked for a small model")
+	assert.Empty(t, warnings("0.3*u(k)^2 + 0.3*u(k)^3", Options{MaxParameters: 3}, stages), "it is too large")
+	assert.NotEmpty(t, warnings("0.3*u(k)^2", Options{MaxParameters: 3}, stages))
 	distrust := underPolicy(func(p *judge.Policy) { p.CurveEvents = 1e4 })
-	assert.Empty(t, warnings("0.3*u(k)^2", 0, distrust), "the record is too poor for any curve")
+	assert.Empty(t, warnings("0.3*u(k)^2", Options{}, distrust), "the record is too poor for any curve")
 }
 
 // A product takes one term, but two branches.

@@ -31,12 +31,13 @@ func (r *reduction) warnings(chosen *search.Family) []string {
 	return warnings
 }
 
-// isFarBetter reports whether a polynomial model shows much that the chosen one lacks. Under a goal, that is what the
-// user has traded for size.
+// isFarBetter reports whether a polynomial model shows much that the chosen one lacks. The user has traded that for
+// size if there is a bound on the error, or if the polynomial is too large.
 func (r *reduction) isFarBetter(coupled, chosen *search.Family) bool {
 	own := chosen.Latest()
 	rival := coupled.Latest()
-	return r.goal == search.Goal{} && !judge.Contends(own.HeldOut, rival.HeldOut) && r.Judge.Prefers(rival, own)
+	isTraded := r.goal.MaxError > 0 || !r.meetsGoal(coupled)
+	return !isTraded && !judge.Contends(own.HeldOut, rival.HeldOut) && r.Judge.Prefers(rival, own)
 }
 
 func summary(f *search.Family) string {
