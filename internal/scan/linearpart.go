@@ -17,13 +17,14 @@ import (
 // linearPart proposes the model without branches, which the first one grows on and has to beat: a linear source,
 // or else the best affine function, briefly fitted. There is none if the branches are to absorb it.
 func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Family) []search.Proposal {
+	const steps, tolerance = 40, 1e-2
 	var c tune.Candidate
 	switch {
 	case sc.space == nil:
 		m := sc.visited.Model
 		linear := branches.Affine(m.Function.(*model.Polynomial), sc.visited.Held)
-		if m.States <= start.DenseStates && form.Integrators(m) == nil {
-			clear(linear.Held) // a term that a small linear model lacks may be needed beside branches
+		if getsAllTerms(m) {
+			clear(linear.Held)
 		}
 		c = tune.WithBranches(s.Head, sc.visited, linear)
 	case sc.space.keep:
@@ -32,16 +33,24 @@ func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Fami
 	default:
 		return nil
 	}
-	return search.Score.Propose(sc.brieflyTuned(ctx, c))
+	return search.Score.Propose(tune.Run(ctx, s.Head, tune.Recover(s.Head, c), s.Settings.Brief(steps, tolerance)))
 }
 
-func (sc *Scan) brieflyTuned(ctx context.Context, linear tune.Candidate) tune.Candidate {
-	const steps, tolerance = 40, 1e-2
-	head := sc.s.Head
-	return tune.Run(ctx, head, tune.Recover(head, linear), sc.s.Settings.Brief(steps, tolerance))
+// getsAllTerms reports whether a linear source may gain the terms that it lacks. It may need them beside branches,
+// unless its zeros are those of a modal form or an integrator.
+func getsAllTerms(linear *model.Model) bool {
+	return linear.States <= start.DenseStates && form.Integrators(linear) == nil
 }
 
-// withoutBranches returns the verdict on that model, or the zero verdict.
+// linearSize returns the number of parameters of the linear part that a linear source becomes.
+func linearSize(linear *model.Model) int {
+	if in, out := linear.Function.Dims(); getsAllTerms(linear) {
+		return (in + 1) * out
+	}
+	return linear.Parameters()
+}
+
+// withoutBranches returns the verdict on the linear part, or the zero verdict.
 func (sc *Scan) withoutBranches() judge.Verdict {
 	if models := sc.Family.Models; len(models) > 0 && models[0].BranchCount() == 0 {
 		return models[0]
@@ -60,19 +69,13 @@ func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
 	beats := func(linear judge.Verdict) bool {
 		return sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut)
 	}
-	if !beats(grownOn) {
-		return true
-	}
 	// The linear part has been tuned along with the branches, which may be all that the scan has gained.
-	straight := sc.brieflyTuned(ctx, straightened(sc.s.Head, best.Candidate, grownOn.Held))
-	return !beats(sc.s.Judge.Verdict(ctx, straight))
+	return !beats(grownOn) || !beats(sc.s.Judge.Verdict(ctx, straightened(sc.s.Head, best.Candidate)))
 }
 
-// straightened returns a candidate with a line in the place of each branch, and with the mask of a linear model.
-// Its own zeros could keep the lines out.
-func straightened(r *criterion.Record, c tune.Candidate, held form.Mask) tune.Candidate {
+// straightened returns a candidate with a line in the place of each branch.
+func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
 	set := c.Branches()
-	set.Held = held
 	for i, z := range slices.Backward(tune.Projections(r, c)) {
 		set = set.Without(i, z)
 	}

@@ -58,7 +58,7 @@ func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Sca
 	}
 	in, out := m.Function.Dims()
 	if simulator.IsLinear(m) && o.simulates() && o.Linear == LinearKeep {
-		return sc, tune.CheckSize(m.Parameters() + max(o.MinBranches, o.MaxBranches)*(in+out))
+		return sc, tune.CheckSize(linearSize(m) + max(o.MinBranches, o.MaxBranches)*(in+out))
 	}
 	if err := o.CheckSize(in, out); err != nil {
 		return nil, err

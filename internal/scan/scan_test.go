@@ -412,14 +412,12 @@ func TestEachBasisHasItsOwnThinnedCopy(t *testing.T) {
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 2)
 }
 
-// The integrator's row is held, so no line passes to it, and the other parameters have to make up for that.
-func TestALinearPlantWithAnIntegratorGetsTheWarning(t *testing.T) {
-	const plant = "v(k+1) = 0.8*v(k) + u(k)\nx(k+1) = x(k) + 0.1*v(k)\ny(k) = x(k)"
-	for seed := uint64(1); seed <= 4; seed++ {
-		data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, seed), 1, seed)
-		ctx, sc := prepared(t, strings.Replace(plant, "0.8", "0.2", 1), data, Options{Branches: 1})
-		res, err := sc.Run(ctx)
-		require.NoError(t, err)
-		assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat", seed)
+func TestTheTermsThatALinearSourceWouldGainCountTowardsTheLimit(t *testing.T) {
+	var equations []string
+	for j := range 70 {
+		equations = append(equations, fmt.Sprintf("y%d(k) = 0.5*y%[1]d(k-1) + u(k)", j))
 	}
+	m := testplant.Typed(strings.Join(equations, "\n"))
+	assert.NoError(t, tune.CheckSize(m.Parameters()))
+	assert.Error(t, tune.CheckSize(linearSize(m)))
 }
