@@ -28,7 +28,8 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 		}
 		chosen, agreement = r.choose()
 	}
-	res := &Result{Result: chosen.Result(), Linear: r.fit(r.linearBeside(chosen)), Coupled: r.fit(r.coupledBeside(chosen))}
+	coupled := r.coupledBeside(chosen)
+	res := &Result{Result: chosen.Result(), Linear: r.fit(r.linearBeside(chosen)), Coupled: r.fit(coupled)}
 	if d, ok := chosen.Recipe.(decoupling); ok {
 		found, err := d.scan.Result(ctx)
 		if err != nil {
@@ -40,13 +41,13 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 	if agreement.Undetermined {
 		res.noteUndetermined(agreement.Spread)
 	}
-	res.Warnings = slices.Concat(res.Warnings, r.warnings(chosen))
+	res.Warnings = slices.Concat(res.Warnings, r.warnings(chosen, coupled))
 	if progress.OutOfTime(ctx) {
 		res.Stop = sim.StopTimeLimit
 	}
 	res.Tried = r.trials(chosen)
 	if !r.meetsGoal(chosen) {
-		return res, r.unmet(ctx, res.Decoupled, r.coupledBeside(chosen))
+		return res, r.unmet(ctx, res.Decoupled, coupled)
 	}
 	return res, nil
 }

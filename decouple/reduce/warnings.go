@@ -15,7 +15,7 @@ import (
 )
 
 // warnings says where the search may have fallen short of what the record allows.
-func (r *reduction) warnings(chosen *search.Family) []string {
+func (r *reduction) warnings(chosen, coupled *search.Family) []string {
 	var warnings []string
 	if r.ranOutOfWork {
 		warnings = append(warnings, "the models of this record are costly, so not all kinds were tried; "+
@@ -25,7 +25,7 @@ func (r *reduction) warnings(chosen *search.Family) []string {
 		warnings = append(warnings, "some models with branches were left out, so the plant may not be linear: "+
 			r.leftOut.Error())
 	}
-	if coupled := r.coupledBeside(chosen); r.isFarBetter(coupled, chosen) {
+	if r.isFarBetter(coupled, chosen) {
 		warnings = append(warnings, "the coupled model predicts far better than the result: "+summary(coupled))
 	}
 	return warnings

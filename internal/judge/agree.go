@@ -63,10 +63,11 @@ func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	for _, i := range good {
 		least = min(least, verdicts[i].HeldOut)
 	}
+	linear := bestLinear(verdicts)
 	return slices.DeleteFunc(slices.Clone(good), func(i int) bool {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
 		inaccurate := verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
-		addsTaming := j.onlyTames(verdicts[i], verdicts) && !j.onlyTames(chosen, verdicts)
+		addsTaming := j.onlyTames(verdicts[i], linear) && !j.onlyTames(chosen, linear)
 		return addsIntegrator || inaccurate || addsTaming
 	})
 }

@@ -11,25 +11,30 @@ import (
 // See [Policy.UnstablePlants].
 func (j *Judge) withoutCreditForTaming(verdicts []Verdict) []Verdict {
 	penalised := slices.Clone(verdicts)
+	linear := bestLinear(verdicts)
 	for i, v := range verdicts {
-		if j.onlyTames(v, verdicts) {
+		if j.onlyTames(v, linear) {
 			penalised[i].penalty *= 1 + j.policy.FragilePenalty
 		}
 	}
 	return penalised
 }
 
-// onlyTames reports whether the curves of v keep the best linear one of its rivals from running away, and fit the rows
-// no better than the Bayesian information criterion allows their parameters. Held-out errors depend too much on the
-// fresh starts to tell.
-func (j *Judge) onlyTames(v Verdict, rivals []Verdict) bool {
-	const mostError = 0.05 // more noise than this can hide the onset of a limit cycle
-	lines := slices.DeleteFunc(slices.Clone(rivals), func(v Verdict) bool { return !simulator.IsLinear(v.Model) })
-	if !j.policy.UnstablePlants || len(lines) == 0 || v.Fragile || simulator.IsLinear(v.Model) {
-		return false
+// bestLinear returns the linear model with the best merit, or the zero verdict.
+func bestLinear(verdicts []Verdict) Verdict {
+	lines := slices.DeleteFunc(slices.Clone(verdicts), func(v Verdict) bool { return !simulator.IsLinear(v.Model) })
+	if len(lines) == 0 {
+		return Verdict{}
 	}
-	linear := slices.MinFunc(lines, ByMerit)
-	if !linear.Fragile || linear.Error > mostError {
+	return slices.MinFunc(lines, ByMerit)
+}
+
+// onlyTames reports whether the curves of v keep a linear model from running away, and fit the rows no better than the
+// Bayesian information criterion allows their parameters. Held-out errors depend too much on the fresh starts to tell.
+func (j *Judge) onlyTames(v, linear Verdict) bool {
+	const mostError = 0.05 // more noise than this can hide the onset of a limit cycle
+	tames := linear.Fragile && !v.Fragile && !simulator.IsLinear(v.Model)
+	if !tames || !j.policy.UnstablePlants || linear.Error > mostError {
 		return false
 	}
 	values := j.Record.Count(0)

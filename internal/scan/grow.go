@@ -90,7 +90,7 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	count := last.BranchCount()
 	in, out := last.Model.Function.Dims()
 	if sc.space == nil {
-		in = 0 // the linear part is no denser than it came
+		in = 0 // a linear source may be sparse, and New has checked its size
 	}
 	// With zeros, a model with more branches may end up the smaller one, so the goal does not end the scan.
 	atGoal := !sc.getsZeros() && sc.goal.Ends(last.HeldOut, last.Model.Parameters())
