@@ -39,9 +39,9 @@ func newFactorizer(o Options, goal *search.Goal) *factorizer {
 	return &factorizer{o: o, goal: goal, levels: map[levelKey]level{}}
 }
 
-// lastCount reports whether a scan of a function of m arguments and n results ends at r branches,
+// lastCount reports whether a scan ends at r branches, where one more would make so many unknowns,
 // and whether that is for the options to say.
-func (s *factorizer) lastCount(r, m, n int, atGoal bool) (last, decided bool) {
+func (s *factorizer) lastCount(r, nextUnknowns int, atGoal bool) (last, decided bool) {
 	o := &s.o
 	switch {
 	case r < o.MinBranches || r < o.MaxBranches:
@@ -49,7 +49,7 @@ func (s *factorizer) lastCount(r, m, n int, atGoal bool) (last, decided bool) {
 	case o.MaxBranches > 0, atGoal:
 		return true, true
 	}
-	last = r >= scanLimit || o.unknowns(m, n, r+1) > limit.Tuned
+	last = r >= scanLimit || nextUnknowns > limit.Tuned
 	return last, last
 }
 

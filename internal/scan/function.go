@@ -120,7 +120,8 @@ func (s *functionScan) grow(ctx context.Context, shape branches.Shape) int {
 		}
 		c := s.enlarge(ctx, s.solve(ctx, r, starts, shape)[0])
 		shape = branches.ShapeOf(c.f.Branches[0])
-		last, decided := s.lastCount(r, s.space.arguments, s.space.results, s.goal.Ends(c.err, c.f.Parameters()))
+		nextUnknowns := s.o.unknowns(s.space.arguments, s.space.results, r+1)
+		last, decided := s.lastCount(r, nextUnknowns, s.goal.Ends(c.err, c.f.Parameters()))
 		if !decided {
 			full := s.approximate && c.f.Parameters() >= s.largest
 			last = full || c.err <= s.enough || r-len(s.choose().f.Branches) >= patience

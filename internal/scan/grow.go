@@ -88,13 +88,9 @@ func (sc *Scan) nextLarger() (judge.Verdict, bool) {
 // grownEnough reports whether the last branches, up to those of last, have gained nothing.
 func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	count := last.BranchCount()
-	in, out := last.Model.Function.Dims()
-	if sc.space == nil {
-		in = 0 // a linear source may be sparse, and New has checked its size
-	}
 	// With zeros, a model with more branches may end up the smaller one, so the goal does not end the scan.
 	atGoal := !sc.getsZeros() && sc.goal.Ends(last.HeldOut, last.Model.Parameters())
-	if enough, decided := sc.lastCount(count, in, out, atGoal); decided {
+	if enough, decided := sc.lastCount(count, sc.unknowns(count+1), atGoal); decided {
 		return enough
 	}
 	patience := min(2, sc.s.AffordableStarts(last.Candidate))

@@ -8,6 +8,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -36,18 +37,25 @@ func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Fami
 	return search.Score.Propose(tune.Run(ctx, s.Head, tune.Recover(s.Head, c), s.Settings.Brief(steps, tolerance)))
 }
 
-// getsAllTerms reports whether a linear source may gain the terms that it lacks. It may need them beside branches,
-// unless its zeros are those of a modal form or an integrator.
+// getsAllTerms reports whether a linear source gains the terms that it lacks, which it may need beside branches.
+// It does not if its zeros are those of a modal form or an integrator, or if the branches would have no room left.
 func getsAllTerms(linear *model.Model) bool {
-	return linear.States <= start.DenseStates && form.Integrators(linear) == nil
+	in, out := linear.Function.Dims()
+	zerosAreItsForm := linear.States > start.DenseStates || form.Integrators(linear) != nil
+	return !zerosAreItsForm && (in+1)*out <= limit.Tuned/2
 }
 
-// linearSize returns the number of parameters of the linear part that a linear source becomes.
-func linearSize(linear *model.Model) int {
-	if in, out := linear.Function.Dims(); getsAllTerms(linear) {
-		return (in + 1) * out
+// unknowns estimates the parameters that are tuned at once with so many branches.
+func (sc *Scan) unknowns(branches int) int {
+	source := sc.source.Model
+	in, out := source.Function.Dims()
+	switch {
+	case sc.space != nil:
+		return sc.o.unknowns(in, out, branches)
+	case getsAllTerms(source):
+		return (in+1)*out + branches*(in+out)
 	}
-	return linear.Parameters()
+	return source.Parameters() + branches*(in+out)
 }
 
 // withoutBranches returns the verdict on the linear part, or the zero verdict.

@@ -56,10 +56,10 @@ func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Sca
 		return nil, errors.New("the model diverges on this data however it is shrunk; " +
 			"check that the columns and their units are the model's")
 	}
-	in, out := m.Function.Dims()
 	if simulator.IsLinear(m) && o.simulates() && o.Linear == LinearKeep {
-		return sc, tune.CheckSize(linearSize(m) + max(o.MinBranches, o.MaxBranches)*(in+out))
+		return sc, tune.CheckSize(sc.unknowns(max(o.MinBranches, o.MaxBranches)))
 	}
+	in, out := m.Function.Dims()
 	if err := o.CheckSize(in, out); err != nil {
 		return nil, err
 	}

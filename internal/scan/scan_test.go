@@ -412,12 +412,29 @@ func TestEachBasisHasItsOwnThinnedCopy(t *testing.T) {
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 2)
 }
 
-func TestTheTermsThatALinearSourceWouldGainCountTowardsTheLimit(t *testing.T) {
+// lagsSideBySide returns a linear source with so many outputs, of which none reads another.
+func lagsSideBySide(outputs int) string {
 	var equations []string
-	for j := range 70 {
+	for j := range outputs {
 		equations = append(equations, fmt.Sprintf("y%d(k) = 0.5*y%[1]d(k-1) + u(k)", j))
 	}
-	m := testplant.Typed(strings.Join(equations, "\n"))
-	assert.NoError(t, tune.CheckSize(m.Parameters()))
-	assert.Error(t, tune.CheckSize(linearSize(m)))
+	return strings.Join(equations, "\n")
+}
+
+// With all its terms it would be too large to tune.
+func TestAWideLinearSourceKeepsItsZeros(t *testing.T) {
+	source := lagsSideBySide(70)
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(source), 100, 1, 1), 1, 1)
+	ctx, sc := prepared(t, source, data, Options{Branches: 1})
+	assert.Equal(t, 140, sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0].Model.Parameters())
+}
+
+func TestTheTermsThatALinearSourceGainsCountTowardsTheLimit(t *testing.T) {
+	m := testplant.Typed(lagsSideBySide(36))
+	ctx, s, err := search.NewFor(t.Context(), m, testplant.Drive(m, 100, 1, 1), fitting.Tuning{})
+	require.NoError(t, err)
+	o := Options{Branches: 24}
+	require.NoError(t, o.Complete(37, 36, true))
+	_, err = New(ctx, s, m, o)
+	assert.ErrorContains(t, err, "tuning would move 3120 parameters")
 }
