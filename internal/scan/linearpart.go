@@ -84,8 +84,11 @@ func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
 // straightened returns a candidate with a line in the place of each branch.
 func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
 	set := c.Branches()
+	set.Held = nil // or a line could not pass to a term that is held
 	for i, z := range slices.Backward(tune.Projections(r, c)) {
 		set = set.Without(i, z)
 	}
-	return tune.WithBranches(r, c, set)
+	straight := tune.WithBranches(r, c, set)
+	straight.Held = form.Structure(straight.Model)
+	return straight
 }

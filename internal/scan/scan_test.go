@@ -16,6 +16,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -437,4 +438,16 @@ func TestTheTermsThatALinearSourceGainsCountTowardsTheLimit(t *testing.T) {
 	require.NoError(t, o.Complete(37, 36, true))
 	_, err = New(ctx, s, m, o)
 	assert.ErrorContains(t, err, "tuning would move 3120 parameters")
+}
+
+// The line of the branch belongs to a term that is held at zero.
+func TestABranchThatIsALineIsStraightenedWithoutLoss(t *testing.T) {
+	const states = "a(k+1) = 0.5*a(k) + u(k)\nb(k+1) = b(k) + 0.1*a(k)\n"
+	data := testplant.Drive(testplant.Typed(states+"y(k) = b(k) + a(k)"), 600, 1, 1)
+	r := testplant.Prepared(data)
+	c := tune.Start(r, testplant.Typed(states+"y(k) = b(k) + g(a(k))\ng(z) = z + 1e-9*z^2"))
+	straight := straightened(r, c)
+	assert.Zero(t, straight.BranchCount())
+	assert.Less(t, straight.Error, 1e-6)
+	assert.True(t, straight.Held[form.At(form.Linear, 1, 1)])
 }
