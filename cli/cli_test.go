@@ -183,7 +183,7 @@ func TestAnInterruptSavesTheCoupledModelToo(t *testing.T) {
 	assert.Contains(t, stderr.String(), "interrupted-coupled.json holds the coupled model, with a held-out error of 1%")
 }
 
-func TestAnInterruptBeforeTheReportSaysThatTheModelsAreSaved(t *testing.T) {
+func TestAFailureAfterTheModelsSaysWhatIsSaved(t *testing.T) {
 	t.Chdir(t.TempDir())
 	found := sim.Result{Model: testplant.Typed("y(k) = u(k)")}
 	res := &reduce.Result{Result: found, Linear: reduce.Fit{Result: found}, Coupled: reduce.Fit{Result: found},
@@ -195,7 +195,11 @@ func TestAnInterruptBeforeTheReportSaysThatTheModelsAreSaved(t *testing.T) {
 	c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}, dir: "."}
 	require.ErrorIs(t, c.finish(ctx, res, data, data), context.Canceled)
 	assert.FileExists(t, "decoupled.json")
-	assert.Contains(t, stderr.String(), "the three models in . are new")
+	assert.Contains(t, stderr.String(), "the three models in . are new, but its report may be an older one")
+
+	c.csv = filepath.Join("decoupled.json", "scores.csv")
+	require.Error(t, c.finish(t.Context(), res, data, data))
+	assert.Contains(t, stderr.String(), "the three models in . and the report are new")
 }
 
 func TestHelpExamplesAreWellFormed(t *testing.T) {

@@ -177,15 +177,17 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 	if err == nil {
 		err = c.writeReport(ctx, &c.report, r)
 	}
-	if err == nil {
-		err = writeCSV(ctx, c.invocation, c.csv, scoreRows(res.Model.Outputs, c.collect(c.asFiles(shown...), r.Scores)))
-	}
 	if err != nil {
 		c.terminal.say("saved", fmt.Sprintf("the three models in %s are new, but its report may be an older one", c.dir))
 		return err
 	}
+	table := c.collect(c.asFiles(shown...), r.Scores)
+	if err := writeCSV(ctx, c.invocation, c.csv, scoreRows(res.Model.Outputs, table)); err != nil {
+		c.terminal.say("saved", fmt.Sprintf("the three models in %s and the report are new", c.dir))
+		return err
+	}
 	if !c.json {
-		return c.present(res, c.collect(c.asFiles(shown...), r.Scores), notes, test != training)
+		return c.present(res, table, notes, test != training)
 	}
 	scores, err := sim.Compare(ctx, test, o, linear.Model, coupled.Model, decoupled.Model)
 	if err != nil {
