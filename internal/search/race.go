@@ -30,22 +30,25 @@ func (s *Search) race(ctx context.Context, groups [][]tune.Candidate) []tune.Can
 
 // raceOn races each group, and tunes the winners that can still lead.
 func (s *Search) raceOn(ctx context.Context, r *criterion.Record, groups [][]tune.Candidate) []tune.Candidate {
+	starts := slices.Concat(groups...)
 	field := slices.Concat(parallel.Map(len(groups), func(i int) []tune.Candidate {
-		return s.heats(ctx, r, rescored(r, groups[i]))
+		group := rescored(r, groups[i])
+		if len(group) == 0 || len(starts) == 1 {
+			return group
+		}
+		return s.heats(ctx, r, group)
 	})...)
-	most := s.AffordableStarts(slices.Concat(groups...)[0])
+	most := s.AffordableStarts(starts[0])
 	field = s.advance(ctx, r, s.contenders(field, most), semifinal)
 	field = s.advance(ctx, r, s.contenders(field, max(1, most/2)), final)
 	return s.contenders(field, most)
 }
 
-// heats returns the winners of a group. Behind an integrator every small error adds up and hides the way to the
+// heats returns the winners of a group. A group of one runs a heat too, or it would meet the others untuned.
+// Behind an integrator every small error adds up and hides the way to the
 // right model, so there the race is run again on prediction errors, from which a noise filter takes the drift.
 func (s *Search) heats(ctx context.Context, r *criterion.Record, group []tune.Candidate) []tune.Candidate {
 	const largeGroup, filterOrder = 6, 2
-	if len(group) < 2 {
-		return group
-	}
 	settings := s.Settings.Brief(min(firstHeat.steps, 1+s.AffordableStarts(group[0])/2), firstHeat.tolerance)
 	keep := min(2, 1+len(group)/largeGroup)
 	winners := tune.Race(ctx, r, group, settings, keep)

@@ -1,0 +1,51 @@
+package scan
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fcpd-go/fcpd/internal/testplant"
+)
+
+// modesOutput is the output of threeModes before any curve.
+const modesOutput = "(b(k) + d(k) + f(k))"
+
+// threeModes returns a plant with six states, among which a random direction seldom finds a curve.
+func threeModes(force, output string) string {
+	return fmt.Sprintf(`a(k+1) = 1.6*a(k) - 0.8*b(k) + 0.2*(%[1]s)
+b(k+1) = a(k)
+c(k+1) = 0.5*c(k) - 0.8*d(k) + 0.4*(%[1]s)
+d(k+1) = c(k)
+e(k+1) = -0.9*e(k) - 0.8*f(k) + 0.4*(%[1]s)
+f(k+1) = e(k)
+y(k) = %[2]s
+`, force, output)
+}
+
+// grownOnThreeModes returns the family of one branch on the linear plant, with few random starts.
+func grownOnThreeModes(t *testing.T, plant string, degree int) (heldOut float64, parameters int) {
+	t.Helper()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, 2), 1, 2)
+	best := scanned(t, threeModes("u(k)", modesOutput), data, Options{Branches: 1, Degree: degree, Starts: 1, Seed: 2}).Best
+	return best.HeldOut, best.Model.Parameters()
+}
+
+// With one input and one output, its start is alone in its group, and fits just as that of a curve at the output does.
+func TestACurveAtTheInputIsFound(t *testing.T) {
+	heldOut, _ := grownOnThreeModes(t, threeModes("u(k) + g(u(k))", modesOutput)+"g(z) = z^2 - 0.3*z^4", 4)
+	assert.Less(t, heldOut, 0.011)
+}
+
+func TestACurveAtTheOutputActsOnNoState(t *testing.T) {
+	heldOut, parameters := grownOnThreeModes(t,
+		threeModes("u(k)", modesOutput+" + g"+modesOutput)+"g(z) = 0.3*z^2 - 0.03*z^4", 4)
+	assert.Less(t, heldOut, 0.011)
+	assert.Equal(t, 65, parameters)
+}
+
+func TestASpringIsFound(t *testing.T) {
+	heldOut, _ := grownOnThreeModes(t, threeModes("u(k) + g"+modesOutput, modesOutput)+"g(z) = -0.005*z^3", 3)
+	assert.Less(t, heldOut, 0.011)
+}
