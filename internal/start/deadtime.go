@@ -94,13 +94,10 @@ func (s *delaySearch) slide(i int) int {
 			evidence[d] -= float64(len(y)-s.start) * math.Log(left)
 		}
 	}
-	best := floats.Max(evidence)
-	if !(best > evidence[0]+delayEvidence) {
-		return 0
+	if best := floats.MaxIdx(evidence); evidence[best] > evidence[0]+delayEvidence {
+		return best
 	}
-	// A periodic input fits as well a period later.
-	first := slices.IndexFunc(evidence, func(v float64) bool { return best-v <= 0.1*(best-evidence[0]) })
-	return first + floats.MaxIdx(evidence[first:min(len(evidence), 2*first+inputWindow)])
+	return 0
 }
 
 func orthonormal(columns [][]float64) [][]float64 {

@@ -51,3 +51,16 @@ func TestNoDeadTimeForASineOrASlowStart(t *testing.T) {
 	assert.Nil(t, start.DeadTimes(t.Context(), noisyRecord(threeLags, sine)))
 	assert.Nil(t, start.DeadTimes(t.Context(), noisyRecord(threeLags, testplant.Steps(1000, 40, 1))))
 }
+
+// Until the strong input has its window, what that leaves unexplained drowns the weak one.
+func TestAWeakInputGetsItsDeadTimeAfterAStrongOne(t *testing.T) {
+	plant := testplant.Typed("y(k) = 1.4*y(k-1) - 0.6*y(k-2) + 0.01*a(k-13) - 0.3*b(k-61)")
+	r := noisyRecord(plant, testplant.Steps(900, 4, 1), testplant.Steps(900, 6, 10))
+	assert.Equal(t, []int{12, 60}, start.DeadTimes(t.Context(), r))
+}
+
+// A longer one would fit as well with a direct term, and would leave nothing for the states to delay.
+func TestADeadTimeEndsOneSampleBeforeTheFirstEffect(t *testing.T) {
+	r := noisyRecord(testplant.Typed("y(k) = 0.9*y(k-1) + u(k-21)"), testplant.Steps(600, 4, 1))
+	assert.Equal(t, []int{20}, start.DeadTimes(t.Context(), r))
+}

@@ -41,12 +41,6 @@ func (l *Linear) Order(ctx context.Context, states int) tune.Candidate {
 	for _, d := range l.subspace(ctx, l.horizons(states), states) {
 		starts = append(starts, l.stabilized(d))
 	}
-	// Rows of rest make the steps hard to take, so a fit without them is a start too.
-	if measured := l.Record.WithoutRest(); measured != l.Record {
-		if c := (&Linear{Record: measured, Delays: l.Delays, Settings: l.Settings}).Order(ctx, states); c.Model != nil {
-			starts = append(starts, l.dynamicsOf(c.Model))
-		}
-	}
 	return l.best(ctx, append(starts, l.lags(states)...), nil, func(c tune.Candidate) tune.Candidate {
 		return whiten(l.Record, c)
 	})
@@ -61,13 +55,7 @@ func (l *Linear) best(ctx context.Context, starts []dynamics, hold func(m *model
 		return tune.Candidate{}
 	}
 	slices.SortStableFunc(field, tune.ByError)
-	race := l.Settings.Brief(raceSteps, tolerance)
-	if l.Record.Events() < fewEvents {
-		race = l.Settings.Brief(steps/4, tolerance) // no start is near, and the first steps say little
-	} else {
-		field = field[:min(entrants, len(field))]
-	}
-	winner := tune.Race(ctx, l.Record, field, race, 1)[0]
+	winner := tune.Race(ctx, l.Record, field[:min(entrants, len(field))], l.Settings.Brief(raceSteps, tolerance), 1)[0]
 	return rebase(tune.Run(ctx, l.Record, rebase(winner), l.Settings.Brief(steps, tolerance)))
 }
 

@@ -89,3 +89,11 @@ func TestLargeOrderRecoversTheModesOfAStructure(t *testing.T) {
 	assertPoles(t, plant, c.Model, 0.002)
 	assert.InEpsilon(t, 0.01, c.Error, 0.1)
 }
+
+// Five modes have to stand for eight. An estimate of just that order leaves half of the output unexplained.
+func TestAnOrderThatIsTooLowKeepsTheStrongestModes(t *testing.T) {
+	plant := testplant.Structure(8, 0.4, 5)
+	plant.Function.(*model.Decoupled).Branches[0].Coefficients[3] = 0 // no cubic spring
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 800, 1, 5), 1, 5))
+	assert.Less(t, estimator(r, nil, 10).Order(t.Context(), 10).Error, 0.48)
+}

@@ -39,6 +39,7 @@ func TestNoRowsOfRestWithoutASignOfRest(t *testing.T) {
 	for name, r := range map[string]*criterion.Record{
 		"the output still settles": lagRecord(stepTest(20), 0.2),
 		"the input moves at once":  lagRecord(stepTest(3), 0),
+		"noise may hide a move":    testplant.Prepared(testplant.Noisy(lagRecord(stepTest(20), 0).Data, 40, 2)),
 		"the input moves often":    lagRecord(manyMoves, 0),
 	} {
 		assert.Zero(t, start.FromRest(t.Context(), r, nil).Spans[0].Rest, name)
@@ -62,4 +63,10 @@ func TestRowsOfRestAreRefusedIfTheyCostALinearModel(t *testing.T) {
 	}
 	assert.Zero(t, restFor(0.04))
 	assert.Positive(t, restFor(0))
+}
+
+// Its input never moves, so there is no subspace to estimate.
+func TestAStepBeforeTheFirstRowGetsAModel(t *testing.T) {
+	c := estimator(lagRecord(stepTest(0), 0), nil, 100).Order(t.Context(), 1)
+	assertPoles(t, testplant.Typed("y(k) = 0.9*y(k-1) + u(k)"), c.Model, 0.01)
 }
