@@ -20,3 +20,19 @@ func TestAnIntegratorIsEligibleOnlyInPlaceOfAnother(t *testing.T) {
 	assert.Equal(t, []int{0, 2}, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[0]))
 	assert.Contains(t, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[1]), 1)
 }
+
+func TestAModelThatDriftsOrRunsAwayDoesNotMakeTheRecordUndetermined(t *testing.T) {
+	j := judge.New(testplant.Prepared(sawtoothRecord()), tune.Settings{}, judge.DefaultPolicy())
+	undetermined := func(chosen, rival string, rivalIsFragile bool) bool {
+		lag := func(pole string, heldOut float64, fragile bool) judge.Verdict {
+			v := untuned(t, j, testplant.Typed("x(k+1) = "+pole+"*x(k) + u(k)\ny(k) = x(k)")).WithPenalty(1)
+			v.HeldOut = heldOut
+			v.Fragile = fragile
+			return v
+		}
+		return j.Agree([]judge.Verdict{lag(chosen, 0.01, false), lag(rival, 0.011, rivalIsFragile)}).Undetermined
+	}
+	assert.True(t, undetermined("0.5", "0.9", false))
+	assert.False(t, undetermined("0.5", "0.9", true))
+	assert.False(t, undetermined("1", "0.9", false))
+}

@@ -26,12 +26,11 @@ func (j *Judge) SurvivesDouble(c tune.Candidate) bool {
 
 // simulate runs a candidate on the surrogate input, scaled by gain about its mean.
 func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulator.Trajectory, *simulator.Divergence) {
-	const ramp = 50.0 // samples over which the gain sets in
 	e := j.surrogate().Slice(0, samples)
 	e.U = linalg.Clone(e.U)
 	for i, s := range j.Record.Inputs {
 		for k, u := range e.U[i] {
-			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
+			e.U[i][k] += (gain - 1) * (u - s.Mean)
 		}
 	}
 	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[j.Record.Longest()])

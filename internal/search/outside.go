@@ -48,11 +48,5 @@ func (s *Search) ChooseOutside(j *judge.Judge, c tune.Candidate) tune.Candidate 
 	options := parallel.Map(len(order), func(i int) tune.Candidate { return tune.WithOutside(j.Record, c, order[i]) })
 	least := slices.MinFunc(options, tune.ByError).Error
 	options = slices.DeleteFunc(options, func(o tune.Candidate) bool { return !judge.AboutAsGood(o.Error, least) })
-	if i := slices.IndexFunc(options, j.SurvivesDouble); i >= 0 {
-		return options[i]
-	}
-	if i := slices.IndexFunc(options, func(o tune.Candidate) bool { return !j.Fragile(o) }); i >= 0 {
-		return options[i]
-	}
-	return options[0]
+	return options[max(0, slices.IndexFunc(options, j.SurvivesDouble))]
 }

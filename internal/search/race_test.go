@@ -8,9 +8,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // raced runs one race, in which each equation is a start.
@@ -43,4 +45,52 @@ func TestARaceIsRunAgainOnTheHeadIfTheShortRecordMisleads(t *testing.T) {
 	ctx, s := begin(t, data, fitting.Tuning{Steps: 1, Robust: new(false), Trend: new(false)})
 	f := raced(ctx, s, start, start)
 	assert.Less(t, f.Best.Error, tune.Start(s.Head, testplant.Typed(start)).Error)
+}
+
+// withBranch returns a lag behind the curve u + 0.3·u³, which holds up to a bound on u and then goes on as given.
+func withBranch(bound float64, outside model.Outside) *model.Model {
+	m := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + g(u(k))\ng(z) = 0.3*z^3")
+	branch := &m.Function.(*model.Decoupled).Branches[0]
+	branch.Range = &model.Range{Lo: -bound, Hi: bound}
+	branch.Outside = outside
+	return m
+}
+
+func racedAlone(t *testing.T, plant, start *model.Model, rows int) judge.Verdict {
+	t.Helper()
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, rows, 1, 1), 1, 1), fitting.Tuning{})
+	f := &search.Family{Proposers: []search.Proposer{search.Once(
+		func(context.Context, *search.Search, *search.Family) []search.Proposal {
+			return search.Race.Propose(tune.Start(s.Head, start))
+		})}}
+	s.Run(ctx, f)
+	return f.Best
+}
+
+func TestABranchIsLaidOverItsPresentRangeBeforeItIsTuned(t *testing.T) {
+	best := racedAlone(t, withBranch(10, model.OutsideExtend), withBranch(0.3, model.OutsideHold), 600)
+	assert.Less(t, best.HeldOut, 0.011)
+}
+
+func TestAStartIsKeptIfANewRangeSpoilsIt(t *testing.T) {
+	saturating := withBranch(0.8, model.OutsideHold)
+	assert.Less(t, racedAlone(t, saturating, saturating, 600).HeldOut, 0.011)
+}
+
+func TestAWinnerThatRunsAwayGetsFlatterEnds(t *testing.T) {
+	nearItsEdge := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + g(y(k-1))\ng(z) = 0.045*z^3")
+	assert.False(t, racedAlone(t, nearItsEdge, nearItsEdge, 3000).Fragile)
+}
+
+func TestOneModelThatIsFoundTwiceLeavesRoomForARival(t *testing.T) {
+	_, s := begin(t, noisyLag(), fitting.Tuning{})
+	field := []tune.Candidate{{Model: lag, Error: 0.1}, {Model: lag, Error: 0.10001}, {Model: lag, Error: 0.12}}
+	assert.InDelta(t, 0.12, search.Contenders(s, field, 2)[1].Error, 0)
+}
+
+func TestBranchesAreStretchedOverAllRows(t *testing.T) {
+	data := testplant.Noisy(testplant.Drive(withBranch(10, model.OutsideExtend), 30_000, 1, 1), 1, 1)
+	ctx, s := begin(t, data, fitting.Tuning{})
+	narrow := s.Judge.Verdict(ctx, tune.Start(s.Head, withBranch(0.3, model.OutsideHold)))
+	assert.Less(t, s.OnAllRows(ctx, narrow).HeldOut, 0.011)
 }

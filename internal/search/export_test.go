@@ -1,0 +1,3 @@
+package search
+
+var Contenders = (*Search).contenders
