@@ -11,6 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/factor"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
@@ -117,14 +118,13 @@ func (o *Options) PointStream() *rand.Rand { return stream(o.Seed, streamPoints,
 var lambdas = []float64{1e3, 10, 0.1, 1e-3}
 
 const (
-	// A start takes up to rungSteps on each rung, and goes on down if its error falls to rungGain.
-	rungSteps, rungGain = 30, 0.98
+	// A start takes up to rungSteps on each rung, and goes on down while its error improves.
+	rungSteps = 30
 	// tunedRungs are enough for a start that tuning on data goes on from.
 	tunedRungs = 2
 	// Beyond fewBranches, a scan may do with leastStarts: a random one, and one that grows from the last solution.
 	fewBranches, leastStarts = 3, 2
 	cpdSweeps                = 1000
-	leastRuns                = 3
 	// All starts are refined for briefSteps, and the best for fullSteps.
 	briefSteps, fullSteps = 12, 100
 )
@@ -174,7 +174,7 @@ func (s *factorizer) factorize(ctx context.Context, r, starts int, shape branche
 			}
 			f := sp.parametrize(fz, shape)
 			next := solution{f: f, err: sp.held.error(f), from: fz}
-			run.done = rung > 0 && s.o.Lambda == 0 && next.err > rungGain*run.err
+			run.done = rung > 0 && s.o.Lambda == 0 && !judge.Improves(next.err, run.err)
 			if rung == 0 || s.o.Lambda > 0 || next.err < run.err {
 				run.solution = next
 			}
@@ -182,7 +182,7 @@ func (s *factorizer) factorize(ctx context.Context, r, starts int, shape branche
 		})
 		runs = slices.DeleteFunc(runs, func(r run) bool { return r.f == nil })
 		slices.SortStableFunc(runs, func(a, b run) int { return byError(a.solution, b.solution) })
-		runs = runs[:min(len(runs), max(leastRuns, (starts+1)/2))]
+		runs = runs[:min(len(runs), (starts+1)/2)]
 	}
 	solutions := make([]solution, len(runs))
 	for i, run := range runs {

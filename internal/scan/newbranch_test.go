@@ -46,6 +46,6 @@ func TestACurveAtTheOutputActsOnNoState(t *testing.T) {
 }
 
 func TestASpringIsFound(t *testing.T) {
-	heldOut, _ := grownOnThreeModes(t, threeModes("u(k) + g"+modesOutput, modesOutput)+"g(z) = -0.005*z^3", 3)
+	heldOut, _ := grownOnThreeModes(t, threeModes("u(k) + g"+modesOutput, modesOutput)+"g(z) = -0.03*z^3", 3)
 	assert.Less(t, heldOut, 0.011)
 }

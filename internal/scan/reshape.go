@@ -35,9 +35,8 @@ type smallerShape struct {
 }
 
 func (p *smallerShape) Propose(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
-	const negligible = 100 // a smaller shape saves about a parameter a branch, which is nothing among so many
 	best := f.Best
-	if best.Model == p.from || best.Model.Parameters() > negligible*best.BranchCount() {
+	if best.Model == p.from {
 		return nil
 	}
 	p.from = best.Model
