@@ -84,3 +84,26 @@ func TestRefusals(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func noisySpring(noise float64, seed uint64) *datasets.Data {
+	spring := testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.2*u(k-1) - 0.04*y(k-1)^3")
+	return testplant.Noisy(testplant.Respond(spring, testplant.Steps(300, 6, seed)), noise, seed)
+}
+
+func TestARidgeKeepsLeastSquaresFromDiverging(t *testing.T) {
+	o := narx.Options{Terms: narx.AllTerms, Refine: sim.RefineNone}
+	res, err := narx.Fit(t.Context(), noisySpring(5, 1), o)
+	require.NoError(t, err)
+	assert.Less(t, float64(res.TrainingError), 7.0)
+
+	o.Ridge = new(0.0)
+	res, err = narx.Fit(t.Context(), noisySpring(5, 1), o)
+	require.NoError(t, err)
+	assert.Greater(t, float64(res.TrainingError), 100.0)
+}
+
+func TestTermsStartFromTheLinearModelIfNoiseSpoilsLeastSquares(t *testing.T) {
+	res, err := narx.Fit(t.Context(), noisySpring(20, 1), narx.Options{})
+	require.NoError(t, err)
+	assert.Less(t, float64(res.TrainingError), 20.5)
+}

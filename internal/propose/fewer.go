@@ -20,23 +20,18 @@ type FewerParameters struct {
 
 	from   *model.Model
 	offers []tune.Candidate // each with one more zero
-	passes int
 }
 
 // Propose implements [search.Proposer].
 func (p *FewerParameters) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	const mostPasses = 3
 	const harmless = 0.02 // a rise in cost that dropping parameters may always cause
 	switch {
 	case p.Only != nil && !p.Only(f.Best.Candidate):
 		return nil
 	case f.Best.Model == p.from:
 		p.offers = p.offers[:len(p.offers)/2]
-	case p.passes == mostPasses:
-		return nil
 	default:
 		progress.Stage(ctx, "dropping parameters")
-		p.passes++
 		p.from = f.Best.Model
 		p.offers = tune.Sparser(ctx, s.Head, f.Best.Candidate, harmless, p.Damping)
 	}

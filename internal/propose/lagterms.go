@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
@@ -113,7 +114,6 @@ func (p lagTerms) termSets(ctx context.Context) [][][]int {
 
 // bestRidge fits a set of terms. Least squares does not see the simulation, which a ridge can steady.
 func (p lagTerms) bestRidge(ctx context.Context, terms [][]int) leastSquaresFit {
-	const gain = 0.99
 	ridges := []float64{0, 1e-6, 1e-4, 1e-2, 1}
 	if given := p.s.Settings.Ridge; given != nil {
 		ridges = []float64{*given}
@@ -129,7 +129,7 @@ func (p lagTerms) bestRidge(ctx context.Context, terms [][]int) leastSquaresFit 
 	parallel.For(len(fits), func(i int) { fits[i].Candidate = tune.Score(p.s.Head, fits[i].Candidate) })
 	best := fits[0]
 	for _, fit := range fits[1:] {
-		if best.Diverged() || fit.Error < gain*best.Error {
+		if best.Diverged() || judge.Improves(fit.Error, best.Error) {
 			best = fit
 		}
 	}

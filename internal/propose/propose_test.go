@@ -102,3 +102,70 @@ func TestStructureOfTheUsualLags(t *testing.T) {
 	delayed := NARX{OutputLags: []int{1}, Lags: map[string][]int{"u": {4, 5}}}
 	assert.Equal(t, "narx, y lags 1-1, u lags 4-5", delayed.Structure(m))
 }
+
+func TestALinearModelEndsInModalFormWithFewerParameters(t *testing.T) {
+	const plant = "a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.4*b(k) + u(k)\nc(k+1) = -0.7*c(k) + u(k)\ny(k) = a(k) - 2*b(k) + c(k)"
+	ctx, s := begin(t, testplant.Typed(plant), 800)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	sparse := &search.Family{Best: f.Best, Polishers: []search.Proposer{new(FewerParameters)}}
+	s.Complete(ctx, f, sparse)
+	assert.Less(t, f.Best.Model.Parameters(), sparse.Best.Model.Parameters(), "zeros alone do not get there")
+}
+
+func TestTheOrderComesDownBetweenTheRungsOfTheLadder(t *testing.T) {
+	plant := testplant.Structure(5, 0.4, 1)
+	plant.Function.(*model.Decoupled).Branches[0].Coefficients[3] = 0 // no cubic spring
+	ctx, s := begin(t, plant, 500)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	assert.Equal(t, 10, f.Best.Model.States)
+}
+
+func TestOrdersThatStillFindWholeModesGetNoVerdict(t *testing.T) {
+	plant := testplant.Structure(8, 0.4, 1)
+	plant.Function.(*model.Decoupled).Branches[0].Coefficients[3] = 0 // no cubic spring
+	ctx, s := begin(t, plant, 600)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	assert.Equal(t, 16, f.Best.Model.States)
+	_, scored := OfOrder(f.Models, 12)
+	assert.False(t, scored)
+}
+
+// linearOrders returns the linear models of a plant whose second mode is faint, by rising order.
+func linearOrders(t *testing.T) (*search.Search, []judge.Verdict) {
+	t.Helper()
+	ctx, s := begin(t, testplant.Typed("x(k+1) = 0.6*x(k) + u(k)\nw(k+1) = -0.8*w(k) + u(k)\ny(k) = x(k) + 0.007*w(k)"), 800)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	require.Equal(t, 2, f.Best.Model.States)
+	return s, f.Models
+}
+
+func TestTermsAreFirstAddedBelowTheOrderThatALinearModelNeeds(t *testing.T) {
+	s, linear := linearOrders(t)
+	assert.Equal(t, 1, FirstContender(s.Judge, linear).Model.States)
+}
+
+func TestTheLinearModelIsTakenIfItsOrderIsTooHighForTerms(t *testing.T) {
+	s, linear := linearOrders(t)
+	chosenStates := func(degree int) int {
+		terms := stateTerms{StateSpace: StateSpace{Degree: degree}, s: s, linear: linear}
+		return terms.choose(linear[:1]).Model.States
+	}
+	assert.Equal(t, 1, chosenStates(3))
+	assert.Equal(t, 2, chosenStates(9))
+}
+
+func TestAllTermsThatLeastSquaresFitsWellGetNoSecondStart(t *testing.T) {
+	starts := func(plant string) int {
+		ctx, s := begin(t, testplant.Typed(plant), 600)
+		recipe := &NARX{OutputLags: []int{1}, InputLags: []int{0}, Degree: 2, Terms: AllTerms}
+		f, err := recipe.Family(s)
+		require.NoError(t, err)
+		return len(recipe.proposeTerms(ctx, s, f))
+	}
+	assert.Equal(t, 1, starts("y(k) = 0.5*y(k-1) + u(k) + u(k)^2"))
+	assert.Equal(t, 2, starts("y(k) = 0.5*y(k-1) + u(k) + u(k)^3"))
+}

@@ -22,7 +22,6 @@ type stateTerms struct {
 }
 
 func (p *stateTerms) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	const leastOrder = 3 // a hysteresis behind a resonance
 	if len(f.Models) == 0 {
 		if len(p.linear) == 0 {
 			return nil
@@ -31,7 +30,7 @@ func (p *stateTerms) Propose(ctx context.Context, s *search.Search, f *search.Fa
 	}
 	last := f.Models[len(f.Models)-1].Model
 	needed := s.Judge.Best(p.linear...).Model.States
-	stalled := last != f.Best.Model && last.States >= max(needed, leastOrder)
+	stalled := last != f.Best.Model && last.States >= needed
 	next, ok := OfOrder(p.linear, last.States+1)
 	if !ok || stalled || f.Best.HeldOut <= tune.Exact || p.tooLarge(next.Model.States) {
 		return nil
