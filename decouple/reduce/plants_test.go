@@ -88,6 +88,18 @@ func TestIntegratorsStayExact(t *testing.T) {
 	}
 }
 
+// Every error in the speed adds up in the position, so the simulation error does not show the way to the curve.
+func TestSharpFrictionBehindAnIntegratorIsFound(t *testing.T) {
+	t.Parallel()
+	plant := func(x *[3]float64, u float64) float64 {
+		x[0] += 0.1 * x[1]
+		x[1] += 0.2*u - 0.1*x[1] - 0.08*math.Tanh(20*x[1])
+		return x[0]
+	}
+	res := reduced(t, testplant.Noisy(simulated(testplant.Steps(800, 10, 3), plant), 0.2, 3), reduce.Options{Kind: model.StateSpace})
+	assert.Less(t, testplant.Error(res.Model, simulated(testplant.Steps(800, 10, 99), plant)), 2.0)
+}
+
 func TestDeadTimesAndIdleInputs(t *testing.T) {
 	t.Parallel()
 	m := testplant.Typed("inputs: a, b, idle\ny(k) = 1.4*y(k-1) - 0.6*y(k-2) + 0.3*a(k-2) - 0.2*b(k-61)")

@@ -47,11 +47,11 @@ func (r *reduction) stateSpacePolynomials(linear *search.Family) []*search.Famil
 	return families
 }
 
-// narxPolynomials tries orders around that of the linear model, which may need more lags to mimic the
-// nonlinearity, or be blind to one that acts through it.
+// narxPolynomials tries the order of the linear model and the next, since that model is blind to a lag that acts through
+// an even curve.
 func (r *reduction) narxPolynomials(linearOrder int) []*search.Family {
 	var families []*search.Family
-	for _, order := range slices.Compact([]int{min(2, linearOrder), linearOrder, linearOrder + 1}) {
+	for _, order := range []int{linearOrder, linearOrder + 1} {
 		families = append(families, r.narx(order, slices.Max(r.degrees(r.regressors(order))), 0)...)
 	}
 	return families

@@ -60,7 +60,7 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 		var before, after, mode, modeBefore float64
 		for k := range u {
 			before = 0.7*before + 0.6*u[k]
-			rectified := math.Abs(before) + 0.3*before
+			rectified := math.Abs(before) + 0.3*before + 0.03*math.Sin(6*before)
 			after = 0.5*after + rectified
 			mode, modeBefore = mode-0.8*modeBefore+0.15*rectified, mode
 			y[k] = after + mode
@@ -77,6 +77,7 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 	with := testplant.Error(inStages(t, data, model.StateSpace, checked...).Model, respond(9))
 	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
 	assert.Less(t, with, 0.8*without)
+	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
 }
 
 func TestOneSineLeavesTheModelUndetermined(t *testing.T) {
