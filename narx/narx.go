@@ -50,13 +50,12 @@ type Result struct {
 
 // Fit identifies a model from data.
 func Fit(ctx context.Context, data *datasets.Data, o Options) (*Result, error) {
-	const usualDegree = 3
 	simulates, err := fitting.Simulates(o.Refine)
 	if err := cmp.Or(data.Validate(), err); err != nil {
 		return nil, err
 	}
 	recipe := &propose.NARX{OutputLags: o.OutputLags, InputLags: o.InputLags, Lags: o.Lags,
-		Degree: cmp.Or(o.Degree, usualDegree), Terms: o.Terms, Untuned: !simulates}
+		Degree: cmp.Or(o.Degree, fitting.UsualDegree), Terms: o.Terms, Untuned: !simulates}
 	regressors, err := recipe.Regressors(data)
 	if err != nil {
 		return nil, err

@@ -127,8 +127,7 @@ func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpa
 
 // recipe validates the options and fills in the defaults.
 func (o *Options) recipe(data *datasets.Data) (propose.StateSpace, error) {
-	const usualDegree = 3
-	recipe := propose.StateSpace{States: o.States, Degree: cmp.Or(o.Degree, usualDegree), OutputDegree: o.OutputDegree,
+	recipe := propose.StateSpace{States: o.States, Degree: cmp.Or(o.Degree, fitting.UsualDegree), OutputDegree: o.OutputDegree,
 		StatesOnly: o.StatesOnly, Integrator: o.Integrator}
 	simulates, err := fitting.Simulates(o.Refine)
 	if err := cmp.Or(

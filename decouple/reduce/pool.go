@@ -102,8 +102,7 @@ func (r *reduction) allows(kind model.Kind) bool { return r.o.Kind == "" || r.o.
 
 // affordsFit reports whether the budget pays for fitting a model with so many parameters.
 func (r *reduction) affordsFit(parameters int) bool {
-	const steps = 100
-	return r.affords(steps, parameters)
+	return r.affords(search.FitSteps, parameters)
 }
 
 // affords is [search.Search.Affords], and notes a refusal for the user.

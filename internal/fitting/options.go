@@ -14,6 +14,9 @@ import (
 	"github.com/fcpd-go/fcpd/internal/progress"
 )
 
+// UsualDegree is the degree of a polynomial model if the user gives none: the least with an odd and an even curve.
+const UsualDegree = 3
+
 // Tuning holds the options of tuning on the simulation error, which every fit shares.
 type Tuning struct {
 	// Steps bounds the steps of one tuning run. Zero means 200.

@@ -13,9 +13,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
-// fewEvents is the number of moves of the inputs below which a record is a step test.
-const fewEvents = 20
-
 // FromRest returns the record with rows of rest before each experiment that starts at rest and has few events.
 // A free initial state could otherwise stand in for the response to the first step, and with it one step is enough.
 // A plant can look still while its states move, so the rest has to cost a linear model next to nothing.
@@ -37,6 +34,7 @@ func FromRest(ctx context.Context, r *criterion.Record, delays []int) *criterion
 
 func afterRest(r *criterion.Record) *criterion.Record {
 	const (
+		fewEvents           = 20 // with more moves of the inputs, a record is no step test
 		leastRows, mostRows = 5, 500
 		// weight lets the rows hold the state, and keeps their level from counting as if it had been measured so often.
 		weight = 0.3
