@@ -5,6 +5,9 @@ var (
 	Surrogate = surrogate
 )
 
+// Starts counts the fresh runs of a verdict.
+func (j *Judge) Starts() int { return len(j.starts) }
+
 // WithPenalty returns the verdict with a factor on its error.
 func (v Verdict) WithPenalty(penalty float64) Verdict {
 	v.penalty = penalty

@@ -61,6 +61,13 @@ func TestExtraStartsSteadyTheScoreOfASlowModel(t *testing.T) {
 	assert.Less(t, stat.StdDev(logs[0], nil), 0.8*stat.StdDev(logs[1], nil))
 }
 
+func TestManyExperimentsNeedNoExtraStarts(t *testing.T) {
+	data := testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), 200, 1, 1)
+	data.Experiments = slices.Repeat(data.Experiments, 20)
+	with, without := judges(data, func(p *judge.Policy) { p.ExtraStarts = 0 })
+	assert.Equal(t, without.Starts(), with.Starts())
+}
+
 // The response to the only step lies within one fifth of the record. A fit without that fifth knows nothing of it.
 func TestShortFoldsDoNotHideTheOnlyStep(t *testing.T) {
 	const noise = 0.02

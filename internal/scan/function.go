@@ -160,9 +160,8 @@ func (s *functionScan) reshape(ctx context.Context, from solution, shape branche
 	return from
 }
 
-// prune takes each branch in turn from the best solution with r, and refines the best few of what is left.
+// prune takes each branch in turn from the best solution with r, and refines the best of what is left, as starts.
 func (s *functionScan) prune(ctx context.Context, r int) {
-	const finalists = 6
 	if s.o.Refine == fitting.RefineNone {
 		return
 	}
@@ -174,7 +173,7 @@ func (s *functionScan) prune(ctx context.Context, r int) {
 		without := solution{f: branches.Set{Decoupled: from}.Without(i, z).Decoupled, err: math.Inf(1)}
 		pruned = append(pruned, s.refineOne(ctx, without, shape, 0))
 	}
-	s.add(s.refineAll(ctx, best(pruned, finalists), shape)[0])
+	s.add(s.refineAll(ctx, best(pruned, s.o.Starts), shape)[0])
 }
 
 func (s *functionScan) add(c solution) {

@@ -1,3 +1,7 @@
 package search
 
-var Contenders = (*Search).contenders
+var (
+	Contenders = (*Search).contenders
+	FullRun    = (*Search).fullRun
+	TuneFully  = (*Search).tuneFully
+)

@@ -74,19 +74,22 @@ func (s *Search) converge(ctx context.Context, r *criterion.Record, c tune.Candi
 }
 
 // tuneFully gives a full tuning run to the starts that still lead after a short one.
-// Unless the user has set its steps, it ends when it has spent the budget of a few runs.
 func (s *Search) tuneFully(ctx context.Context, field []tune.Candidate) []tune.Candidate {
-	const budgets = 4
 	if most := max(1, s.AffordableStarts(field[0])/2); len(field) > most {
 		field = s.contenders(s.advance(ctx, s.Head, field, semifinal), most)
 	}
 	return each(field, func(c tune.Candidate) tune.Candidate {
-		settings := s.Settings
-		if !s.stepsGiven {
-			settings = settings.Brief(semifinal.steps+budgets*tune.StepBudget(s.Head, c), 0)
-		}
-		return tune.Run(ctx, s.Head, tune.Recover(s.Head, c), settings)
+		return tune.Run(ctx, s.Head, tune.Recover(s.Head, c), s.fullRun(c))
 	})
+}
+
+// fullRun returns the settings of a full run. Unless the user has set its steps, it gets the budget of a few others.
+func (s *Search) fullRun(c tune.Candidate) tune.Settings {
+	const budgets = 4
+	if s.stepsGiven {
+		return s.Settings
+	}
+	return s.Settings.Brief(semifinal.steps+budgets*tune.StepBudget(s.Head, c), 0)
 }
 
 func each(field []tune.Candidate, change func(tune.Candidate) tune.Candidate) []tune.Candidate {
