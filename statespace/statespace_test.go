@@ -40,6 +40,19 @@ func TestFigurePlantedSystem(t *testing.T) {
 	assert.Less(t, e, 0.5)
 }
 
+// A linear model needs one state, and a second one gains nothing.
+func TestAResonanceThatOnlyAnEvenCurveDrivesIsFound(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed(`
+x(k+1) = 0.6*x(k) + u(k)
+a(k+1) = 0.3*a(k) - 0.85*b(k) + 0.3*u(k)^2
+b(k+1) = a(k)
+y(k) = x(k) + b(k)`)
+	res, err := statespace.Fit(t.Context(), testplant.Noisy(testplant.Drive(plant, 800, 1, 1), 1, 1), statespace.Options{Degree: 2})
+	require.NoError(t, err)
+	assert.Less(t, testplant.Error(res.Model, testplant.Drive(plant, 800, 1, 2)), 1.0)
+}
+
 func TestOrderPolesAndInitialStates(t *testing.T) {
 	data := testplant.Drive(testplant.Typed(resonance), 900, 1, 1)
 	e := data.Experiments[0]

@@ -22,6 +22,7 @@ type stateTerms struct {
 }
 
 func (p *stateTerms) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	const leastOrder = 3 // a resonance that acts only through a curve takes two more states at once
 	if len(f.Models) == 0 {
 		if len(p.linear) == 0 {
 			return nil
@@ -30,7 +31,7 @@ func (p *stateTerms) Propose(ctx context.Context, s *search.Search, f *search.Fa
 	}
 	last := f.Models[len(f.Models)-1].Model
 	needed := s.Judge.Best(p.linear...).Model.States
-	stalled := last != f.Best.Model && last.States >= needed
+	stalled := last != f.Best.Model && last.States >= max(needed, leastOrder)
 	next, ok := OfOrder(p.linear, last.States+1)
 	if !ok || stalled || f.Best.HeldOut <= tune.Exact || p.tooLarge(next.Model.States) {
 		return nil
