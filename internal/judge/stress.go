@@ -1,15 +1,10 @@
 package judge
 
 import (
-	"math"
-	"math/cmplx"
-	"slices"
-
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
-	"github.com/fcpd-go/fcpd/model"
 )
 
 // The sizes of the input, relative to the record's, that a model should survive.
@@ -26,18 +21,23 @@ func (j *Judge) SurvivesDouble(c tune.Candidate) bool {
 
 // simulate runs a candidate on the surrogate input, scaled by gain about its mean.
 func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulator.Trajectory, *simulator.Divergence) {
+	const ramp = 50.0 // samples over which the gain sets in, since the initial state is not scaled
 	e := j.surrogate().Slice(0, samples)
 	e.U = linalg.Clone(e.U)
 	for i, s := range j.Record.Inputs {
 		for k, u := range e.U[i] {
-			e.U[i][k] += (gain - 1) * (u - s.Mean)
+			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
 		}
 	}
 	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[j.Record.Longest()])
 }
 
 func (j *Judge) survives(c tune.Candidate, gain float64) bool {
-	if j.surrogate() == nil {
+	const mostGrowth = 10
+	// The poles of a nonlinear model hold at one point only.
+	linear := simulator.IsLinear(c.Model)
+	rows := j.Record.Spans[j.Record.Longest()].End
+	if j.surrogate() == nil || linear && simulator.Growth(c.Model, rows) < 1.0/mostGrowth {
 		return true
 	}
 	t, diverged := j.simulate(c, gain, surrogateSamples)
@@ -46,7 +46,7 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 	}
 	// An integrator may go anywhere on a new input, so there only the poles show an instability.
 	if form.Integrators(c.Model) != nil {
-		return !hasGrowingMode(c.Model)
+		return !linear || simulator.Growth(c.Model, surrogateSamples) <= mostGrowth
 	}
 	for output, s := range j.Record.Outputs {
 		reach := 2 * gain * gain * (s.Range.Hi - s.Range.Lo)
@@ -57,14 +57,6 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 		}
 	}
 	return true
-}
-
-// hasGrowingMode reports whether a model is linear, and has a mode that would leave the training range far behind
-// within the surrogate input. The poles of a nonlinear model hold at one point only.
-func hasGrowingMode(m *model.Model) bool {
-	const mostGrowth = 10
-	grows := func(pole complex128) bool { return math.Pow(cmplx.Abs(pole), surrogateSamples) > mostGrowth }
-	return simulator.IsLinear(m) && slices.ContainsFunc(m.Poles(), grows)
 }
 
 // respond returns the standardised outputs for a surrogate input as long as an experiment, or nil if there is none.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
@@ -56,8 +56,7 @@ func (p *pilot) suggests(drifting tune.Candidate) bool {
 // fades reports whether a model's slowest pole dies out well within an experiment.
 func fades(r *criterion.Record, c tune.Candidate) bool {
 	const left = 0.01
-	poles := c.Model.Poles()
-	return len(poles) > 0 && math.Pow(cmplx.Abs(poles[0]), float64(r.Spans[r.Longest()].End)) < left
+	return simulator.Growth(c.Model, r.Spans[r.Longest()].End) < left
 }
 
 // shows reports whether the trend clearly beats the same model without one, and whether

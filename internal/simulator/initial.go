@@ -164,15 +164,6 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 	return f
 }
 
-// IsLinear reports whether a model's function is a polynomial of degree 1 or less, or has no branch yet.
-func IsLinear(m *model.Model) bool {
-	if f, ok := m.Function.(*model.Decoupled); ok {
-		return len(f.Branches) == 0
-	}
-	p, ok := m.Function.(*model.Polynomial)
-	return ok && p.Degree() <= 1
-}
-
 func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state, f.noise = start, 0
 	f.evaluate(&f.current)

@@ -1,0 +1,36 @@
+package judge_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+)
+
+// onSlowInput returns a plant and its judge, for a sum of slow waves that starts at rest and far from its mean.
+func onSlowInput(plant string, frequencies ...float64) (*judge.Judge, tune.Candidate) {
+	u := make([]float64, 4000)
+	for k := range u {
+		for _, w := range frequencies {
+			u[k] += 1 - math.Cos(w*float64(k))
+		}
+	}
+	m := testplant.Typed(plant)
+	r := testplant.Prepared(testplant.Respond(m, u))
+	return judge.New(r, tuning, judge.DefaultPolicy()), tune.Start(r, m)
+}
+
+func TestALargerInputDoesNotSetInWithAJump(t *testing.T) {
+	j, stiff := onSlowInput("a(k+1) = 1.5*a(k) - 0.95*b(k) + 0.45*u(k) + 3*(u(k)-a(k))^3\nb(k+1) = a(k)\ny(k) = a(k)", 0.01)
+	assert.True(t, j.SurvivesDouble(stiff))
+}
+
+// A high-pass answers the seams of the new input far more strongly than it does the record's input.
+func TestALinearModelWhoseModesFadeCannotRunAway(t *testing.T) {
+	j, highPass := onSlowInput("y(k) = 0.5*y(k-1) + u(k) - u(k-1)", 0.003, 0.005, 0.007)
+	assert.False(t, j.Fragile(highPass))
+}
