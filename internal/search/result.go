@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/cmplx"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -189,6 +188,9 @@ func (s *Search) LeftOut(m *model.Model) []string {
 func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	const little = 0.9 // an error that a constant nearly reaches
 	const blowsUp = "the model blows up on inputs a little unlike its training input"
+	const rounding = 1e-6 // in the poles of exact integrators
+	grows := simulator.Growth(v.Model, 1) > 1+rounding
+	runsAway := v.Fragile && !v.Model.Bounded()
 	switch {
 	case v.Diverged():
 		return []string{"the model diverges when it is simulated on its training data; " +
@@ -196,13 +198,13 @@ func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	case v.HeldOut > little && len(findings) == 0:
 		return []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
-	case !v.Fragile || v.Model.Bounded():
-		return nil
-	case simulator.IsLinear(v.Model):
+	case simulator.IsLinear(v.Model) && (grows || runsAway):
 		return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
 			"if the plant is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
-	case slices.ContainsFunc(v.Model.Poles(), func(pole complex128) bool { return cmplx.Abs(pole) >= 1 }):
-		return []string{blowsUp + ", and its linear part is not stable; if the plant is, measure for longer"}
+	case !runsAway:
+		return nil
+	case grows:
+		return []string{blowsUp + ", and its linear part is not stable; if the plant is stable, measure for longer"}
 	}
 	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
 }
