@@ -86,25 +86,9 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 		}
 	}
 	for _, linear := range r.those(isLinear, integrates) {
-		decouplings = append(decouplings, r.behindIntegrator(ctx, linear)...)
+		decouplings = append(decouplings, intoSplines(linear))
 	}
 	r.decouple(ctx, decouplings...)
-}
-
-// behindIntegrator gives a lone integrator one curve. Unless that explains all, it gets another state,
-// which friction needs to act on and a linear model may not show.
-func (r *reduction) behindIntegrator(ctx context.Context, linear *search.Family) []decoupling {
-	if linear.Best.Model.States > 1 {
-		return []decoupling{intoSplines(linear)}
-	}
-	oneCurve := intoSplines(linear)
-	oneCurve.options.Branches = 1
-	if found := r.decouple(ctx, oneCurve); len(found) > 0 && r.Judge.LeavesOnlyNoise(found[0].Best) {
-		return nil
-	}
-	larger := r.ofOrder(2, true)
-	r.Run(ctx, larger)
-	return []decoupling{intoSplines(larger)}
 }
 
 // splineBranches decouples the source of the best polynomial branches again, into splines,
