@@ -53,9 +53,9 @@ func (sc *Scan) unknowns(branches int) int {
 	case sc.space != nil:
 		return sc.o.unknowns(in, out, branches)
 	case getsAllTerms(source):
-		return (in+1)*out + branches*(in+out)
+		return (in+1)*out + branches*sc.o.unknownsOfABranch(in, out)
 	}
-	return source.Parameters() + branches*(in+out)
+	return source.Parameters() + branches*sc.o.unknownsOfABranch(in, out)
 }
 
 // withoutBranches returns the verdict on the linear part, or the zero verdict.

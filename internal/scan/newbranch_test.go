@@ -24,7 +24,7 @@ y(k) = %[2]s
 `, force, output)
 }
 
-// grownOnThreeModes returns the family of one branch on the linear plant, with few random starts.
+// grownOnThreeModes returns the error and the size of one branch on the linear plant, grown from few random starts.
 func grownOnThreeModes(t *testing.T, plant string, degree int) (heldOut float64, parameters int) {
 	t.Helper()
 	data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, 2), 1, 2)

@@ -147,9 +147,11 @@ func (o *Options) CheckSize(m, n int) error {
 
 // unknowns bounds the size of the refinement's equations.
 func (o *Options) unknowns(m, n, branches int) int {
-	count := n + branches*(m+n+max(8, o.Degree+o.Knots+1))
+	count := n + branches*o.unknownsOfABranch(m, n)
 	if o.Linear == LinearKeep {
 		count += m * n
 	}
 	return count
 }
+
+func (o *Options) unknownsOfABranch(m, n int) int { return m + n + max(8, o.Degree+o.Knots+1) }

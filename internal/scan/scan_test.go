@@ -437,7 +437,23 @@ func TestTheTermsThatALinearSourceGainsCountTowardsTheLimit(t *testing.T) {
 	o := Options{Branches: 24}
 	require.NoError(t, o.Complete(37, 36, true))
 	_, err = New(ctx, s, m, o)
-	assert.ErrorContains(t, err, "tuning would move 3120 parameters")
+	assert.ErrorContains(t, err, "tuning would move 3312 parameters")
+}
+
+func TestAScanEndsBeforeItsBranchesAreTooLargeToTune(t *testing.T) {
+	const source = "y(k) = 0.5*y(k-1) + u(k)"
+	endsAt := func(count, knots int) bool {
+		_, sc := prepared(t, source, testplant.Drive(testplant.Typed(source), 100, 1, 1), Options{Basis: model.BasisSpline, Knots: knots})
+		var sum, curves string
+		for i := range count {
+			sum += fmt.Sprintf(" + g%d(u(k))", i)
+			curves += fmt.Sprintf("\ng%d(z) = z^2", i)
+		}
+		last := judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed(source + sum + curves)}, HeldOut: 0.1}
+		return sc.grownEnough([]judge.Verdict{last}, last)
+	}
+	assert.False(t, endsAt(14, 10))
+	assert.True(t, endsAt(14, 200))
 }
 
 // The line of the branch belongs to a term that is held at zero.
