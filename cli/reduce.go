@@ -178,7 +178,7 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 		err = c.writeReport(ctx, &c.report, r)
 	}
 	if err != nil {
-		c.terminal.say("saved", fmt.Sprintf("the three models in %s are new, but its report may be an older one", c.dir))
+		c.terminal.say("saved", fmt.Sprintf("the three models in %s are new, but the report may be an older one", c.dir))
 		return err
 	}
 	table := c.collect(c.asFiles(shown...), r.Scores)

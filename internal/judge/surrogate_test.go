@@ -11,7 +11,7 @@ import (
 )
 
 // A jump would ring a resonance that the record never did, and pass for a disagreement of the models.
-func TestTheSurrogateOfASmoothInputIsSmooth(t *testing.T) {
+func TestTheSeamsOfTheSurrogateAreSmall(t *testing.T) {
 	u := make([]float64, 1000)
 	for k := range u {
 		u[k] = math.Sin(0.05 * float64(k))
