@@ -14,7 +14,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
-	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 const (
@@ -167,42 +166,4 @@ func (s *delaySearch) onset(i int) int {
 		floats.Add(effects, series.Abs(coefficients[:len(effects)]))
 	}
 	return max(0, first+slices.IndexFunc(effects, func(v float64) bool { return v >= share*floats.Max(effects) })-1)
-}
-
-// refineDelays moves each dead time for as long as a small model's simulation gains. Noise blurs what an
-// ARX model shows. It returns nil if one more state does as well, as it does for a response that only starts slowly.
-func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longest int) []int {
-	const states, steps, gain = 2, 8, 0.98
-	settings := tune.Settings{Steps: steps}
-	best := (&Linear{Record: r, Delays: delays, Settings: settings}).Order(ctx, states)
-	if best.Model == nil {
-		return delays
-	}
-	best = tune.Run(ctx, r, best, settings)
-	improves := func(i, by int) bool {
-		moved := best
-		moved.Model = best.Model.Clone()
-		moved.Model.Delays[i] += by
-		if d := moved.Model.Delays[i]; d < 0 || d > longest {
-			return false
-		}
-		moved = tune.Run(ctx, r, tune.Score(r, moved), settings)
-		if !(moved.Error < gain*best.Error) {
-			return false
-		}
-		best = moved
-		return true
-	}
-	for i := range delays {
-		for _, by := range []int{4, -4, 2, -2, 1, -1} {
-			for moving := true; moving; {
-				moving = improves(i, by)
-			}
-		}
-	}
-	undelayed := (&Linear{Record: r, Settings: settings}).Order(ctx, states+1)
-	if undelayed.Model != nil && gain*undelayed.Error < best.Error {
-		return nil
-	}
-	return best.Model.Delays
 }

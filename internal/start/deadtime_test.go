@@ -64,3 +64,12 @@ func TestADeadTimeEndsOneSampleBeforeTheFirstEffect(t *testing.T) {
 	r := noisyRecord(testplant.Typed("y(k) = 0.9*y(k-1) + u(k-21)"), testplant.Steps(600, 4, 1))
 	assert.Equal(t, []int{20}, start.DeadTimes(t.Context(), r))
 }
+
+// A model of second order would take two of the four lags for dead time, and so cut off the start of the response.
+func TestLagIsNotTakenForDeadTime(t *testing.T) {
+	plant := testplant.Typed("y(k) = 3.35*y(k-1) - 4.35*y(k-2) + 2.5925*y(k-3) - 0.6*y(k-4) + 0.0075*u(k-31)")
+	smooth := testplant.Drive(testplant.Typed("y(k) = 1.4*y(k-1) - 0.5*y(k-2) + u(k)"), 1000, 1, 1).Experiments[0].Y[0]
+	delays := start.DeadTimes(t.Context(), noisyRecord(plant, smooth))
+	require.Len(t, delays, 1)
+	assert.InDelta(t, 30, delays[0], 1)
+}
