@@ -81,7 +81,8 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 	var decouplings []decoupling
 	for _, source := range sources {
 		// A kind whose better models are too large for the record rules no other kind out.
-		if r.Judge.WorthExtending(source.Best, sources[0].Best) || sources[0].PassedOver(r.Judge) {
+		// Under a goal, either kind may win by its size alone.
+		if r.Judge.WorthExtending(source.Best, sources[0].Best) || sources[0].PassedOver(r.Judge) || r.goal.IsSet() {
 			decouplings = append(decouplings, decoupling{source: source, options: decouple.Options{Basis: model.BasisPolynomial}})
 		}
 	}

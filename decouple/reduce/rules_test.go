@@ -366,3 +366,19 @@ func TestAMissedBudgetNamesThePolynomialModelThatMeetsIt(t *testing.T) {
 		assert.Equal(t, named, strings.Contains(warnings, "a model without branches meets the budget"), bound)
 	}
 }
+
+// The state-space model is far ahead of the one with lags, but its branches do not fit in the budget.
+func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
+	t.Parallel()
+	respond := func(seed uint64) *datasets.Data {
+		data := testplant.Drive(testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.2*u(k-1)"), 500, 1, seed)
+		for k, y := range data.Experiments[0].Y[0] {
+			data.Experiments[0].Y[0][k] = math.Tanh(1.5 * y)
+		}
+		return data
+	}
+	res, err := Run(t.Context(), testplant.Noisy(respond(1), 1, 1), Options{MaxParameters: 15})
+	require.NoError(t, err)
+	fresh := respond(2)
+	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
+}

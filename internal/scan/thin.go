@@ -26,7 +26,7 @@ func zeroSearch() []search.Proposer {
 // thinned shrinks the best model of each basis and number of branches as it would the result, and proposes those.
 // Which of them meets a goal, and with how few parameters, shows only then.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
-	if f.Goal == (search.Goal{}) {
+	if !f.Goal.IsSet() {
 		return nil
 	}
 	var copies []*search.Family

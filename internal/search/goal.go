@@ -13,6 +13,9 @@ type Goal struct {
 	MaxParameters int
 }
 
+// IsSet reports whether there is any bound.
+func (g Goal) IsSet() bool { return g != Goal{} }
+
 // Reached reports whether there is a bound on the error, and a relative error is within it.
 func (g Goal) Reached(err float64) bool { return g.MaxError > 0 && 100*err <= float64(g.MaxError) }
 

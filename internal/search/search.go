@@ -130,7 +130,7 @@ func (s *Search) Complete(ctx context.Context, families ...*Family) {
 // leader returns the best model that a family has to compete with: that of a peer, or of an earlier family which
 // could be the result. Under a goal there is none: the smallest model may win, and only polishing shows its size.
 func (s *Search) leader(f *Family, peers []*Family) (leader judge.Verdict, ok bool) {
-	if f.Goal != (Goal{}) {
+	if f.Goal.IsSet() {
 		return leader, false
 	}
 	for _, other := range s.Pool {
