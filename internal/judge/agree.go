@@ -9,6 +9,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 )
 
 // Agreement says how good models respond to a new input of the record's kind.
@@ -57,7 +58,7 @@ const credibleRatio = 1.3
 // eligible lists the good models that may take the chosen one's place. They are measured against the most accurate,
 // since poor models that are alike would otherwise elect one of their own. No integrator comes in by this vote:
 // the new input has the record's mean, so it cannot show that a false integrator drifts under an input with another.
-// Nor does a model that only tames an unstable one.
+// Nor does a curve that has not beaten the linear model, or one that only tames an unstable model.
 func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 	least := chosen.HeldOut
 	for _, i := range good {
@@ -68,7 +69,8 @@ func (j *Judge) eligible(verdicts []Verdict, good []int, chosen Verdict) []int {
 		addsIntegrator := form.Integrators(chosen.Model) == nil && form.Integrators(verdicts[i].Model) != nil
 		inaccurate := verdicts[i].HeldOut > max(credibleRatio*least, chosen.HeldOut)
 		addsTaming := j.onlyTames(verdicts[i], linear) && !j.onlyTames(chosen, linear)
-		return addsIntegrator || inaccurate || addsTaming
+		addsCurve := simulator.IsLinear(chosen.Model) && !simulator.IsLinear(verdicts[i].Model)
+		return addsIntegrator || addsCurve || inaccurate || addsTaming
 	})
 }
 

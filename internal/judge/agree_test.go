@@ -21,6 +21,17 @@ func TestAnIntegratorIsEligibleOnlyInPlaceOfAnother(t *testing.T) {
 	assert.Contains(t, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[1]), 1)
 }
 
+// Scans of one source are alike, so they would outvote a linear model that they do not beat.
+func TestTheVoteAddsNoCurveToALinearModel(t *testing.T) {
+	with := func(terms string) judge.Verdict {
+		return judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed("y(k) = u(k) + " + terms)}, HeldOut: 0.01}
+	}
+	verdicts := []judge.Verdict{with("u(k-1)"), with("u(k)^2"), with("u(k-2)")}
+	all := []int{0, 1, 2}
+	assert.Equal(t, []int{0, 2}, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[0]))
+	assert.Equal(t, all, judge.Eligible(new(judge.Judge), verdicts, all, verdicts[1]))
+}
+
 func TestAModelThatDriftsOrRunsAwayDoesNotMakeTheRecordUndetermined(t *testing.T) {
 	j := judge.New(testplant.Prepared(sawtoothRecord()), tune.Settings{}, judge.DefaultPolicy())
 	undetermined := func(chosen, rival string, rivalIsFragile bool) bool {
