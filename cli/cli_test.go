@@ -118,6 +118,7 @@ func TestFailuresNameTheCauseAndSpareTheFiles(t *testing.T) {
 		"compare typed.json --data rig.csv -u y -y u":                {exitDone, "rmse", "the data's y stands for the model's u"},
 		"compare typed.json --data rig.csv --sample-time 1":          {exitDone, "rmse", "sample time 0.005 s and the data 1 s"},
 		"decouple typed.json --domain 0:1 --max-parameters 2 -o old": {exitFailed, "closest", "no model meets the budget of 2 parameters"},
+		"decouple typed.json --data rig.csv --plots rig.csv -o old":  {exitFailed, "", "rig.csv"},
 		fit + "rig.csv -o link.csv":                                  {exitUsage, "", "would be overwritten"},
 		"simulate typed.json --data rig.csv -o ./typed.json":         {exitUsage, "", "would be overwritten"},
 		"compare typed.json --data rig.csv --report rig.csv":         {exitUsage, "", "would be overwritten"},
@@ -195,7 +196,7 @@ func TestAFailureAfterTheModelsSaysWhatIsSaved(t *testing.T) {
 	c := &reduction{invocation: &invocation{terminal: newTerminal(&stderr)}, dir: "."}
 	require.ErrorIs(t, c.finish(ctx, res, data, data), context.Canceled)
 	assert.FileExists(t, "decoupled.json")
-	assert.Contains(t, stderr.String(), "the three models in . are new, but its report may be an older one")
+	assert.Contains(t, stderr.String(), "the three models in . are new, but the report may be an older one")
 
 	c.csv = filepath.Join("decoupled.json", "scores.csv")
 	require.Error(t, c.finish(t.Context(), res, data, data))

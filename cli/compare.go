@@ -61,7 +61,7 @@ func (c *comparison) nameColumns(entries []report.Entry) error {
 
 func (c *comparison) run(ctx context.Context, args []string) error {
 	c.protect(slices.Concat(args, c.data.paths)...)
-	if err := c.claim(c.report.page, c.csv); err != nil {
+	if err := c.claimReport(&c.report, c.csv); err != nil {
 		return err
 	}
 	var entries []report.Entry

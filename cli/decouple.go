@@ -69,7 +69,7 @@ func (c *decoupling) flags() [][]cli.Flag {
 			model.OutsideExtend, model.OutsideLinear, model.OutsideHold),
 		choice("linear", "the linear part stays beside the branches, or goes into them (default: "+
 			"keep if the model is dynamic)", &o.Linear, decouple.LinearKeep, decouple.LinearAbsorb),
-		toggle("sparse", "set to zero the parameters that the data hardly needs; not for state-space models",
+		toggle("sparse", "set to zero the parameters that the data hardly needs; a state-space model only loses idle inputs",
 			&o.Sparse),
 	}, budgetFlags(&o.MaxError, &o.MaxParameters), {
 		choice("method", "the factorisation (default fcpd)", &o.Method, decouple.MethodFCPD,
@@ -103,7 +103,7 @@ func (c *decoupling) check(args []string) error {
 		return err
 	}
 	c.protect(args...)
-	return c.claim(c.report.page, c.csv)
+	return c.claimReport(&c.report, c.csv)
 }
 
 func (c *decoupling) run(ctx context.Context, args []string) error {

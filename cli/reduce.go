@@ -122,7 +122,10 @@ func (c *reduction) prepare(ctx context.Context) (training, test *datasets.Data,
 	}
 	c.report.page = c.path(reportFile)
 	if err == nil {
-		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile), c.report.page, c.csv)
+		err = c.claim(c.path(linearFile), c.path(coupledFile), c.path(decoupledFile))
+	}
+	if err == nil {
+		err = c.claimReport(&c.report, c.csv)
 	}
 	return training, test, err
 }

@@ -203,7 +203,7 @@ func TestReduceRepeatsByItsOwnCommands(t *testing.T) {
 		{"lags", "--data bent.csv -u u -y y --kind narx --seed 3 --test-rows 241- --warmup 5 --loss robust", "--rows 1-240"},
 		{"states", "--data bent.csv -u 1 -y 2 --kind statespace --max-error 5 --noise 1 --trend linear", "--max-error 5"},
 		{"dead time", `--data late.txt --delimiter ';' --header-line 2 -u '"flow, in"' -y level --kind narx`, "--lags"},
-		{"integrator", "--data battery.csv -u u -y y --kind statespace", "--branches 1 "},
+		{"integrator", "--data battery.csv -u u -y y --kind statespace", "--integrator"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			commands := decoded[struct{ Commands []string }](t, "reduce --dir -out "+c.flags).Commands

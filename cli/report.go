@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -28,6 +29,14 @@ func (f *reportFlags) plotFlags() []cli.Flag {
 }
 
 func (f *reportFlags) wanted() bool { return f.page != "" || f.plots != "" }
+
+// claimReport is claim for the page and the table of scores. It makes the folder of the plots, so a bad one fails early.
+func (s *invocation) claimReport(f *reportFlags, csv string) error {
+	if err := s.claim(f.page, csv); err != nil || f.plots == "" {
+		return err
+	}
+	return os.MkdirAll(f.plots, 0o777)
+}
 
 func (s *invocation) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
 	if f.plots != "" {
