@@ -181,7 +181,7 @@ func TestAnInterruptSavesTheCoupledModelToo(t *testing.T) {
 	require.NoError(t, c.saveInterrupted(t.Context(), &reduce.Result{Result: linear, Coupled: reduce.Fit{Result: coupled}}))
 	assert.NotContains(t, done(t, "show interrupted.json"), "^2")
 	assert.Contains(t, done(t, "show interrupted-coupled.json"), "^2")
-	assert.Contains(t, stderr.String(), "interrupted-coupled.json holds the coupled model, with a held-out error of 1%")
+	assert.Contains(t, stderr.String(), "interrupted-coupled.json holds the coupled model, with a held-out error of 1% and 2 parameters")
 }
 
 func TestAFailureAfterTheModelsSaysWhatIsSaved(t *testing.T) {

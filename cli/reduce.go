@@ -218,7 +218,8 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 		if err := c.write(context.WithoutCancel(ctx), path, found.Model.Write); err != nil {
 			return err
 		}
-		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v", path, what, found.HeldOutError))
+		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v and %s", path, what, found.HeldOutError,
+			counted(found.Model.Parameters(), "parameter", "parameters")))
 		return nil
 	}
 	if err := save(interruptedFile, "the result so far", res.Result); err != nil {
