@@ -1,6 +1,7 @@
 package start_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -69,4 +70,15 @@ func TestRowsOfRestAreRefusedIfTheyCostALinearModel(t *testing.T) {
 func TestAStepBeforeTheFirstRowGetsAModel(t *testing.T) {
 	c := estimator(lagRecord(stepTest(0), 0), nil, 100).Order(t.Context(), 1)
 	assertPoles(t, testplant.Typed("y(k) = 0.9*y(k-1) + u(k)"), c.Model, 0.01)
+}
+
+// The third state imitates some of the saturation. From the other starts the error stays at 18%.
+func TestAFitWithoutTheRowsOfRestIsAStart(t *testing.T) {
+	u := append(make([]float64, 20), testplant.Steps(280, 40, 1)...)
+	y := make([]float64, len(u))
+	for k := 2; k < len(u); k++ {
+		y[k] = 1.6*y[k-1] - 0.94*y[k-2] + math.Tanh(2*u[k-1]+1) - math.Tanh(1)
+	}
+	rested := testplant.Prepared(testplant.Noisy(testplant.Record(u, y), 1, 1)).AfterRest(0, 150, []float64{0}, 0.3)
+	assert.Less(t, estimator(rested, nil, 60).Order(t.Context(), 3).Error, 0.165)
 }
