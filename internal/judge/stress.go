@@ -29,7 +29,16 @@ func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulato
 			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
 		}
 	}
-	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), c.States[j.Record.Longest()])
+	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), j.initialState(c))
+}
+
+// initialState returns the state that the surrogate input starts from. A noise filter may cancel the decay
+// of the fitted one, which can then lie anywhere.
+func (j *Judge) initialState(c tune.Candidate) []float64 {
+	if j.Record.Noise != nil || c.Noise != nil {
+		return tune.WarmupState(j.Record, c.Model, j.Record.Longest())
+	}
+	return c.States[j.Record.Longest()]
 }
 
 func (j *Judge) survives(c tune.Candidate, gain float64) bool {

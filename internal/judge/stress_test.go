@@ -34,3 +34,12 @@ func TestALinearModelWhoseModesFadeCannotRunAway(t *testing.T) {
 	j, highPass := onSlowInput("y(k) = 0.5*y(k-1) + u(k) - u(k-1)", 0.003, 0.005, 0.007)
 	assert.False(t, j.Fragile(highPass))
 }
+
+// The filter has the plant's pole, so it hides any initial state from the fit.
+func TestAStateThatANoiseFilterHidesDoesNotMakeAModelRunAway(t *testing.T) {
+	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k) + 0.001*x(k)^2")
+	r := testplant.Prepared(testplant.Respond(m, testplant.Steps(500, 10, 1))).WithNoise([][]float64{{0.9}})
+	c := tune.Start(r, m)
+	c.States[0][0] = 1000
+	assert.False(t, judge.New(r, tuning, judge.DefaultPolicy()).Fragile(c))
+}
