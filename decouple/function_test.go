@@ -76,6 +76,16 @@ func TestPlantedFunctions(t *testing.T) {
 	}
 }
 
+// On these functions the start that leads on the first rung of λ ends in a local minimum.
+func TestBothOfTwoStartsGoDownTheLadder(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{1, 3, 16} {
+		planted := testplant.Static(testplant.Function(3, 1, 4, 5, seed))
+		_, e := onFreshPoints(t, planted, decouple.Options{Branches: 4, Starts: 2, Degree: 5})
+		assert.Less(t, e, 1e-6, seed)
+	}
+}
+
 func BenchmarkPlantedFunctions(b *testing.B) {
 	for _, size := range append(slices.Clone(plantedSizes), [4]int{20, 10, 15, 3}) {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {

@@ -125,6 +125,8 @@ const (
 	// Beyond fewBranches, a scan may do with leastStarts: a random one, and one that grows from the last solution.
 	fewBranches, leastStarts = 3, 2
 	cpdSweeps                = 1000
+	// The error on a high rung ranks a few starts poorly, so leastRuns of them go all the way down.
+	leastRuns = 3
 	// All starts are refined for briefSteps, and the best for fullSteps.
 	briefSteps, fullSteps = 12, 100
 )
@@ -182,7 +184,7 @@ func (s *factorizer) factorize(ctx context.Context, r, starts int, shape branche
 		})
 		runs = slices.DeleteFunc(runs, func(r run) bool { return r.f == nil })
 		slices.SortStableFunc(runs, func(a, b run) int { return byError(a.solution, b.solution) })
-		runs = runs[:min(len(runs), (starts+1)/2)]
+		runs = runs[:min(len(runs), max(leastRuns, (starts+1)/2))]
 	}
 	solutions := make([]solution, len(runs))
 	for i, run := range runs {
