@@ -40,7 +40,7 @@ func DeadTimes(ctx context.Context, r *criterion.Record) []int {
 		return nil
 	}
 	// Before the first row an input holds its first value, which keeps an early step in the regression.
-	// It also makes a periodic input fit worse a period later.
+	// It also makes a periodic input fit worse a period later, so the shortest dead time wins.
 	s.U, s.Y = holdBefore(s.U, s.start), holdBefore(s.Y, s.start)
 	for range min(sweeps, len(e.U)) {
 		for i := 0; i < len(e.U) && ctx.Err() == nil; i++ {

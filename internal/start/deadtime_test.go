@@ -73,3 +73,20 @@ func TestLagIsNotTakenForDeadTime(t *testing.T) {
 	require.Len(t, delays, 1)
 	assert.InDelta(t, 30, delays[0], 1)
 }
+
+// With a direct term, a longer one would fit as well, and may gain in the rounding.
+func TestAnExactRecordKeepsItsDeadTime(t *testing.T) {
+	for _, deadTime := range []int{6, 13, 30} {
+		r := testplant.Prepared(testplant.Respond(delayed(deadTime), testplant.Steps(600, 4, 1)))
+		assert.Equal(t, []int{deadTime}, start.DeadTimes(t.Context(), r))
+	}
+}
+
+func TestDeadTimesAreRefinedOnASmallModelEvenIfMoreStatesGain(t *testing.T) {
+	plant := testplant.Typed(`a(k) = 1.5*a(k-1) - 0.9*a(k-2) + u(k-1)
+b(k) = 0.5*b(k-1) - 0.9*b(k-2) + u(k-1)
+c(k) = -0.5*c(k-1) - 0.9*c(k-2) + u(k-1)
+d(k) = -1.5*d(k-1) - 0.9*d(k-2) + u(k-1)`)
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1))
+	assert.InDelta(t, 4, start.PilotStates(t.Context(), r, []int{0}), 1)
+}

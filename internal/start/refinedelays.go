@@ -11,7 +11,7 @@ import (
 const delayGain = 0.98
 
 // refineDelays moves each dead time for as long as a small model's simulation gains, since noise blurs what an
-// ARX model shows. It returns nil if one more state does as well, as it does for a response that only starts slowly.
+// ARX model shows. It returns nil if a third state does as well as they do, as for a response that only starts slowly.
 func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longest int) []int {
 	const leastStates, steps = 2, 8
 	pilot := delayPilot{record: r, settings: tune.Settings{Steps: steps}, longest: longest}
@@ -23,15 +23,7 @@ func refineDelays(ctx context.Context, r *criterion.Record, delays []int, longes
 	if undelayed.Model != nil && delayGain*undelayed.Error < best.Error {
 		return nil
 	}
-	// A model with too few states takes the lag that it lacks for more dead time.
-	for states := leastStates + 1; states <= DenseStates && best.Error > tune.Exact; states++ {
-		larger := pilot.fit(ctx, states, best.Model.Delays)
-		if larger.Model == nil || !(larger.Error < delayGain*best.Error) {
-			break
-		}
-		best = larger
-	}
-	return best.Model.Delays
+	return pilot.enlarge(ctx, best).Model.Delays
 }
 
 // delayPilot fits the linear models that dead times are refined on.
@@ -56,6 +48,19 @@ func (p delayPilot) fit(ctx context.Context, states int, delays []int) tune.Cand
 	return best
 }
 
+// enlarge adds states while they gain, since a model with too few takes the lag that it lacks for more dead time.
+func (p delayPilot) enlarge(ctx context.Context, best tune.Candidate) tune.Candidate {
+	const mostParameters = 40 // every move tunes the model again, so a larger one costs more than the fit that follows
+	for best.Model.Parameters() <= mostParameters {
+		larger := p.fit(ctx, best.Model.States+1, best.Model.Delays)
+		if larger.Model == nil || !gains(larger, best) {
+			break
+		}
+		best = larger
+	}
+	return best
+}
+
 // move changes the dead time of an input by so many samples, again and again while that gains.
 func (p delayPilot) move(ctx context.Context, best tune.Candidate, input, by int) tune.Candidate {
 	for d := best.Model.Delays[input] + by; d >= 0 && d <= p.longest; d += by {
@@ -63,10 +68,14 @@ func (p delayPilot) move(ctx context.Context, best tune.Candidate, input, by int
 		moved.Model = best.Model.Clone()
 		moved.Model.Delays[input] = d
 		moved = tune.Run(ctx, p.record, tune.Score(p.record, moved), p.settings)
-		if !(moved.Error < delayGain*best.Error) {
+		if !gains(moved, best) {
 			break
 		}
 		best = moved
 	}
 	return best
+}
+
+func gains(after, before tune.Candidate) bool {
+	return before.Error > tune.Exact && after.Error < delayGain*before.Error
 }
