@@ -42,21 +42,25 @@ func (j *Judge) initialState(c tune.Candidate) []float64 {
 }
 
 func (j *Judge) survives(c tune.Candidate, gain float64) bool {
-	const mostGrowth = 10
-	// The poles of a nonlinear model hold at one point only.
-	linear := simulator.IsLinear(c.Model)
-	rows := j.Record.Spans[j.Record.Longest()].End
-	if j.surrogate() == nil || linear && simulator.Growth(c.Model, rows) < 1.0/mostGrowth {
+	if j.surrogate() == nil {
 		return true
 	}
+	const faded, grown = 0.1, 10 // what becomes of a mode
+	// The poles of a nonlinear model hold at one point only. Those of long lags are costly, so they come last.
+	linear := simulator.IsLinear(c.Model)
 	t, diverged := j.simulate(c, gain, surrogateSamples)
-	if diverged != nil {
-		return false
-	}
 	// An integrator may go anywhere on a new input, so there only the poles show an instability.
-	if form.Integrators(c.Model) != nil {
-		return !linear || simulator.Growth(c.Model, surrogateSamples) <= mostGrowth
+	if diverged == nil && form.Integrators(c.Model) != nil {
+		return !linear || simulator.Growth(c.Model, surrogateSamples) <= grown
 	}
+	if diverged == nil && j.staysInReach(t, gain) {
+		return true
+	}
+	return linear && simulator.Growth(c.Model, j.Record.Spans[j.Record.Longest()].End) < faded
+}
+
+// staysInReach reports whether a run stays near enough to the outputs' range, for an input so many times as large.
+func (j *Judge) staysInReach(t *simulator.Trajectory, gain float64) bool {
 	for output, s := range j.Record.Outputs {
 		reach := 2 * gain * gain * (s.Range.Hi - s.Range.Lo)
 		for k := range t.Len {

@@ -188,8 +188,6 @@ func (s *Search) LeftOut(m *model.Model) []string {
 func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	const little = 0.9 // an error that a constant nearly reaches
 	const blowsUp = "the model blows up on inputs a little unlike its training input"
-	const rounding = 1e-6 // in the poles of exact integrators
-	grows := simulator.Growth(v.Model, 1) > 1+rounding
 	runsAway := v.Fragile && !v.Model.Bounded()
 	switch {
 	case v.Diverged():
@@ -198,13 +196,20 @@ func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	case v.HeldOut > little && len(findings) == 0:
 		return []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
-	case simulator.IsLinear(v.Model) && (grows || runsAway):
+	case simulator.IsLinear(v.Model) && (runsAway || grows(v.Model)):
 		return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
-			"if the plant is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
+			"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact; " +
+			"if it is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
 	case !runsAway:
 		return nil
-	case grows:
+	case grows(v.Model):
 		return []string{blowsUp + ", and its linear part is not stable; if the plant is stable, measure for longer"}
 	}
 	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
+}
+
+// grows reports whether the linear part of a model has a pole outside the unit circle.
+func grows(m *model.Model) bool {
+	const rounding = 1e-6 // in the poles of exact integrators
+	return simulator.Growth(m, 1) > 1+rounding
 }
