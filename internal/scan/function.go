@@ -160,7 +160,7 @@ func (s *functionScan) reshape(ctx context.Context, from solution, shape branche
 	return from
 }
 
-// prune takes each branch in turn from the best solution with r, and refines the best of what is left, as starts.
+// prune takes each branch in turn from the best solution with r, and refines as many of the results as there are starts.
 func (s *functionScan) prune(ctx context.Context, r int) {
 	if s.o.Refine == fitting.RefineNone {
 		return
