@@ -120,6 +120,19 @@ func TestAnIntegratorIsAdvisedOnlyForPolesThatHardlyTurnOrGrow(t *testing.T) {
 	}
 }
 
+func TestTermsThatTameAnUnstablePlantComeWithAWarning(t *testing.T) {
+	for plant, warned := range map[string]bool{
+		"y(k) = 1.9126*y(k-1) - 1.002*y(k-2) + 0.1*u(k-1)": true,
+		"y(k) = 1.9*y(k-1) - 0.99*y(k-2) + 0.1*u(k-1)":     false,
+	} {
+		data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 1000, 1, 2), 1, 1)
+		res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 2})
+		require.NoError(t, err)
+		warnings := strings.Join(res.Warnings, "\n")
+		assert.Equal(t, warned, strings.Contains(warnings, "may only tame it"), warnings)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	data := testplant.Drive(testplant.Typed(resonance), 40, 1, 1)
 	for want, o := range map[string]statespace.Options{

@@ -382,3 +382,19 @@ func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 	fresh := respond(2)
 	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
 }
+
+// With the first input the result runs away, and with the other its curves tame the plant.
+func TestAnUnstablePlantWithACurveAlwaysGetsAWarning(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{1, 4} {
+		u := testplant.Steps(700, 10, seed)
+		y := make([]float64, len(u))
+		for k := 1; k < len(u); k++ {
+			y[k] = 1.003*y[k-1] + 0.05*math.Tanh(2*u[k-1])
+		}
+		res, err := Run(t.Context(), testplant.Noisy(testplant.Record(u, y), 2, 1), Options{})
+		require.NoError(t, err)
+		warnings := strings.Join(res.Warnings, "\n")
+		assert.Equal(t, 1, strings.Count(warnings, "may only tame it")+strings.Count(warnings, "blows up"), warnings)
+	}
+}

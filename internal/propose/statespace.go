@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
@@ -71,9 +69,7 @@ func (o StateSpace) Linear(s *search.Search) *search.Family {
 		}
 		return start.Stable(ctx, j.Record, c, s.Settings)
 	}
-	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
-		return append(large.warning(v), o.slowPoleWarning(s, v)...)
-	}
+	f.Warnings = func(_ context.Context, v judge.Verdict) []string { return large.warning(v) }
 	return f
 }
 
@@ -90,7 +86,7 @@ func (o StateSpace) Polynomial(s *search.Search, linear *search.Family) *search.
 	f.Choose = terms.choose
 	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
 		base, _ := OfOrder(terms.linear, v.Model.States)
-		return o.slowPoleWarning(s, base)
+		return append(s.SlowPoleWarning(base.Model), s.TamingWarning(base.Model, v)...)
 	}
 	return f
 }
@@ -104,22 +100,6 @@ func OfOrder(models []judge.Verdict, states int) (judge.Verdict, bool) {
 		return judge.Verdict{}, false
 	}
 	return models[i], true
-}
-
-func (o StateSpace) slowPoleWarning(s *search.Search, linear judge.Verdict) []string {
-	const faded, grown = 0.05, 2 // what becomes of a mode within the record
-	poles := linear.Model.Poles()
-	if len(poles) == 0 || o.Integrator || s.Record.Unstable {
-		return nil
-	}
-	size, angle := cmplx.Polar(poles[0])
-	rows := float64(s.Record.Spans[s.Record.Longest()].End)
-	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
-	if left := math.Pow(size, rows); oscillates || left <= faded || left > grown {
-		return nil
-	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
-		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size)}
 }
 
 // variables returns how many of the states and inputs enter the nonlinear terms.

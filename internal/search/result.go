@@ -7,14 +7,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/progress"
-	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -155,7 +153,7 @@ func (s *Search) Describe(ctx context.Context, r *criterion.Record, v judge.Verd
 		warnings = append(slices.Clip(warnings), fmt.Sprintf("the record is too short for %d parameters, so the held-out "+
 			"error says nothing; score the model on other data, or use a smaller one", m.Parameters()))
 	}
-	res.Warnings = slices.Concat(res.Warnings, s.LeftOut(m), warnings, behaviour(v, res.Findings))
+	res.Warnings = slices.Concat(res.Warnings, s.LeftOut(m), warnings, s.behaviour(v, res.Findings))
 	return res, nil
 }
 
@@ -168,48 +166,4 @@ func Stop(ctx context.Context, status lm.Status) fitting.Stop {
 		return fitting.StopStepLimit
 	}
 	return fitting.StopConverged
-}
-
-// LeftOut warns of the experiments that have no part in the fit of a model.
-func (s *Search) LeftOut(m *model.Model) []string {
-	short := s.short
-	for _, span := range s.Record.Spans {
-		if span.End <= m.MaxLag() {
-			short++
-		}
-	}
-	if short == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left out of the fit: "+
-		"%d of %d", short, s.short+len(s.Record.Spans))}
-}
-
-func behaviour(v judge.Verdict, findings []datasets.Finding) []string {
-	const little = 0.9 // an error that a constant nearly reaches
-	const blowsUp = "the model blows up on inputs a little unlike its training input"
-	runsAway := v.Fragile && !v.Model.Bounded()
-	switch {
-	case v.Diverged():
-		return []string{"the model diverges when it is simulated on its training data; " +
-			"--refine simulation repairs that"}
-	case v.HeldOut > little && len(findings) == 0:
-		return []string{"the model explains little of the held-out rows; check the columns, " +
-			"and try other lags or states"}
-	case simulator.IsLinear(v.Model) && (runsAway || grows(v.Model)):
-		return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
-			"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact; " +
-			"if it is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
-	case !runsAway:
-		return nil
-	case grows(v.Model):
-		return []string{blowsUp + ", and its linear part is not stable; if the plant is stable, measure for longer"}
-	}
-	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
-}
-
-// grows reports whether the linear part of a model has a pole outside the unit circle.
-func grows(m *model.Model) bool {
-	const rounding = 1e-6 // in the poles of exact integrators
-	return simulator.Growth(m, 1) > 1+rounding
 }

@@ -350,7 +350,9 @@ func TestAnUnstableModelComesWithAWarningThatSuitsIt(t *testing.T) {
 	}
 	assert.Contains(t, warnings(testplant.Typed("y(k) = 1.05*y(k-1) + u(k)")), "the linear model is unstable")
 	assert.Contains(t, warnings(testplant.Typed("y(k) = -1.0001*y(k-1) + 0.1*u(k)")), "the linear model is unstable", "however slowly")
-	assert.Contains(t, warnings(testplant.Typed("y(k) = y(k-1) + u(k) + 1")), "--integrator")
+	nearlyAnIntegrator := warnings(testplant.Typed("y(k) = 1.00001*y(k-1) + u(k)"))
+	assert.Contains(t, nearlyAnIntegrator, "--integrator")
+	assert.NotContains(t, nearlyAnIntegrator, "unstable")
 	assert.Contains(t, warnings(testplant.Typed("x(k+1) = x(k) + u(k)\nv(k+1) = 0.5*v(k) + u(k) + 0.1*v(k)^3\ny(k) = x(k) + v(k)")),
 		"--outside hold", "an integrator is no instability")
 	assert.Contains(t, warnings(testplant.Typed("y(k) = 1.05*y(k-1) + u(k) + u(k)^3")), "its linear part is not stable")

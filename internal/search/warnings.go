@@ -1,0 +1,94 @@
+package search
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/simulator"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// What becomes of a mode within the record. Between the two, the record cannot tell its pole from an integrator.
+const faded, grown = 0.05, 2
+
+// LeftOut warns of the experiments that have no part in the fit of a model.
+func (s *Search) LeftOut(m *model.Model) []string {
+	short := s.short
+	for _, span := range s.Record.Spans {
+		if span.End <= m.MaxLag() {
+			short++
+		}
+	}
+	if short == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("experiments that are too short for the lags and the warm-up are left out of the fit: "+
+		"%d of %d", short, s.short+len(s.Record.Spans))}
+}
+
+// behaviour warns of a model that explains little, or that a simulation may not survive.
+func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []string {
+	const little = 0.9 // an error that a constant nearly reaches
+	const blowsUp = "the model blows up on inputs a little unlike its training input"
+	switch {
+	case v.Diverged():
+		return []string{"the model diverges when it is simulated on its training data; " +
+			"--refine simulation repairs that"}
+	case v.HeldOut > little && len(findings) == 0:
+		return []string{"the model explains little of the held-out rows; check the columns, " +
+			"and try other lags or states"}
+	case simulator.IsLinear(v.Model):
+		return s.linearBehaviour(v.Model)
+	case !v.Fragile || v.Model.Bounded():
+		return nil
+	case grows(v.Model):
+		return []string{blowsUp + ", and its linear part is not stable; if the plant is stable, measure for longer"}
+	}
+	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
+}
+
+func (s *Search) linearBehaviour(m *model.Model) []string {
+	if warning := s.SlowPoleWarning(m); warning != nil || !grows(m) {
+		return warning
+	}
+	return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
+		"if the plant is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
+}
+
+// grows reports whether the linear part of a model has a pole outside the unit circle.
+func grows(m *model.Model) bool {
+	const rounding = 1e-6 // in the poles of exact integrators
+	return simulator.Growth(m, 1) > 1+rounding
+}
+
+// SlowPoleWarning advises an integrator if a linear model has a pole that the record cannot tell from one.
+func (s *Search) SlowPoleWarning(linear *model.Model) []string {
+	poles := linear.Poles()
+	if len(poles) == 0 || form.Integrators(linear) != nil || s.Record.Unstable {
+		return nil
+	}
+	size, angle := cmplx.Polar(poles[0])
+	rows := float64(s.longestRun())
+	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
+	if left := math.Pow(size, rows); oscillates || left <= faded || left > grown {
+		return nil
+	}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
+		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size)}
+}
+
+// TamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
+func (s *Search) TamingWarning(linear *model.Model, result judge.Verdict) []string {
+	isWarnedOf := result.Fragile || simulator.IsLinear(result.Model) || s.Record.Unstable
+	if linear == nil || isWarnedOf || simulator.Growth(linear, s.longestRun()) <= grown {
+		return nil
+	}
+	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +
+		"only tame it, and the model is then wrong beyond the range of the record"}
+}
+
+func (s *Search) longestRun() int { return s.Record.Spans[s.Record.Longest()].End }
