@@ -83,12 +83,12 @@ func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
 
 // straightened returns a candidate with a line in the place of each branch.
 func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
-	set := c.Branches()
+	set, masked := c.Branches(), c.Branches()
 	set.Held = nil // or a line could not pass to a term that is held
 	for i, z := range slices.Backward(tune.Projections(r, c)) {
 		set = set.Without(i, z)
+		masked = masked.Without(i, z)
 	}
-	straight := tune.WithBranches(r, c, set)
-	straight.Held = form.Structure(straight.Model)
-	return straight
+	set.Held = masked.Held // a modal form that the lines have filled would be far larger to refit
+	return tune.WithBranches(r, c, set)
 }

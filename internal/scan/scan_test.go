@@ -467,3 +467,14 @@ func TestABranchThatIsALineIsStraightenedWithoutLoss(t *testing.T) {
 	assert.Less(t, straight.Error, 1e-6)
 	assert.True(t, straight.Held[form.At(form.Linear, 1, 1)])
 }
+
+func TestATermThatALineFillsStaysHeld(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.5*a(k) + u(k) + g(b(k))\nb(k+1) = 0.3*b(k) + u(k)\ny(k) = a(k)\ng(z) = 0.1*z + 0.01*z^2")
+	r := testplant.Prepared(testplant.Drive(m, 600, 1, 1))
+	c := tune.Start(r, m)
+	coupling := form.At(form.Linear, 0, 1)
+	c.Held = form.Mask{coupling: true}
+	straight := straightened(r, c)
+	assert.InDelta(t, 0.1, straight.Branches().Linear[0][1], 0.01)
+	assert.True(t, straight.Held[coupling])
+}
