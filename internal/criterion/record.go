@@ -113,6 +113,9 @@ func (r *Record) Longest() int {
 	return longest
 }
 
+// LongestRows returns the number of fitted rows of that experiment.
+func (r *Record) LongestRows() int { return r.Spans[r.Longest()].End }
+
 // Check returns an error for a signal that nothing can be fitted to.
 func (r *Record) Check() error {
 	names := slices.Concat(r.Data.Inputs, r.Data.Outputs)

@@ -29,14 +29,15 @@ func (j *Judge) simulate(c tune.Candidate, gain float64, samples int) (*simulato
 			e.U[i][k] += (gain - 1) * min(1, float64(k)/ramp) * (u - s.Mean)
 		}
 	}
-	return simulator.Compile(c.Model).From(&e, min(c.Model.MaxLag(), len(e.Y[0])), j.initialState(c))
+	program := simulator.Compile(c.Model)
+	return program.From(&e, min(c.Model.MaxLag(), len(e.Y[0])), j.initialState(program, c))
 }
 
 // initialState returns the state that the surrogate input starts from. A noise filter may cancel the decay
 // of the fitted one, which can then lie anywhere.
-func (j *Judge) initialState(c tune.Candidate) []float64 {
+func (j *Judge) initialState(program *simulator.Program, c tune.Candidate) []float64 {
 	if j.Record.Noise != nil || c.Noise != nil {
-		return tune.WarmupState(j.Record, c.Model, j.Record.Longest())
+		return tune.WarmupState(j.Record, program, c.Model, j.Record.Longest())
 	}
 	return c.States[j.Record.Longest()]
 }
@@ -56,7 +57,7 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 	if diverged == nil && j.staysInReach(t, gain) {
 		return true
 	}
-	return linear && simulator.Growth(c.Model, j.Record.Spans[j.Record.Longest()].End) < faded
+	return linear && simulator.Growth(c.Model, j.Record.LongestRows()) < faded
 }
 
 // staysInReach reports whether a run stays near enough to the outputs' range, for an input so many times as large.

@@ -88,7 +88,7 @@ func windowColumns(e datasets.Experiment, output, place int) (others [][]float64
 func mayDrift(r *criterion.Record) bool {
 	const margin = 0.5 // half of the least drift that is worth a finding
 	head := r.Head(pilotRows)
-	rows := float64(head.Spans[head.Longest()].End)
+	rows := float64(head.LongestRows())
 	hasTrend := func(x []float64, s simulator.Signal) bool {
 		time := floats.Span(make([]float64, len(x)), 1, float64(len(x)))
 		_, slope := stat.LinearRegression(time, x, nil, false)

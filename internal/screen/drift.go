@@ -45,7 +45,7 @@ const leastDrift = 0.05
 func (p *pilot) suggests(drifting tune.Candidate) bool {
 	const leastEvents = 8
 	r := p.head
-	rows := float64(r.Spans[r.Longest()].End)
+	rows := float64(r.LongestRows())
 	large := false
 	for j, slope := range drifting.Trend {
 		large = large || math.Abs(slope)*rows > max(leastDrift, drifting.Error)*r.Outputs[j].Std
@@ -56,7 +56,7 @@ func (p *pilot) suggests(drifting tune.Candidate) bool {
 // fades reports whether a model's slowest pole dies out well within an experiment.
 func fades(r *criterion.Record, c tune.Candidate) bool {
 	const left = 0.01
-	return simulator.Growth(c.Model, r.Spans[r.Longest()].End) < left
+	return simulator.Growth(c.Model, r.LongestRows()) < left
 }
 
 // shows reports whether the trend clearly beats the same model without one, and whether

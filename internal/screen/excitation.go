@@ -79,7 +79,7 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		// An experiment that is shorter than the longest by this factor would blur the lines, and is left out.
 		muchShorter = 8
 	)
-	longest := r.Spans[r.Longest()].End
+	longest := r.LongestRows()
 	length := excitationRows
 	for _, span := range r.Spans {
 		if muchShorter*span.End >= longest {

@@ -72,7 +72,7 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 		return nil
 	}
 	size, angle := cmplx.Polar(poles[0])
-	rows := float64(s.longestRun())
+	rows := float64(s.Record.LongestRows())
 	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
 	if left := math.Pow(size, rows); oscillates || left <= faded || left > grown {
 		return nil
@@ -84,11 +84,9 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 // TamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
 func (s *Search) TamingWarning(linear *model.Model, result judge.Verdict) []string {
 	isWarnedOf := result.Fragile || simulator.IsLinear(result.Model) || s.Record.Unstable
-	if linear == nil || isWarnedOf || simulator.Growth(linear, s.longestRun()) <= grown {
+	if linear == nil || isWarnedOf || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
 		return nil
 	}
 	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +
 		"only tame it, and the model is then wrong beyond the range of the record"}
 }
-
-func (s *Search) longestRun() int { return s.Record.Spans[s.Record.Longest()].End }

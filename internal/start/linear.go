@@ -109,7 +109,7 @@ func (l *Linear) observability(ctx context.Context, horizon int) []*mat.Dense {
 func (l *Linear) lags(states int) []dynamics {
 	const spacing, crosstalk = 4.0, 0.1
 	outputs := len(l.Record.Outputs)
-	rows := float64(l.Record.Spans[l.Record.Longest()].End)
+	rows := float64(l.Record.LongestRows())
 	var all []dynamics
 	for _, share := range []float64{0.2, 0.02} { // of an experiment, that the slowest takes
 		d := dynamics{mat.NewDense(states, states, nil), mat.NewDense(outputs, states, nil)}

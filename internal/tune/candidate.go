@@ -53,21 +53,22 @@ func Start(r *criterion.Record, m *model.Model) Candidate {
 
 // Score simulates a candidate on a record. If it has no state for each experiment, those are estimated.
 func Score(r *criterion.Record, c Candidate) Candidate {
+	program := simulator.Compile(c.Model)
 	if len(c.States) != len(r.Spans) {
 		c.States = make([][]float64, len(r.Spans))
 		for e := range r.Spans {
-			c.States[e] = WarmupState(r, c.Model, e)
+			c.States[e] = WarmupState(r, program, c.Model, e)
 		}
 	}
-	c.Error = relative(r, c.Model, cost(r, simulator.Compile(c.Model), c, newRuns(r, c.Model), math.Inf(1)))
+	c.Error = relative(r, c.Model, cost(r, program, c, newRuns(r, c.Model), math.Inf(1)))
 	return c
 }
 
-// WarmupState returns the initial state that the warm-up of an experiment shows.
-func WarmupState(r *criterion.Record, m *model.Model, e int) []float64 {
+// WarmupState returns the initial state that the warm-up of an experiment shows. The program is the model's.
+func WarmupState(r *criterion.Record, program *simulator.Program, m *model.Model, e int) []float64 {
 	start := m.MaxLag()
 	end := min(r.Spans[e].End, start+max(r.Spans[e].Warmup, m.States))
-	return simulator.Compile(m).InitialState(new(r.Measured(e, 0, end)), start, end)
+	return program.InitialState(new(r.Measured(e, 0, end)), start, end)
 }
 
 // With returns the candidate with another function and mask, scored.
