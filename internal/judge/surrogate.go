@@ -12,12 +12,10 @@ import (
 // surrogateSamples is long enough to show a slow instability that a short record hides.
 const surrogateSamples = 4000
 
-// surrogate returns inputs like the record's that no fit has seen: stretches of them, in a new order and
-// either way round. Each starts where the record resembles the end of the one before, so a smooth
-// input stays smooth. The warm-up, with its outputs, is the record's own.
+// surrogate returns inputs like the record's that no fit has seen: stretches of them, in a new order.
+// The warm-up, with its outputs, is the record's own.
 func surrogate(r *criterion.Record) *datasets.Experiment {
-	const tries, shortest, longest, longestShare = 50, 5, 200, 10
-	const margin = 2 // samples that mismatch reads
+	const shortest, longest, longestShare = 5, 200, 10
 	if r.Unstable || len(r.Inputs) == 0 {
 		return nil
 	}
@@ -25,19 +23,12 @@ func surrogate(r *criterion.Record) *datasets.Experiment {
 	measured := r.WithoutRest().Data.Experiments
 	first := r.Longest()
 	e := &datasets.Experiment{U: linalg.Zeros(len(r.Inputs), surrogateSamples), Y: r.Data.Experiments[first].Y}
-	at := cursor{&measured[first], 0, 1}
+	at := cursor{&measured[first], 0, forwards}
 	left := r.Spans[first].Warmup
 	for k := range surrogateSamples {
 		if left <= 0 || !at.inside() {
-			best, least := at, math.Inf(1)
-			for range tries {
-				next := cursor{&measured[rng.IntN(len(measured))], 0, 2*rng.IntN(2) - 1}
-				next.k = margin + rng.IntN(next.Len()-2*margin)
-				if d := mismatch(r, at, next); d < least {
-					best, least = next, d
-				}
-			}
-			at, left = best, shortest+rng.IntN(1+min(best.Len()/longestShare, longest))
+			at = nextStretch(r, measured, at, rng)
+			left = shortest + rng.IntN(1+min(at.Len()/longestShare, longest))
 		}
 		for i, u := range at.U {
 			e.U[i][k] = u[at.k]
@@ -48,7 +39,30 @@ func surrogate(r *criterion.Record) *datasets.Experiment {
 	return e
 }
 
-// cursor walks through an experiment, forwards or backwards.
+// nextStretch draws a place where the record resembles the end of the last stretch, so a smooth input stays smooth.
+// A lone input may go on either way round. Several go forwards, since one may be the rate or the effect of another.
+func nextStretch(r *criterion.Record, measured []datasets.Experiment, end cursor, rng *rand.Rand) cursor {
+	const draws = 50
+	const margin = 2 // samples that mismatch reads
+	best := end
+	least := math.Inf(1)
+	for range draws {
+		next := cursor{&measured[rng.IntN(len(measured))], 0, forwards}
+		if rng.IntN(2) == 0 && len(r.Inputs) == 1 {
+			next.direction = backwards
+		}
+		next.k = margin + rng.IntN(next.Len()-2*margin)
+		if d := mismatch(r, end, next); d < least {
+			best = next
+			least = d
+		}
+	}
+	return best
+}
+
+const forwards, backwards = 1, -1
+
+// cursor walks through an experiment.
 type cursor struct {
 	*datasets.Experiment
 	k, direction int
