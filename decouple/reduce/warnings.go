@@ -25,11 +25,6 @@ func (r *reduction) warnings(chosen, coupled *search.Family) []string {
 		warnings = append(warnings, "some models with branches were left out, so the plant may not be linear: "+
 			r.leftOut.Error())
 	}
-	for _, warning := range r.TamingWarning(r.linearBeside(chosen).Latest().Model, chosen.Latest()) {
-		if !slices.Contains(chosen.Result().Warnings, warning) {
-			warnings = append(warnings, warning)
-		}
-	}
 	if r.isFarBetter(coupled, chosen) {
 		warnings = append(warnings, "the coupled model predicts far better than the result: "+summary(coupled))
 	}

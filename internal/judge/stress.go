@@ -46,7 +46,7 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 	if j.surrogate() == nil {
 		return true
 	}
-	const faded, grown = 0.1, 10 // what becomes of a mode
+	const grown = 10 // what becomes of an unstable mode in the course of the new input
 	// The poles of a nonlinear model hold at one point only. Those of long lags are costly, so they come last.
 	linear := simulator.IsLinear(c.Model)
 	t, diverged := j.simulate(c, gain, surrogateSamples)
@@ -57,7 +57,7 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 	if diverged == nil && j.staysInReach(t, gain) {
 		return true
 	}
-	return linear && simulator.Growth(c.Model, j.Record.LongestRows()) < faded
+	return linear && simulator.Growth(c.Model, j.Record.LongestRows()) < simulator.Faded
 }
 
 // staysInReach reports whether a run stays near enough to the outputs' range, for an input so many times as large.

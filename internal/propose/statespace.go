@@ -84,10 +84,11 @@ func (o StateSpace) Polynomial(s *search.Search, linear *search.Family) *search.
 	f := &search.Family{Name: "statespace", Recipe: o, Intermediate: true}
 	f.Proposers = []search.Proposer{terms}
 	f.Choose = terms.choose
-	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
+	f.Linear = func(v judge.Verdict) *model.Model {
 		base, _ := OfOrder(terms.linear, v.Model.States)
-		return append(s.SlowPoleWarning(base.Model), s.TamingWarning(base.Model, v)...)
+		return base.Model
 	}
+	f.Warnings = func(_ context.Context, v judge.Verdict) []string { return s.SlowPoleWarning(f.Linear(v)) }
 	return f
 }
 

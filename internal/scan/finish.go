@@ -127,7 +127,6 @@ func (sc *Scan) warn(ctx context.Context, v judge.Verdict) []string {
 		warnings = append(warnings, "these branches do not clearly beat the linear part alone on the held-out rows; "+
 			"a linear model may serve better")
 	}
-	warnings = append(warnings, sc.s.TamingWarning(sc.withoutBranches().Model, v)...)
 	given, size := sc.source.Model, sc.final.Parameters()
 	hasGrown := size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given)
 	if hasGrown && sc.o.MaxParameters == 0 {

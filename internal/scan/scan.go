@@ -95,6 +95,7 @@ func (sc *Scan) listProposers() {
 	f.Choose = sc.choose
 	f.Finish = sc.finish
 	f.Warnings = sc.warn
+	f.Linear = func(judge.Verdict) *model.Model { return sc.withoutBranches().Model }
 }
 
 func (sc *Scan) growers(bases []model.Basis) []search.Proposer {

@@ -55,7 +55,7 @@ func (p *pilot) suggests(drifting tune.Candidate) bool {
 
 // fades reports whether a model's slowest pole dies out well within an experiment.
 func fades(r *criterion.Record, c tune.Candidate) bool {
-	const left = 0.01
+	const left = 0.01 // less than [simulator.Faded], since a false trend takes a slow mode from every model
 	return simulator.Growth(c.Model, r.LongestRows()) < left
 }
 

@@ -1,7 +1,8 @@
 package search
 
 var (
-	Contenders = (*Search).contenders
-	FullRun    = (*Search).fullRun
-	TuneFully  = (*Search).tuneFully
+	Contenders    = (*Search).contenders
+	FullRun       = (*Search).fullRun
+	TamingWarning = (*Search).tamingWarning
+	TuneFully     = (*Search).tuneFully
 )

@@ -24,6 +24,8 @@ type Family struct {
 	Finish func(ctx context.Context, j *judge.Judge, c tune.Candidate) tune.Candidate
 	// Warnings, if not nil, says what the user should know of that result.
 	Warnings func(ctx context.Context, v judge.Verdict) []string
+	// Linear, if not nil, returns the linear model that the curves of that result were added to, or nil.
+	Linear func(v judge.Verdict) *model.Model
 	// Goal is what the user asks of the result.
 	Goal Goal
 	// Resume, if not nil, refills the proposers once the goal for the error has been lowered.

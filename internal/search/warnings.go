@@ -12,8 +12,9 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// What becomes of a mode within the record. Between the two, the record cannot tell its pole from an integrator.
-const faded, grown = 0.05, 2
+// grown is what becomes of an unstable mode within the record. Between this and [simulator.Faded],
+// the record cannot tell its pole from an integrator.
+const grown = 2
 
 // LeftOut warns of the experiments that have no part in the fit of a model.
 func (s *Search) LeftOut(m *model.Model) []string {
@@ -33,7 +34,7 @@ func (s *Search) LeftOut(m *model.Model) []string {
 // behaviour warns of a model that explains little, or that a simulation may not survive.
 func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	const little = 0.9 // an error that a constant nearly reaches
-	const blowsUp = "the model blows up on inputs a little unlike its training input"
+	const warning = "the model blows up on inputs a little unlike its training input"
 	switch {
 	case v.Diverged():
 		return []string{"the model diverges when it is simulated on its training data; " +
@@ -43,13 +44,15 @@ func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []strin
 			"and try other lags or states"}
 	case simulator.IsLinear(v.Model):
 		return s.linearBehaviour(v.Model)
-	case !v.Fragile || v.Model.Bounded():
+	case !blowsUp(v):
 		return nil
 	case grows(v.Model):
-		return []string{blowsUp + ", and its linear part is not stable; if the plant is stable, measure for longer"}
+		return []string{warning + ", and its linear part is not stable; if the plant is stable, measure for longer"}
 	}
-	return []string{blowsUp + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
+	return []string{warning + "; `fcpd decouple --outside hold` can give it branches that stay bounded"}
 }
+
+func blowsUp(v judge.Verdict) bool { return v.Fragile && !v.Model.Bounded() }
 
 func (s *Search) linearBehaviour(m *model.Model) []string {
 	if warning := s.SlowPoleWarning(m); warning != nil || !grows(m) {
@@ -74,16 +77,16 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 	size, angle := cmplx.Polar(poles[0])
 	rows := float64(s.Record.LongestRows())
 	oscillates := math.Abs(angle)*rows > 2*math.Pi // noise may split a double integrator into a pair that turns less
-	if left := math.Pow(size, rows); oscillates || left <= faded || left > grown {
+	if left := math.Pow(size, rows); oscillates || left <= simulator.Faded || left > grown {
 		return nil
 	}
 	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
 		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size)}
 }
 
-// TamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
-func (s *Search) TamingWarning(linear *model.Model, result judge.Verdict) []string {
-	isWarnedOf := result.Fragile || simulator.IsLinear(result.Model) || s.Record.Unstable
+// tamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
+func (s *Search) tamingWarning(linear *model.Model, result judge.Verdict) []string {
+	isWarnedOf := blowsUp(result) || simulator.IsLinear(result.Model) || s.Record.Unstable
 	if linear == nil || isWarnedOf || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
 		return nil
 	}

@@ -16,6 +16,9 @@ func IsLinear(m *model.Model) bool {
 	return ok && p.Degree() <= 1
 }
 
+// Faded is the [Growth] of a mode that has died out: three time constants leave so much.
+const Faded = 0.05
+
 // Growth returns the factor by which the slowest mode of a model's linear part grows in so many samples.
 // It is zero if there is no mode.
 func Growth(m *model.Model, samples int) float64 {
