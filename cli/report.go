@@ -34,15 +34,16 @@ func (f *reportFlags) wanted() bool { return f.page != "" || f.plots != "" }
 
 // claimReport is claim for the page and the table of scores. It makes the folder of the plots, so a bad one fails early.
 func (s *invocation) claimReport(f *reportFlags, csv string) error {
-	if f.plots != "" {
-		if folder, _ := filepath.Abs(f.plots); slices.Contains(s.claimed, folder) {
-			return usage(f.plots + " is named for two outputs")
-		}
-		if err := os.MkdirAll(f.plots, 0o777); err != nil {
-			return err
-		}
+	if f.plots == "" && f.format != "" {
+		s.warn("--plot-format has no effect without --plots")
 	}
-	return s.claim(f.page, csv)
+	if err := s.claim(f.page, csv); err != nil || f.plots == "" {
+		return err
+	}
+	if folder, _ := filepath.Abs(f.plots); slices.Contains(s.claimed, folder) {
+		return usage(f.plots + " is named for two outputs")
+	}
+	return os.MkdirAll(f.plots, 0o777)
 }
 
 func (s *invocation) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
