@@ -39,6 +39,9 @@ func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*
 		}
 	}
 	r.Run(ctx, families...)
+	if r.goal.MaxParameters > 0 {
+		r.Complete(ctx, families...) // only polishing shows which are small enough to go on from
+	}
 	return r.those(among(families))
 }
 
@@ -95,15 +98,19 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 // splineBranches decouples the source of the best polynomial branches again, into splines,
 // unless a model with an integrator is far ahead.
 func splineBranches(ctx context.Context, r *reduction) {
-	scans := r.those(isDecoupled, not(integrates))
+	scans := r.those(isDecoupled, not(integrates), r.isSmallEnough)
 	if len(scans) == 0 {
 		return
 	}
 	best := slices.MinFunc(scans, byMerit)
-	leader := slices.MinFunc(r.those(isDecoupled), byMerit)
-	if r.Judge.WorthExtending(best.Best, leader.Best) && r.affordsScan(best) {
+	if r.Judge.WorthExtending(best.Best, r.leadingScan().Best) && r.affordsScan(best) {
 		r.decouple(ctx, intoSplines(sourceOf(best)))
 	}
+}
+
+// leadingScan returns the scan with the best merit of those that are small enough. There has to be one.
+func (r *reduction) leadingScan() *search.Family {
+	return slices.MinFunc(r.those(isDecoupled, r.isSmallEnough), byMerit)
 }
 
 // affordsScan reports whether the budget pays for another scan of models like a family's.

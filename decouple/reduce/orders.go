@@ -15,11 +15,11 @@ import (
 // many states is too large to find them.
 func higherOrders(ctx context.Context, r *reduction) {
 	const patience = 2
-	withStates := r.those(isDecoupled, hasStates)
+	withStates := r.those(isDecoupled, hasStates, r.isSmallEnough)
 	if len(withStates) == 0 {
 		return
 	}
-	best := slices.MinFunc(r.those(isDecoupled), byMerit)
+	best := r.leadingScan()
 	if !r.Judge.Prefers(best.Best, r.best(r.those(isLinear)).Best) || r.Judge.LeavesOnlyNoise(best.Best) {
 		return
 	}

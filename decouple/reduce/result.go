@@ -57,10 +57,8 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 func (r *reduction) unfinished(chosen *search.Family) []*search.Family {
 	families := []*search.Family{chosen, r.linearBeside(chosen), r.coupledBeside(chosen)}
 	if !judge.Contends(chosen.Latest().HeldOut, chosen.Best.HeldOut) {
-		isClose := func(f *search.Family) bool {
-			return judge.Contends(f.Best.Merit(), chosen.Best.Merit()) && r.goal.AllowsSize(f.Best.Model.Parameters())
-		}
-		families = append(families, r.those(isAnswer, isClose)...)
+		isClose := func(f *search.Family) bool { return judge.Contends(f.Best.Merit(), chosen.Best.Merit()) }
+		families = append(families, r.those(isAnswer, isClose, r.isSmallEnough)...)
 	}
 	return slices.DeleteFunc(families, (*search.Family).Finished)
 }
@@ -100,6 +98,10 @@ func measure(f *search.Family) (err float64, parameters int) {
 }
 
 func (r *reduction) meetsGoal(f *search.Family) bool { return r.goal.Met(measure(f)) }
+
+func (r *reduction) isSmallEnough(f *search.Family) bool {
+	return r.goal.AllowsSize(f.Best.Model.Parameters())
+}
 
 // choose returns the smallest answer within a goal for the error, and otherwise the judge's.
 // If none meets the goal, it returns the decoupled model that comes nearest.

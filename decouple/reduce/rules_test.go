@@ -367,6 +367,20 @@ func TestAMissedBudgetNamesThePolynomialModelThatMeetsIt(t *testing.T) {
 	}
 }
 
+func TestAMissedBudgetNamesTheLinearModelIfThatComesNearest(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)*u(k-1)")
+	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
+	for named, o := range map[bool]Options{true: {MaxParameters: 1}, false: {MaxError: 0.1}} {
+		o.Kind = model.NARX
+		_, err := run(t.Context(), data, o, []stage{linearModels, polynomialBranches})
+		var budget *decouple.BudgetError
+		require.ErrorAs(t, err, &budget)
+		warnings := strings.Join(budget.Closest.Warnings, "\n")
+		assert.Equal(t, named, strings.Contains(warnings, "a linear model comes nearer"), warnings)
+	}
+}
+
 // The state-space model is far ahead of the one with lags, but its branches do not fit in the budget.
 func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 	t.Parallel()
@@ -377,10 +391,19 @@ func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 		}
 		return data
 	}
-	res, err := Run(t.Context(), testplant.Noisy(respond(1), 1, 1), Options{MaxParameters: 15})
-	require.NoError(t, err)
+	data := testplant.Noisy(respond(1), 1, 1)
 	fresh := respond(2)
+	res, err := Run(t.Context(), data, Options{MaxParameters: 14})
+	require.NoError(t, err)
 	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
+	var splines []string
+	for _, trial := range res.Tried {
+		if strings.Contains(trial.Description, "spline") {
+			splines = append(splines, trial.Description)
+		}
+	}
+	require.Len(t, splines, 1, "no state-space model can be small enough")
+	assert.Contains(t, splines[0], "narx")
 }
 
 // With the first input the result runs away, and with the other its curves tame the plant.

@@ -57,6 +57,9 @@ func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled
 	if closest == nil {
 		return errors.New("no model meets the budget")
 	}
+	if nearest := search.ChooseFor(r.goal, r.those(isAnswer), measure, r.best); isLinear(nearest) {
+		closest.Warnings = append(slices.Clip(closest.Warnings), "a linear model comes nearer to the budget: "+summary(nearest))
+	}
 	if isPolynomial(coupled) && r.meetsGoal(coupled) {
 		closest.Warnings = append(slices.Clip(closest.Warnings),
 			"a model without branches meets the budget, and `fcpd fit` gives it: "+summary(coupled))
