@@ -103,7 +103,15 @@ func (sc *Scan) grownEnough(models []judge.Verdict, last judge.Verdict) bool {
 	if linear := sc.withoutBranches(); linear.Model != nil && !sc.s.Judge.Prefers(chosen, linear) {
 		useful = 0
 	}
-	return last.HeldOut <= tune.Exact || count-useful >= patience
+	return last.HeldOut <= tune.Exact || count-useful >= patience && !sc.fitsFarBetter(last)
+}
+
+// fitsFarBetter reports whether no model with fewer branches comes near the fitted error of v. While a branch is
+// still missing, one large swing may dominate the held-out error, and hide that progress.
+func (sc *Scan) fitsFarBetter(v judge.Verdict) bool {
+	return !v.Interpolates && !slices.ContainsFunc(sc.Family.Models, func(other judge.Verdict) bool {
+		return other.BranchCount() < v.BranchCount() && judge.Contends(other.Error, v.Error)
+	})
 }
 
 // factorizations returns the number of starts of F-CPD with r branches. They are fewer in a scan than for a given
