@@ -49,3 +49,12 @@ func TestASpringIsFound(t *testing.T) {
 	heldOut, _ := grownOnThreeModes(t, threeModes("u(k) + g"+modesOutput, modesOutput)+"g(z) = -0.03*z^3", 3)
 	assert.Less(t, heldOut, 0.011)
 }
+
+func TestASecondCurveThatActsWhereTheFirstDoesIsFound(t *testing.T) {
+	plant := threeModes("u(k) - 0.1*(b(k)-d(k))^3 + 0.2*(c(k)+f(k))^2", modesOutput)
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(plant), 600, 1, 2), 1, 2)
+	for _, seed := range []uint64{2, 8} {
+		best := scanned(t, threeModes("u(k)", modesOutput), data, Options{Branches: 2, Degree: 3, Starts: 1, Seed: seed}).Best
+		assert.Less(t, best.HeldOut, 0.012, seed)
+	}
+}

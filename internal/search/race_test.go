@@ -36,6 +36,15 @@ func TestARaceIsWonByTheRightStructureAndNotByTheBestStart(t *testing.T) {
 	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.001)
 }
 
+// The heats rank by the fit alone, which needless terms always improve a little.
+func TestTheRunnerUpOfALargeGroupMayWinByItsSize(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	const right = "y(k) = 0.7*y(k-1) + u(k)"
+	f := raced(ctx, s, right+" + 0.1*u(k-1) + 0.1*u(k)^2 + 0.1*u(k)^3", right,
+		"y(k) = u(k)", "y(k) = u(k-1)", "y(k) = u(k-2)", "y(k) = u(k-3)")
+	assert.Equal(t, 2, f.Best.Model.Parameters())
+}
+
 // The pole differs in the first rows, where a race on a short record would learn it. One step cannot unlearn that.
 func TestARaceIsRunAgainOnTheHeadIfTheShortRecordMisleads(t *testing.T) {
 	const start = "y(k) = 0.8*y(k-1) + u(k)"

@@ -90,3 +90,8 @@ d(k) = -1.5*d(k-1) - 0.9*d(k-2) + u(k-1)`)
 	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1))
 	assert.InDelta(t, 4, start.PilotStates(t.Context(), r, []int{0}), 1)
 }
+
+func TestADeadTimeIsNotRefinedBeyondTheLongestThatIsAllowed(t *testing.T) {
+	r := noisyRecord(delayed(30), testplant.Steps(600, 20, 1))
+	assert.Equal(t, []int{29}, start.RefineDelays(t.Context(), r, []int{27}, 29))
+}

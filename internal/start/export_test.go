@@ -12,3 +12,5 @@ func PilotStates(ctx context.Context, r *criterion.Record, delays []int) int {
 	pilot := delayPilot{record: r, settings: tune.Settings{Steps: 8}}
 	return pilot.enlarge(ctx, pilot.fit(ctx, 2, delays)).Model.States
 }
+
+var RefineDelays = refineDelays
