@@ -8,6 +8,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
+	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 // higherOrders grows a few branches on linear models with more states, for as long as that pays, and then
@@ -20,7 +21,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	best := r.leadingScan()
-	if !r.Judge.Prefers(best.Best, r.best(r.those(isLinear)).Best) || r.Judge.LeavesOnlyNoise(best.Best) {
+	if !r.isDistorted(best.Best) || r.isComplete(best.Best) {
 		return
 	}
 	first := slices.MinFunc(withStates, byMerit)
@@ -44,6 +45,19 @@ func higherOrders(ctx context.Context, r *reduction) {
 	if leader != first && judge.Contends(leader.Best.HeldOut, best.Best.HeldOut) {
 		r.decouple(ctx, intoSplines(sourceOf(leader)))
 	}
+}
+
+// isDistorted reports whether a model with branches shows that the plant is not linear. With too few states it may
+// predict hardly better than a linear model does, so a far better fit counts too.
+func (r *reduction) isDistorted(curved judge.Verdict) bool {
+	linear := r.best(r.those(isLinear)).Best
+	return r.Judge.Prefers(curved, linear) || !judge.Contends(linear.Error, curved.Error)
+}
+
+// isComplete reports whether more states have nothing to explain. Several branches may mimic one that is missing,
+// and under a broad input what they leave of it is white too.
+func (r *reduction) isComplete(v judge.Verdict) bool {
+	return v.HeldOut <= tune.Exact || v.BranchCount() == 1 && r.Judge.LeavesOnlyNoise(v)
 }
 
 // probe grows one or two small splines on linear models of some orders, with an integrator if like has one.
