@@ -58,8 +58,8 @@ Example:
 				saved
 				*convert.Result
 			}{savedAs(out, m), res}, func(w io.Writer) {
-				fmt.Fprintf(w, "Wrote %s: a %s model with %d parameters, read as %s.\nInputs: %s. Outputs: %s.\n",
-					out, m.Kind, m.Parameters(), res.Format, cmp.Or(strings.Join(m.Inputs, ", "), "none"),
+				fmt.Fprintf(w, "Wrote %s: a %s model with %s, read as %s.\nInputs: %s. Outputs: %s.\n",
+					out, m.Kind, parameters(m.Parameters()), res.Format, cmp.Or(strings.Join(m.Inputs, ", "), "none"),
 					strings.Join(m.Outputs, ", "))
 			})
 		},

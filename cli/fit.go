@@ -54,8 +54,8 @@ Examples:
 				saved
 				*narx.Result
 			}{savedAs(out, res.Model), res}, func(w io.Writer) {
-				fmt.Fprintf(w, "Wrote %s: a NARX model with %d of %d terms, %d parameters.\n", out, res.Terms,
-					res.Candidates, res.Model.Parameters())
+				fmt.Fprintf(w, "Wrote %s: a NARX model with %d of %d terms, %s.\n", out, res.Terms,
+					res.Candidates, parameters(res.Model.Parameters()))
 				writeErrors(w, res.Result)
 			})
 		},
@@ -106,8 +106,8 @@ Examples:
 				saved
 				*statespace.Result
 			}{savedAs(out, res.Model), res}, func(w io.Writer) {
-				fmt.Fprintf(w, "Wrote %s: a state-space model with %s, %d parameters.\n", out,
-					counted(res.Model.States, "state", "states"), res.Model.Parameters())
+				fmt.Fprintf(w, "Wrote %s: a state-space model with %s, %s.\n", out,
+					counted(res.Model.States, "state", "states"), parameters(res.Model.Parameters()))
 				writeErrors(w, res.Result)
 				if o.Degree != 1 {
 					fmt.Fprintf(w, "The linear model that it started from has %v on the held-out rows.\n",

@@ -72,6 +72,8 @@ func writeTable(w io.Writer, rows [][]string) {
 	}
 }
 
+func parameters(n int) string { return counted(n, "parameter", "parameters") }
+
 // counted writes a number with its noun.
 func counted(n int, one, many string) string {
 	if n == 1 {

@@ -219,7 +219,7 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 			return err
 		}
 		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v and %s", path, what, found.HeldOutError,
-			counted(found.Model.Parameters(), "parameter", "parameters")))
+			parameters(found.Model.Parameters())))
 		return nil
 	}
 	if err := save(interruptedFile, "the result so far", res.Result); err != nil {

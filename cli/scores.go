@@ -54,7 +54,7 @@ func writeScores(w io.Writer, outputs []string, all []scored) {
 	if withFirst {
 		rows[0] = append(rows[0], "against "+filepath.Base(all[0].File))
 	} else if len(all) > 1 {
-		fmt.Fprintf(w, "Against the simulation of %s, which has %d parameters:\n", all[0].File, all[0].Parameters)
+		fmt.Fprintf(w, "Against the simulation of %s, which has %s:\n", all[0].File, parameters(all[0].Parameters))
 		all = all[1:]
 	}
 	for _, m := range all {
