@@ -64,7 +64,7 @@ func TestMainJob(t *testing.T) {
 	assert.Contains(t, testenv.Read(t, "small.html"), "points from the tensor")
 	assert.Contains(t, done(t, "fit statespace --data rig.csv -u u -y y --states 2 --steps 30 -o ss.json"), "2 states")
 	assert.Contains(t, done(t, "tune small.json --data rig.csv -o small.json"), "before")
-	res := decoded[struct{ Models []scored }](t, "compare ss.json --data rig.csv small.json --rows 1001- typed.json --report r.html --plots plots")
+	res := decoded[struct{ Models []scored }](t, "compare ss.json --data rig.csv small.json --rows 1001- typed.json --report plots/r.html --plots plots")
 	require.Len(t, res.Models, 3)
 	assert.Equal(t, scored{"small.json", model.NARX, sim.Score{Parameters: 12, Data: res.Models[1].Data, First: res.Models[1].First}}, res.Models[1])
 	assert.Less(t, res.Models[1].Data[0].Relative, sim.Percent(2))

@@ -99,7 +99,7 @@ func (s *invocation) claim(paths ...string) error {
 		if path == "" {
 			continue
 		}
-		whole, _ := filepath.Abs(path)
+		whole := absolute(path)
 		if slices.Contains(s.claimed, whole) {
 			return usage(path + " is named for two outputs")
 		}
@@ -119,6 +119,15 @@ func (s *invocation) claim(paths ...string) error {
 		}
 	}
 	return nil
+}
+
+// absolute returns the name by which two paths are compared. No path gives no name, and not the working folder.
+func absolute(path string) string {
+	if path == "" {
+		return ""
+	}
+	whole, _ := filepath.Abs(path)
+	return whole
 }
 
 // claimModel is claim for the model that a command must write.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -37,13 +36,16 @@ func (s *invocation) claimReport(f *reportFlags, csv string) error {
 	if f.plots == "" && f.format != "" {
 		s.warn("--plot-format has no effect without --plots")
 	}
-	if err := s.claim(f.page, csv); err != nil || f.plots == "" {
-		return err
+	if f.plots != "" {
+		folder := absolute(f.plots)
+		if slices.Contains(s.claimed, folder) || folder == absolute(f.page) || folder == absolute(csv) {
+			return usage(f.plots + " is named for two outputs")
+		}
+		if err := os.MkdirAll(f.plots, 0o777); err != nil {
+			return err
+		}
 	}
-	if folder, _ := filepath.Abs(f.plots); slices.Contains(s.claimed, folder) {
-		return usage(f.plots + " is named for two outputs")
-	}
-	return os.MkdirAll(f.plots, 0o777)
+	return s.claim(f.page, csv)
 }
 
 func (s *invocation) writeReport(ctx context.Context, f *reportFlags, r *report.Report) error {
