@@ -24,6 +24,6 @@ const (
 	FindingDrift        FindingKind = "drift"        // a trend that the inputs do not explain
 	FindingFeedback     FindingKind = "feedback"     // inputs that react to the outputs
 	FindingCollinear    FindingKind = "collinear"    // inputs that move together
-	FindingExcitation   FindingKind = "excitation"   // too few frequencies or levels
+	FindingExcitation   FindingKind = "excitation"   // too few frequencies or levels, or only a ramp
 	FindingUndetermined FindingKind = "undetermined" // good models that disagree on a new input
 )

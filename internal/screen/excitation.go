@@ -22,9 +22,11 @@ import (
 // excitationRows is the length of input whose spectrum is looked at.
 const excitationRows = 1 << 15
 
+// ownShare is the share of its spread that an input needs apart from other inputs, and from time.
+const ownShare = 0.05
+
 // noteCollinear names the inputs that the others determine, so that no fit can tell their effects apart.
 func (s *Result) noteCollinear() {
-	const own = 0.05 // the share of its spread that an input needs to itself
 	r := s.Record
 	inputs := make([][]float64, len(r.Inputs))
 	for _, e := range r.Data.Experiments {
@@ -37,12 +39,12 @@ func (s *Result) noteCollinear() {
 	for i := 1; i < len(inputs); i++ {
 		columns := append(slices.Clone(inputs[:i]), slices.Repeat([]float64{1}, len(inputs[i])))
 		coefficients, left := linalg.LeastSquares(columns, inputs[i], nil)
-		if floats.Norm(left, 2) > own*floats.Norm(inputs[i], 2) {
+		if floats.Norm(left, 2) > ownShare*floats.Norm(inputs[i], 2) {
 			continue
 		}
 		var others []string
 		for other, c := range coefficients[:i] {
-			if math.Abs(c) > own {
+			if math.Abs(c) > ownShare {
 				others = append(others, r.Data.Inputs[other])
 			}
 		}
@@ -116,6 +118,28 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		}
 	}
 	return 0
+}
+
+// rampFindings names the inputs that only rise or fall at a steady rate in each experiment.
+func rampFindings(r *criterion.Record) []datasets.Finding {
+	var findings []datasets.Finding
+	for i, name := range r.Data.Inputs {
+		var moves, offLine float64
+		for _, e := range r.Data.Experiments {
+			u := e.U[i]
+			if squares := stat.Variance(u, nil) * float64(len(u)); squares > 0 {
+				correlation := stat.Correlation(u, floats.Span(make([]float64, len(u)), 0, 1), nil)
+				moves += squares
+				offLine += squares * (1 - correlation*correlation)
+			}
+		}
+		if offLine < ownShare*ownShare*moves {
+			findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
+				"the input %s excites too little: it is only a ramp, on which a lag looks like an offset, "+
+					"so the model holds only for such ramps; measure again with steps, noise or a multisine", name)})
+		}
+	}
+	return findings
 }
 
 const leastLevelRows = 100

@@ -34,6 +34,7 @@ func TestRecordsThatCannotIdentifyThePlant(t *testing.T) {
 		"only one frequency":           {testplant.Respond(softSpring, sine), datasets.FindingExcitation},
 		"only two frequencies":         {testplant.Respond(softSpring, twoSines), datasets.FindingExcitation},
 		"only 2 levels":                {testplant.Respond(softSpring, binary), datasets.FindingExcitation},
+		"only a ramp":                  {testplant.Respond(twoInputs, floats.Span(make([]float64, rows), -1, 1), steps), datasets.FindingExcitation},
 		"b moves with a":               {testplant.Respond(twoInputs, steps, scaled), datasets.FindingCollinear},
 		"without a changing set point": {controlled(0.85, 0.1, make([]float64, rows)), datasets.FindingFeedback},
 	} {
@@ -58,5 +59,20 @@ func TestThreeLevelsAreEnoughForALineButNotForACubic(t *testing.T) {
 		findings := res.FindingsFor(softSpring)
 		require.Len(t, findings, 1)
 		assert.Contains(t, findings[0].Message, "only 3 levels")
+	}
+}
+
+func TestARampThatTurnsOrClimbsInStepsShowsALag(t *testing.T) {
+	lag := testplant.Typed("y(k) = 0.8*y(k-1) + u(k-1)")
+	for name, input := range map[string]func(k float64) float64{
+		"turns":           func(k float64) float64 { return math.Abs(k - 200) },
+		"climbs in steps": func(k float64) float64 { return math.Floor(k / 40) },
+	} {
+		u := make([]float64, 400)
+		for k := range u {
+			u[k] = input(float64(k))
+		}
+		res := screened(t, testplant.Noisy(testplant.Respond(lag, u), 1, 1), screen.Options{})
+		assert.Empty(t, res.FindingsFor(lag), name)
 	}
 }

@@ -74,7 +74,7 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 		p = s.findDeadTimesAndBadSamples(ctx, robust && s.horizon == 0)
 	}, func() { sines = sineFindings(r) })
 	s.noteOutliers()
-	s.findings = append(s.findings, sines...)
+	s.findings = slices.Concat(s.findings, sines, rampFindings(r))
 	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback && mayDrift(s.Record) {
 		if p == nil {
 			p = s.newPilot(ctx)
