@@ -74,6 +74,18 @@ func TestLagIsNotTakenForDeadTime(t *testing.T) {
 	assert.InDelta(t, 30, delays[0], 1)
 }
 
+func TestLagIsNotTakenForDeadTimeAmongManySignals(t *testing.T) {
+	var plant string
+	var inputs [][]float64
+	for j := range 3 {
+		plant += fmt.Sprintf("y%[1]d(k) = 3.35*y%[1]d(k-1) - 4.35*y%[1]d(k-2) + 2.5925*y%[1]d(k-3) - 0.6*y%[1]d(k-4) + "+
+			"0.0075*%[2]d*(a(k-31) + b(k-31)/2 + c(k-31)/3)\n", j, j+1)
+		smooth := testplant.Drive(testplant.Typed("y(k) = 1.4*y(k-1) - 0.5*y(k-2) + u(k)"), 1000, 1, uint64(j+1))
+		inputs = append(inputs, smooth.Experiments[0].Y[0])
+	}
+	assert.InDeltaSlice(t, []int{30, 30, 30}, start.DeadTimes(t.Context(), noisyRecord(testplant.Typed(plant), inputs...)), 1)
+}
+
 // With a direct term, a longer one would fit as well, and may gain in the rounding.
 func TestAnExactRecordKeepsItsDeadTime(t *testing.T) {
 	for _, deadTime := range []int{6, 13, 30} {

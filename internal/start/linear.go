@@ -41,7 +41,7 @@ func (l *Linear) Order(ctx context.Context, states int) tune.Candidate {
 	for _, d := range l.subspace(ctx, l.horizons(states), states) {
 		starts = append(starts, l.stabilized(d))
 	}
-	// Rows of rest make the steps hard to take, so a fit without them is a start too.
+	// Tuning converges slowly with the rows of rest, so a fit without them is a start too.
 	if measured := l.Record.WithoutRest(); measured != l.Record {
 		if c := (&Linear{Record: measured, Delays: l.Delays, Settings: l.Settings}).Order(ctx, states); c.Model != nil {
 			starts = append(starts, l.dynamicsOf(c.Model))
