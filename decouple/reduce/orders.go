@@ -21,7 +21,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	best := r.leadingScan()
-	if !r.isDistorted(best.Best) || r.isComplete(best.Best) {
+	if !r.isDistorted(best.Best) || r.hasEnoughStates(best.Best) {
 		return
 	}
 	first := slices.MinFunc(withStates, byMerit)
@@ -31,7 +31,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		probes := r.probe(ctx, first, series.Integers(tried+1, min(last, start.DenseStates)+1))
 		tried = last
 		for _, f := range probes {
-			if r.Judge.StatePays(f.Best.Merit(), leader.Best.Merit()) {
+			if r.isSmallEnough(f) && r.Judge.StatePays(f.Best.Merit(), leader.Best.Merit()) {
 				leader = f
 			}
 		}
@@ -54,9 +54,9 @@ func (r *reduction) isDistorted(curved judge.Verdict) bool {
 	return r.Judge.Prefers(curved, linear) || !judge.Contends(linear.Error, curved.Error)
 }
 
-// isComplete reports whether more states have nothing to explain. Several branches may mimic one that is missing,
+// hasEnoughStates reports whether more states have nothing to explain. Several branches may mimic a missing state,
 // and under a broad input what they leave of it is white too.
-func (r *reduction) isComplete(v judge.Verdict) bool {
+func (r *reduction) hasEnoughStates(v judge.Verdict) bool {
 	return v.HeldOut <= tune.Exact || v.BranchCount() == 1 && r.Judge.LeavesOnlyNoise(v)
 }
 

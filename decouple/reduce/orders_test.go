@@ -2,9 +2,12 @@ package reduce
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -31,8 +34,14 @@ func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T)
 	u := filtered("y(k) = 1.14*y(k-1) - 0.41*y(k-2) + 0.5*u(k)", testplant.Gaussian(testplant.Rand(15), 400, 1))
 	before := filtered("y(k) = 1.58*y(k-1) - 0.84*y(k-2) + 0.2*u(k-1)", u)
 	y := filtered("y(k) = 1.956*y(k-1) - 0.973*y(k-2) + 0.02*u(k-1)", signedRoot(before))
-	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 1, 1), "", stages...)
-	assert.Less(t, float64(res.HeldOutError), 3.0)
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	assert.Less(t, float64(inStages(t, data, "", stages...).HeldOutError), 3.0)
+
+	const bound = 34
+	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: bound})
+	require.NoError(t, err)
+	isTooLarge := func(trial Trial) bool { return strings.Contains(trial.Description, "spline") && trial.Parameters > bound }
+	assert.Equal(t, 2, len(res.Tried)-len(slices.DeleteFunc(res.Tried, isTooLarge)), "the first two probes are the last")
 }
 
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {

@@ -115,6 +115,10 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 		agreement = r.Judge.Agree(verdicts(affordable))
 		return affordable[agreement.Chosen]
 	})
+	if r.goal.IsSet() && !agreement.Undetermined { // models that the goal rules out still show what the record leaves open
+		all := r.those(isAnswer)
+		agreement = r.Judge.AgreeWith(verdicts(all), slices.Index(all, chosen))
+	}
 	return chosen, agreement
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
@@ -97,6 +98,17 @@ func TestOneSineLeavesTheModelUndetermined(t *testing.T) {
 	}
 	assert.True(t, isUndetermined(sine))
 	assert.False(t, isUndetermined(testplant.Steps(400, 4, 1)))
+}
+
+// On a ramp, a lag looks like an offset.
+func TestARampLeavesTheModelUndeterminedUnderABudgetToo(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 0.8*y(k-1) + 0.2*a(k-1) + 0.06*a(k-1)*b(k-1) + 0.1*b(k-1)")
+	ramp := floats.Span(make([]float64, 300), -2.5, 2.5)
+	data := testplant.Noisy(testplant.Respond(plant, ramp, testplant.Steps(300, 4, 1)), 1, 1)
+	res, err := run(t.Context(), data, Options{MaxError: 2}, []stage{linearModels, polynomialModels, polynomialBranches})
+	require.NoError(t, err)
+	assert.Contains(t, strings.Join(res.Warnings, ""), "does not determine the model")
 }
 
 type typedRecipe struct{}
@@ -377,7 +389,7 @@ func TestAMissedBudgetNamesTheLinearModelIfThatComesNearest(t *testing.T) {
 		var budget *decouple.BudgetError
 		require.ErrorAs(t, err, &budget)
 		warnings := strings.Join(budget.Closest.Warnings, "\n")
-		assert.Equal(t, named, strings.Contains(warnings, "a linear model comes nearer"), warnings)
+		assert.Equal(t, named, strings.Contains(warnings, "a linear model is smaller"), warnings)
 	}
 }
 

@@ -58,7 +58,11 @@ func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled
 		return errors.New("no model meets the budget")
 	}
 	if nearest := search.ChooseFor(r.goal, r.those(isAnswer), measure, r.best); isLinear(nearest) {
-		closest.Warnings = append(slices.Clip(closest.Warnings), "a linear model comes nearer to the budget: "+summary(nearest))
+		advantage := "predicts better"
+		if !r.goal.AllowsSize(closest.Parameters) {
+			advantage = "is smaller"
+		}
+		closest.Warnings = append(slices.Clip(closest.Warnings), "a linear model "+advantage+": "+summary(nearest))
 	}
 	if isPolynomial(coupled) && r.meetsGoal(coupled) {
 		closest.Warnings = append(slices.Clip(closest.Warnings),

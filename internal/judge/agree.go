@@ -24,9 +24,12 @@ type Agreement struct {
 
 // Agree is Choose, unless the good models disagree on a new input.
 // The record then does not determine the model, and the one nearest to the others is the safest.
-func (j *Judge) Agree(verdicts []Verdict) Agreement {
+func (j *Judge) Agree(verdicts []Verdict) Agreement { return j.AgreeWith(verdicts, j.Choose(verdicts)) }
+
+// AgreeWith is Agree for a given first choice.
+func (j *Judge) AgreeWith(verdicts []Verdict, first int) Agreement {
 	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
-	a := Agreement{Chosen: j.Choose(verdicts)}
+	a := Agreement{Chosen: first}
 	chosen := verdicts[a.Chosen]
 	good := credible(verdicts, chosen)
 	if len(good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
