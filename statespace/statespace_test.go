@@ -236,3 +236,16 @@ func TestAFitThatIsCancelledAtItsLastStageFails(t *testing.T) {
 	_, err := statespace.Fit(ctx, testplant.Noisy(data, 1, 1), o)
 	assert.ErrorIs(t, err, context.Canceled)
 }
+
+// The polynomials of a higher order are too large to try, so the result is the linear model.
+func TestTheAdviceOnASlowPoleIsGivenOnce(t *testing.T) {
+	plant := testplant.Typed(`a(k+1) = a(k) + 0.05*u(k)
+b(k+1) = 1.2*b(k) - 0.8*c(k) + 0.04*u(k)
+c(k+1) = b(k)
+y(k) = a(k) + b(k)`)
+	data := testplant.Noisy(testplant.Drive(plant, 500, 1, 1), 12, 1)
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{Degree: 9, OutputDegree: 1, Tuning: sim.Tuning{Steps: 10}})
+	require.NoError(t, err)
+	require.Equal(t, 1, res.Model.Function.(*model.Polynomial).Degree())
+	assert.Equal(t, 1, strings.Count(strings.Join(res.Warnings, ""), "does not fade"), res.Warnings)
+}

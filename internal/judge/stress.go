@@ -46,13 +46,13 @@ func (j *Judge) survives(c tune.Candidate, gain float64) bool {
 	if j.surrogate() == nil {
 		return true
 	}
-	const grown = 10 // what becomes of an unstable mode in the course of the new input
+	const mostGrowth = 10 // of a mode, in the course of the new input
 	// The poles of a nonlinear model hold at one point only. Those of long lags are costly, so they come last.
 	linear := simulator.IsLinear(c.Model)
 	t, diverged := j.simulate(c, gain, surrogateSamples)
 	// An integrator may go anywhere on a new input, so there only the poles show an instability.
 	if diverged == nil && form.Integrators(c.Model) != nil {
-		return !linear || simulator.Growth(c.Model, surrogateSamples) <= grown
+		return !linear || simulator.Growth(c.Model, surrogateSamples) <= mostGrowth
 	}
 	if diverged == nil && j.staysInReach(t, gain) {
 		return true

@@ -42,4 +42,6 @@ func TestAStateThatANoiseFilterHidesDoesNotMakeAModelRunAway(t *testing.T) {
 	c := tune.Start(r, m)
 	c.States[0][0] = 1000
 	assert.False(t, judge.New(r, tuning, judge.DefaultPolicy()).Fragile(c))
+	c.Noise = r.Noise
+	assert.False(t, judge.New(r.WithNoise(nil), tuning, judge.DefaultPolicy()).Fragile(c), "nor if the filter is the fit's own")
 }

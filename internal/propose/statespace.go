@@ -12,6 +12,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -88,7 +89,12 @@ func (o StateSpace) Polynomial(s *search.Search, linear *search.Family) *search.
 		base, _ := OfOrder(terms.linear, v.Model.States)
 		return base.Model
 	}
-	f.Warnings = func(_ context.Context, v judge.Verdict) []string { return s.SlowPoleWarning(f.Linear(v)) }
+	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
+		if simulator.IsLinear(v.Model) {
+			return nil // every linear result gets that warning
+		}
+		return s.SlowPoleWarning(f.Linear(v))
+	}
 	return f
 }
 

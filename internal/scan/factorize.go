@@ -125,7 +125,7 @@ const (
 	// Beyond fewBranches, a scan may do with leastStarts: a random one, and one that grows from the last solution.
 	fewBranches, leastStarts = 3, 2
 	cpdSweeps                = 1000
-	// The error on a high rung ranks a few starts poorly, so leastRuns of them go all the way down.
+	// The error at a large λ predicts the final one poorly, so at least leastRuns starts go all the way down.
 	leastRuns = 3
 	// All starts are refined for briefSteps, and the best for fullSteps.
 	briefSteps, fullSteps = 12, 100

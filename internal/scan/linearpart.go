@@ -87,7 +87,7 @@ func straightened(r *criterion.Record, c tune.Candidate) tune.Candidate {
 	set.Held = nil // or a line could not pass to a term that is held
 	for i, z := range slices.Backward(tune.Projections(r, c)) {
 		set = set.Without(i, z)
-		masked = masked.Without(i, z)
+		masked = masked.Without(i, z) // only for its mask
 	}
 	set.Held = masked.Held // a modal form that the lines have filled would be far larger to refit
 	return tune.WithBranches(r, c, set)

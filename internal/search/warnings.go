@@ -16,6 +16,9 @@ import (
 // the record cannot tell its pole from an integrator.
 const grown = 2
 
+// poleRounding is the error in the computed poles of exact integrators.
+const poleRounding = 1e-6
+
 // LeftOut warns of the experiments that have no part in the fit of a model.
 func (s *Search) LeftOut(m *model.Model) []string {
 	short := s.short
@@ -34,16 +37,23 @@ func (s *Search) LeftOut(m *model.Model) []string {
 // behaviour warns of a model that explains little, or that a simulation may not survive.
 func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []string {
 	const little = 0.9 // an error that a constant nearly reaches
-	const warning = "the model blows up on inputs a little unlike its training input"
-	switch {
-	case v.Diverged():
+	if v.Diverged() {
 		return []string{"the model diverges when it is simulated on its training data; " +
 			"--refine simulation repairs that"}
-	case v.HeldOut > little && len(findings) == 0:
-		return []string{"the model explains little of the held-out rows; check the columns, " +
+	}
+	var warnings []string
+	if v.HeldOut > little && len(findings) == 0 {
+		warnings = []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
+	}
+	return append(warnings, s.stability(v)...)
+}
+
+func (s *Search) stability(v judge.Verdict) []string {
+	const warning = "the model blows up on inputs a little unlike its training input"
+	switch {
 	case simulator.IsLinear(v.Model):
-		return s.linearBehaviour(v.Model)
+		return s.linearStability(v.Model)
 	case !blowsUp(v):
 		return nil
 	case grows(v.Model):
@@ -54,7 +64,7 @@ func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []strin
 
 func blowsUp(v judge.Verdict) bool { return v.Fragile && !v.Model.Bounded() }
 
-func (s *Search) linearBehaviour(m *model.Model) []string {
+func (s *Search) linearStability(m *model.Model) []string {
 	if warning := s.SlowPoleWarning(m); warning != nil || !grows(m) {
 		return warning
 	}
@@ -63,10 +73,7 @@ func (s *Search) linearBehaviour(m *model.Model) []string {
 }
 
 // grows reports whether the linear part of a model has a pole outside the unit circle.
-func grows(m *model.Model) bool {
-	const rounding = 1e-6 // in the poles of exact integrators
-	return simulator.Growth(m, 1) > 1+rounding
-}
+func grows(m *model.Model) bool { return simulator.Growth(m, 1) > 1+poleRounding }
 
 // SlowPoleWarning advises an integrator if a linear model has a pole that the record cannot tell from one.
 func (s *Search) SlowPoleWarning(linear *model.Model) []string {
@@ -80,14 +87,19 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 	if left := math.Pow(size, rows); oscillates || left <= simulator.Faded || left > grown {
 		return nil
 	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so errors in a simulation add up; "+
-		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size)}
+	effect := "errors in a simulation add up"
+	if size > 1+poleRounding {
+		effect += ", and a much longer one blows up"
+	}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so %s; "+
+		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size, effect)}
 }
 
 // tamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
 func (s *Search) tamingWarning(linear *model.Model, result judge.Verdict) []string {
-	isWarnedOf := blowsUp(result) || simulator.IsLinear(result.Model) || s.Record.Unstable
-	if linear == nil || isWarnedOf || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
+	hasOtherWarning := blowsUp(result) || s.Record.Unstable
+	if linear == nil || simulator.IsLinear(result.Model) || hasOtherWarning ||
+		simulator.Growth(linear, s.Record.LongestRows()) <= grown {
 		return nil
 	}
 	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -22,4 +23,23 @@ func TestCurvesOnAnUnstableLinearModelAreWarnedOfUnlessTheyBlowUp(t *testing.T) 
 	assert.NotEmpty(t, search.TamingWarning(s, unstable, fragile(model.OutsideHold)), "it is bounded")
 	assert.Empty(t, search.TamingWarning(s, unstable, fragile(model.OutsideExtend)), "it has a warning of its own")
 	assert.Empty(t, search.TamingWarning(s, lag, fragile(model.OutsideHold)))
+	assert.Empty(t, search.TamingWarning(s, unstable, judge.Verdict{Candidate: tune.Candidate{Model: unstable}}), "it has no curves")
+	s.Record.Unstable = true
+	assert.Empty(t, search.TamingWarning(s, unstable, fragile(model.OutsideHold)), "a finding says that the plant is unstable")
+}
+
+func TestASlowPoleOutsideTheUnitCircleIsSaidToBlowUp(t *testing.T) {
+	_, s := begin(t, noisyLag(), fitting.Tuning{})
+	assert.Contains(t, s.SlowPoleWarning(testplant.Typed("y(k) = 1.0006*y(k-1) + u(k)"))[0], "blows up")
+	assert.NotContains(t, s.SlowPoleWarning(testplant.Typed("y(k) = 0.9994*y(k-1) + u(k)"))[0], "blows up")
+}
+
+func TestAModelThatExplainsLittleIsStillWarnedOfIfItBlowsUp(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	poor := judge.Verdict{Candidate: tune.Candidate{Model: withBranch(1, model.OutsideExtend)}, HeldOut: 1, Fragile: true}
+	res, err := s.Describe(ctx, s.Record, poor)
+	require.NoError(t, err)
+	require.Len(t, res.Warnings, 2)
+	assert.Contains(t, res.Warnings[0], "explains little")
+	assert.Contains(t, res.Warnings[1], "blows up")
 }
