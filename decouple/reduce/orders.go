@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -31,7 +32,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		probes := r.probe(ctx, first, series.Integers(tried+1, min(last, start.DenseStates)+1))
 		tried = last
 		for _, f := range probes {
-			if r.isSmallEnough(f) && r.Judge.StatePays(f.Best.Merit(), leader.Best.Merit()) {
+			if r.isSmallEnough(f) && r.Judge.StatePays(f.Best.Merit(), meritAsAProbe(leader)) {
 				leader = f
 			}
 		}
@@ -60,6 +61,23 @@ func (r *reduction) hasEnoughStates(v judge.Verdict) bool {
 	return v.HeldOut <= tune.Exact || v.BranchCount() == 1 && r.Judge.LeavesOnlyNoise(v)
 }
 
+const probeBranches = 2
+
+// meritAsAProbe returns the merit of a scan with no more branches than a probe has.
+// The others would hide what a state gains.
+func meritAsAProbe(f *search.Family) float64 {
+	if f.Best.BranchCount() <= probeBranches {
+		return f.Best.Merit()
+	}
+	least := math.Inf(1)
+	for _, v := range f.Models {
+		if v.BranchCount() <= probeBranches {
+			least = min(least, v.Merit())
+		}
+	}
+	return least
+}
+
 // probe grows one or two small splines on linear models of some orders, with an integrator if like has one.
 func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int) []*search.Family {
 	const knots = 5
@@ -69,7 +87,7 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 		f := r.ofOrder(states, integrates(like))
 		d := intoSplines(f)
 		d.options.MinBranches = 1
-		d.options.MaxBranches = min(like.Best.BranchCount(), 2)
+		d.options.MaxBranches = min(like.Best.BranchCount(), probeBranches)
 		d.options.Knots = knots
 		linear = append(linear, f)
 		probes = append(probes, d)

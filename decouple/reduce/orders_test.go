@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -10,6 +11,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -54,4 +58,51 @@ func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
 	floats.AddTo(y, signedRoot(y), filtered("y(k) = 0.6*y(k-1) + 0.3*u(k-1) - 0.1*u(k-2)", a))
 	res := inStages(t, testplant.Noisy(data, 1, 1), model.StateSpace, stages...)
 	assert.Less(t, float64(res.HeldOutError), 1.3)
+}
+
+// With two branches the right order is no better than a lower one with all that it can use.
+func TestAHigherOrderIsComparedAtTheSameNumberOfBranches(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	a := filtered("y(k) = 0.6*y(k-1) + 0.5*u(k)", testplant.Gaussian(testplant.Rand(2), 800, 1))
+	b := filtered("y(k) = 0.6*y(k-1) + 0.5*u(k)", testplant.Gaussian(testplant.Rand(12), 800, 1))
+	first := filtered("y(k) = 0.7*y(k-1) + 0.3*u(k-1)", filtered("y(k) = 1.91*y(k-1) - 0.933*y(k-2) + 0.04*u(k)", a))
+	second := filtered("y(k) = 0.959*y(k-1) + 0.2*u(k-1)", b)
+	data := testplant.Respond(testplant.Typed("p(k) = a(k)\nq(k) = b(k)"), a, b)
+	for k := range a {
+		data.Experiments[0].Y[0][k] = math.Abs(first[k]) + 0.3*second[k]
+		data.Experiments[0].Y[1][k] = second[k] + 0.3*first[k]*second[k]
+	}
+	res := inStages(t, testplant.Noisy(data, 2, 1), model.StateSpace, stages...)
+	assert.Equal(t, 4, res.Model.States)
+	assert.Less(t, float64(res.HeldOutError), 2.5)
+}
+
+func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	respond := func(seed uint64) *datasets.Data {
+		u := testplant.Gaussian(testplant.Rand(seed), 1000, 1)
+		y := make([]float64, len(u))
+		var before, after, mode, modeBefore float64
+		for k := range u {
+			before = 0.7*before + 0.6*u[k]
+			rectified := math.Abs(before) + 0.3*before + 0.03*math.Sin(6*before)
+			after = 0.5*after + rectified
+			mode, modeBefore = mode-0.8*modeBefore+0.15*rectified, mode
+			y[k] = after + mode
+		}
+		return testplant.Record(u, y)
+	}
+	data := testplant.Noisy(respond(2), 1, 1)
+	allButTheLast := stages[:len(stages)-1]
+	leaderWasPolished := func(_ context.Context, r *reduction) {
+		isPolished := func(f *search.Family) bool { return len(f.Polishers) == 0 }
+		assert.NotEmpty(t, r.those(isDecoupled, isPolished), "an order is polished before the next may replace it")
+	}
+	checked := append(slices.Clone(stages), leaderWasPolished)
+	with := testplant.Error(inStages(t, data, model.StateSpace, checked...).Model, respond(9))
+	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
+	assert.Less(t, with, 0.8*without)
+	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
 }

@@ -53,34 +53,6 @@ func TestADeadTimeHasToGainMoreThanALittle(t *testing.T) {
 	assert.Greater(t, testplant.Error(without.Model, fresh), 80.0)
 }
 
-func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
-	t.Parallel()
-	respond := func(seed uint64) *datasets.Data {
-		u := testplant.Gaussian(testplant.Rand(seed), 1000, 1)
-		y := make([]float64, len(u))
-		var before, after, mode, modeBefore float64
-		for k := range u {
-			before = 0.7*before + 0.6*u[k]
-			rectified := math.Abs(before) + 0.3*before + 0.03*math.Sin(6*before)
-			after = 0.5*after + rectified
-			mode, modeBefore = mode-0.8*modeBefore+0.15*rectified, mode
-			y[k] = after + mode
-		}
-		return testplant.Record(u, y)
-	}
-	data := testplant.Noisy(respond(2), 1, 1)
-	allButTheLast := stages[:len(stages)-1]
-	leaderWasPolished := func(_ context.Context, r *reduction) {
-		isPolished := func(f *search.Family) bool { return len(f.Polishers) == 0 }
-		assert.NotEmpty(t, r.those(isDecoupled, isPolished), "an order is polished before the next may replace it")
-	}
-	checked := append(slices.Clone(stages), leaderWasPolished)
-	with := testplant.Error(inStages(t, data, model.StateSpace, checked...).Model, respond(9))
-	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
-	assert.Less(t, with, 0.8*without)
-	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
-}
-
 func TestOneSineLeavesTheModelUndetermined(t *testing.T) {
 	t.Parallel()
 	isUndetermined := func(u []float64) bool {
