@@ -61,6 +61,7 @@ func (r *reduction) hasEnoughStates(v judge.Verdict) bool {
 	return v.HeldOut <= tune.Exact || v.BranchCount() == 1 && r.Judge.LeavesOnlyNoise(v)
 }
 
+// probeBranches are enough to show what a state gains, at a small part of the cost of a scan.
 const probeBranches = 2
 
 // meritAsAProbe returns the merit of a scan with no more branches than a probe has.

@@ -65,16 +65,16 @@ func (s *Result) screenDynamics(ctx context.Context, o Options, robust bool) {
 	if robust {
 		s.dropHeld()
 	}
-	var sines []datasets.Finding
+	var excitation []datasets.Finding
 	var p *pilot
 	r := s.Record
 	parallel.Do(func() {
 		s.findFeedback()
 		// No free run follows an unstable plant, so none can show its outliers.
 		p = s.findDeadTimesAndBadSamples(ctx, robust && s.horizon == 0)
-	}, func() { sines = sineFindings(r) })
+	}, func() { excitation = append(sineFindings(r), rampFindings(r)...) })
 	s.noteOutliers()
-	s.findings = slices.Concat(s.findings, sines, rampFindings(r))
+	s.findings = append(s.findings, excitation...)
 	if o.Trend != nil && *o.Trend || o.Trend == nil && !s.Record.Feedback && mayDrift(s.Record) {
 		if p == nil {
 			p = s.newPilot(ctx)

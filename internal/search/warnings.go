@@ -97,9 +97,9 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 
 // tamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
 func (s *Search) tamingWarning(linear *model.Model, result judge.Verdict) []string {
+	addsCurves := linear != nil && !simulator.IsLinear(result.Model)
 	hasOtherWarning := blowsUp(result) || s.Record.Unstable
-	if linear == nil || simulator.IsLinear(result.Model) || hasOtherWarning ||
-		simulator.Growth(linear, s.Record.LongestRows()) <= grown {
+	if !addsCurves || hasOtherWarning || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
 		return nil
 	}
 	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +
