@@ -44,7 +44,9 @@ func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T)
 	const bound = 34
 	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: bound})
 	require.NoError(t, err)
-	isTooLarge := func(trial Trial) bool { return strings.Contains(trial.Description, "spline") && trial.Parameters > bound }
+	isTooLarge := func(trial Trial) bool {
+		return strings.Contains(trial.Description, "spline") && trial.Parameters > bound
+	}
 	assert.Equal(t, 2, len(res.Tried)-len(slices.DeleteFunc(res.Tried, isTooLarge)), "the first two probes are the last")
 }
 
