@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 )
@@ -81,6 +82,19 @@ func (r *Record) Detrended(slopes []float64) *Record {
 		floats.Add(c.Trend, r.Trend)
 	}
 	return c
+}
+
+// MeasuredLess is [Record.Measured] with a further drift taken out of the outputs. Nil is none.
+func (r *Record) MeasuredLess(slopes []float64, e, from, to int) datasets.Experiment {
+	measured := r.Measured(e, from, to)
+	for j, slope := range slopes {
+		y := slices.Clone(measured.Y[j])
+		for k := range y {
+			y[k] -= slope * r.Time(e, from+k)
+		}
+		measured.Y[j] = y
+	}
+	return measured
 }
 
 // AfterRest returns the record with rows of rest before experiment e: its first inputs, and the given outputs.

@@ -11,7 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/simulator"
-	"github.com/fcpd-go/fcpd/model"
+	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 // worstError bounds the error of a sample, in standard deviations, so that models which blow up can be ranked.
@@ -44,17 +44,18 @@ type freshRun struct {
 }
 
 // freshRuns are incomplete if the context has ended.
-func (j *Judge) freshRuns(ctx context.Context, m *model.Model) []freshRun {
+func (j *Judge) freshRuns(ctx context.Context, c tune.Candidate) []freshRun {
 	return parallel.Map(len(j.starts), func(i int) freshRun {
 		if ctx.Err() != nil {
 			return freshRun{}
 		}
-		return j.freshRun(m, j.starts[i])
+		return j.freshRun(c, j.starts[i])
 	})
 }
 
 // freshRun simulates a stretch after a warm-up that ends where it starts, if the rows before allow.
-func (j *Judge) freshRun(m *model.Model, s criterion.Stretch) freshRun {
+func (j *Judge) freshRun(c tune.Candidate, s criterion.Stretch) freshRun {
+	m := c.Model
 	r, e := j.Record, s.Experiment
 	warmup := max(r.Spans[e].Warmup, m.MaxLag())
 	if m.States > 0 {
@@ -66,8 +67,8 @@ func (j *Judge) freshRun(m *model.Model, s criterion.Stretch) freshRun {
 	if from == s.To { // the experiment ends before the model's lags are filled
 		return freshRun{e, from, linalg.Zeros(len(r.Outputs), 0)}
 	}
-	t, _ := simulator.Compile(m).Run(new(r.Measured(e, first, s.To)), warmup)
-	run := criterion.Run{Trajectory: t, Experiment: e, First: first}
+	t, _ := simulator.Compile(m).Run(new(r.MeasuredLess(c.Trend, e, first, s.To)), warmup)
+	run := criterion.Run{Trajectory: t, Experiment: e, First: first, Trend: c.Trend}
 	from = min(max(from, first+t.Start+r.Order()), s.To)
 	errs := linalg.Zeros(len(r.Outputs), s.To-from)
 	for output, own := range errs {

@@ -99,7 +99,7 @@ func (j *Judge) Verdict(ctx context.Context, c tune.Candidate) Verdict {
 	var risk float64
 	parallel.Do(
 		func() { shifts = j.refitWithoutFolds(ctx, v.Candidate) },
-		func() { runs = j.freshRuns(ctx, v.Model) },
+		func() { runs = j.freshRuns(ctx, v.Candidate) },
 		func() {
 			v.Fragile = j.Fragile(c)
 			v.response = j.respond(c)

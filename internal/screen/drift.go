@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
@@ -23,18 +25,56 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 		}
 		return
 	}
-	settings := pilotTuning
-	settings.Trend = true
-	drifting := mostEvident(p.head, parallel.Map(len(p.linear), func(i int) tune.Candidate {
-		return tune.Run(ctx, p.head, p.linear[i], settings)
-	}))
-	if drifting.Trend == nil || !forced && !p.suggests(drifting) {
+	linear := p.withTrend(ctx, p.linear)
+	// A linear fit may have spent a slow state on the drift, and tuning does not give that back.
+	if !fades(p.head, linear) {
+		if starts := p.levelledFits(ctx); len(starts) > 0 {
+			linear = p.withTrend(ctx, starts)
+		}
+	}
+	if linear.Trend == nil || !forced && !p.suggests(linear) {
 		return
 	}
-	drifting = p.withTerms(ctx, drifting, settings)
+	drifting := p.withTerms(ctx, linear, trendTuning)
 	if forced || p.shows(ctx, drifting) {
 		s.Record = r.Detrended(drifting.Trend)
 	}
+}
+
+var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning.Tolerance, Trend: true}
+
+// withTrend tunes some fits along with a trend, and returns the most evident.
+func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candidate {
+	return mostEvident(p.head, parallel.Map(len(fits), func(i int) tune.Candidate {
+		return tune.Run(ctx, p.head, fits[i], trendTuning)
+	}))
+}
+
+// levelledFits returns linear fits to the outputs less their regression lines. Each has those lines as its trend.
+func (p *pilot) levelledFits(ctx context.Context) []tune.Candidate {
+	slopes := outputSlopes(p.head)
+	fits := linearFits(ctx, p.head.Detrended(slopes), p.Model.Delays)
+	for i := range fits {
+		fits[i].Trend = slopes
+	}
+	return fits
+}
+
+// outputSlopes returns the slope of the line through each output, for each sample.
+func outputSlopes(r *criterion.Record) []float64 {
+	slopes := make([]float64, len(r.Outputs))
+	for j := range slopes {
+		var times, values, weights []float64
+		for e, span := range r.Spans {
+			for k := range span.End {
+				times = append(times, r.Time(e, k))
+			}
+			values = append(values, r.Fitted(e).Y[j]...)
+			weights = append(weights, span.Weights[j][:span.End]...)
+		}
+		_, slopes[j] = stat.LinearRegression(times, values, weights, false)
+	}
+	return slopes
 }
 
 // leastDrift is the change over an experiment, in standard deviations of the output, that is worth a finding.
@@ -65,7 +105,8 @@ func (p *pilot) shows(ctx context.Context, drifting tune.Candidate) bool {
 	const clearEvidence = 10
 	r := p.head
 	independent := tune.Independent(r, drifting)
-	own, steady := evidence(drifting, independent), drifting
+	own := evidence(drifting, independent)
+	steady := drifting
 	steady.Trend = nil
 	steady = tune.Run(ctx, r, tune.Score(r, steady), pilotTuning)
 	proposer := start.Linear{Record: r, Delays: drifting.Model.Delays, Settings: pilotTuning}

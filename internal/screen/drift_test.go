@@ -1,6 +1,7 @@
 package screen_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -78,4 +79,21 @@ func TestSlowNoiseIsNoDrift(t *testing.T) {
 	data := lagRecord(0.8, 0, 0, 10)
 	addColouredNoise(data.Experiments[0].Y[0], 0.98, 0.02, 10)
 	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
+}
+
+// Linear fits to such a record have a pole near 1, which makes the drift from a constant.
+func TestALargeDriftIsFoundBehindACurve(t *testing.T) {
+	t.Parallel()
+	resonance := testplant.Typed("y(k) = 1.6*y(k-1) - 0.7*y(k-2) + 0.2*u(k-1)")
+	for seed := range uint64(3) {
+		data := testplant.Respond(resonance, testplant.Steps(lagRows, 4, seed))
+		y := data.Experiments[0].Y[0]
+		for k := range y {
+			y[k] = math.Tanh(2 * y[k])
+		}
+		addDrift(y, 2)
+		res := screened(t, testplant.Noisy(data, 1, seed), screen.Options{})
+		require.Len(t, res.Record.Trend, 1, seed)
+		assert.InEpsilon(t, 2.0/lagRows, res.Record.Trend[0], 0.1)
+	}
 }

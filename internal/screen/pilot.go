@@ -35,19 +35,24 @@ var pilotTuning = tune.Settings{Steps: pilotSteps, Tolerance: 5e-3}
 
 func (s *Result) newPilot(ctx context.Context) *pilot {
 	p := &pilot{head: s.Record.Head(pilotRows)}
-	proposer := start.Linear{Record: p.head, Delays: s.Delays, Settings: pilotTuning}
-	orders := 0
-	for orders < pilotStates && len(s.Record.Inputs) > 0 && start.Supports(p.head, orders+1) {
-		orders++
-	}
-	p.linear = parallel.Map(orders, func(i int) tune.Candidate { return proposer.Order(ctx, orders-i) })
-	p.linear = slices.DeleteFunc(p.linear, func(c tune.Candidate) bool { return c.Model == nil })
-	slices.Reverse(p.linear) // the slowest was begun first
+	p.linear = linearFits(ctx, p.head, s.Delays)
 	if len(p.linear) == 0 {
 		return p
 	}
 	p.Candidate = p.withTerms(ctx, mostEvident(p.head, p.linear), pilotTuning)
 	return p
+}
+
+// linearFits returns the linear models that a pilot is chosen from, by rising order.
+func linearFits(ctx context.Context, r *criterion.Record, delays []int) []tune.Candidate {
+	estimator := start.Linear{Record: r, Delays: delays, Settings: pilotTuning}
+	orders := 0
+	for orders < pilotStates && len(r.Inputs) > 0 && start.Supports(r, orders+1) {
+		orders++
+	}
+	fits := parallel.Map(orders, func(i int) tune.Candidate { return estimator.Order(ctx, orders-i) })
+	slices.Reverse(fits) // the slowest was begun first
+	return slices.DeleteFunc(fits, func(c tune.Candidate) bool { return c.Model == nil })
 }
 
 // evidence returns the Bayesian information criterion of a fit, for errors that are worth so many independent ones.

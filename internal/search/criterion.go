@@ -13,17 +13,14 @@ import (
 // Each turn refits one part of the criterion to the model's errors, and then the model under it.
 const turns, turnSteps = 2, 15
 
-// RefitCriterion is the last tuning of every fit. The screening set the trend, the noise filter and the weights
-// from a pilot model, and here they are fitted along with the real one. It returns the record under them.
+// RefitCriterion is the last tuning of every fit. The screening set the noise filter and the weights from a pilot
+// model, and here they are fitted along with the real one. It returns the record under them, and less the model's trend.
 func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criterion.Record, tune.Candidate) {
 	r := s.Record
 	if c.Diverged() {
 		return r, c
 	}
 	settings := s.Settings.Brief(min(turnSteps, tune.StepBudget(r, c)), 0)
-	if r.Trend != nil {
-		r, c = refitTrend(ctx, r, c, settings)
-	}
 	if s.screening.Robust != nil && *s.screening.Robust {
 		c = refitWithHuberWeights(ctx, r, c, settings)
 	}
@@ -36,18 +33,12 @@ func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criteri
 	case s.screening.Noise == nil && !s.screening.Static:
 		c = tryNoiseFilter(ctx, r, c, settings)
 	}
-	return r, c
-}
-
-func refitTrend(ctx context.Context, r *criterion.Record, c tune.Candidate,
-	settings tune.Settings) (*criterion.Record, tune.Candidate) {
-	settings.Trend = true
-	c = tune.Run(ctx, r, c, settings)
 	if c.Trend != nil {
 		r = r.Detrended(c.Trend)
 		c.Trend = nil
+		c = tune.Score(r, c)
 	}
-	return r, tune.Score(r, c)
+	return r, c
 }
 
 // refitWithNoiseFilter fits a candidate and an autoregression of its errors in turns.

@@ -42,13 +42,15 @@ func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Trend: new(false)}), 0.5*plain)
 }
 
-func TestATrendIsRefittedAlongWithTheModel(t *testing.T) {
+func TestEveryTuningRunFitsTheTrendAlong(t *testing.T) {
 	data := noisyLag()
 	y := data.Experiments[0].Y[0]
 	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
 	ctx, s := begin(t, data, fitting.Tuning{Trend: new(true)})
 	s.Record = s.Record.Detrended([]float64{-0.5 / float64(len(y))}) // as if the pilot model had found half of it
-	r, c := s.RefitCriterion(ctx, tune.Start(s.Record, lag))
+	c := tune.Run(ctx, s.Record, tune.Start(s.Record, lag), s.Settings)
+	assert.Less(t, s.Judge.On(s.Record).Verdict(ctx, c).HeldOut, 0.012, "the judge scores a model with its own trend")
+	r, c := s.RefitCriterion(ctx, c)
 	assert.InEpsilon(t, 1/float64(len(y)), r.Trend[0], 0.02)
 	assert.Less(t, c.Error, 0.012)
 }

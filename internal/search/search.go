@@ -70,6 +70,8 @@ func New(ctx context.Context, data *datasets.Data, wiring *model.Model, o fittin
 	if s.Result, err = screen.Run(ctx, r, s.screening); err != nil {
 		return ctx, nil, err
 	}
+	// Models would spend states and branches on what the pilot model's trend gets wrong, so each has its own.
+	s.Settings.Trend = s.Record.Trend != nil
 	s.Head = s.Record.Head(HeadRows)
 	s.Judge = judge.New(s.Head, s.Settings, judge.DefaultPolicy())
 	return ctx, s, nil

@@ -29,7 +29,7 @@ type Candidate struct {
 	Steps  int
 	Ridge  float64
 	Status lm.Status
-	// Trend is the drift that was fitted along, if Settings.Trend asked for one.
+	// Trend is the drift beyond the record's that was fitted along, if Settings.Trend asked for one.
 	Trend []float64
 	// Noise is the filter that it was fitted under, if that is not the record's.
 	Noise [][]float64
