@@ -22,7 +22,7 @@ import (
 // excitationRows is the length of input whose spectrum is looked at.
 const excitationRows = 1 << 15
 
-// ownShare is the share of its spread that an input needs apart from other inputs, and from time.
+// ownShare is the share of its spread that an input needs apart from the other inputs.
 const ownShare = 0.05
 
 // noteCollinear names the inputs that the others determine, so that no fit can tell their effects apart.
@@ -67,7 +67,7 @@ func sineFindings(r *criterion.Record) []datasets.Finding {
 		findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
 			"the input %s excites too little: it has only %s, and the model holds only there; "+
 				"measure again with noise, a multisine or a sweep over the band that you will use",
-			name, []string{"one frequency", "two frequencies"}[sines-1])})
+			name, []string{"one frequency or narrow band", "two frequencies or narrow bands"}[sines-1])})
 	}
 	return findings
 }
@@ -99,8 +99,7 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		// Windows over the whole experiment, so that a sweep or a late step shows.
 		windows := 2 * (span.End + length - 1) / length
 		for w := range windows {
-			x := slices.Clone(u[w*(span.End-length)/(windows-1):][:length])
-			floats.AddConst(-stat.Mean(x, nil), x)
+			x := centred(slices.Clone(u[w*(span.End-length)/(windows-1):][:length]))
 			for bin, c := range transform.Coefficients(nil, hann.Transform(x)) {
 				power[bin] += real(c)*real(c) + imag(c)*imag(c)
 			}
@@ -120,26 +119,29 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 	return 0
 }
 
-// rampFindings names the inputs that only rise or fall at a steady rate in each experiment.
+// rampFindings names the inputs that only rise or fall, at one steady rate in all experiments.
 func rampFindings(r *criterion.Record) []datasets.Finding {
+	const offLine = 0.01 // of an input's spread; that of a staircase of 100 steps
 	var findings []datasets.Finding
 	for i, name := range r.Data.Inputs {
-		var moves, offLine float64
+		var times, values []float64
 		for _, e := range r.Data.Experiments {
-			u := e.U[i]
-			if squares := stat.Variance(u, nil) * float64(len(u)); squares > 0 {
-				correlation := stat.Correlation(u, floats.Span(make([]float64, len(u)), 0, 1), nil)
-				moves += squares
-				offLine += squares * (1 - correlation*correlation)
-			}
+			times = append(times, centred(floats.Span(make([]float64, e.Len()), 1, float64(e.Len())))...)
+			values = append(values, centred(slices.Clone(e.U[i]))...)
 		}
-		if offLine < ownShare*ownShare*moves {
+		if correlation := stat.Correlation(times, values, nil); 1-correlation*correlation < offLine*offLine {
 			findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
 				"the input %s excites too little: it is only a ramp, on which a lag looks like an offset, "+
 					"so the model holds only for such ramps; measure again with steps, noise or a multisine", name)})
 		}
 	}
 	return findings
+}
+
+// centred takes the mean out of x, in place.
+func centred(x []float64) []float64 {
+	floats.AddConst(-stat.Mean(x, nil), x)
+	return x
 }
 
 const leastLevelRows = 100

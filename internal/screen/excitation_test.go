@@ -66,7 +66,7 @@ func TestARampThatTurnsOrClimbsInStepsShowsALag(t *testing.T) {
 	lag := testplant.Typed("y(k) = 0.8*y(k-1) + u(k-1)")
 	for name, input := range map[string]func(k float64) float64{
 		"turns":           func(k float64) float64 { return math.Abs(k - 200) },
-		"climbs in steps": func(k float64) float64 { return math.Floor(k / 40) },
+		"climbs in steps": func(k float64) float64 { return math.Floor(k / 10) },
 	} {
 		u := make([]float64, 400)
 		for k := range u {
@@ -74,5 +74,20 @@ func TestARampThatTurnsOrClimbsInStepsShowsALag(t *testing.T) {
 		}
 		res := screened(t, testplant.Noisy(testplant.Respond(lag, u), 1, 1), screen.Options{})
 		assert.Empty(t, res.FindingsFor(lag), name)
+	}
+}
+
+func TestRampsShowALagOnlyAtSeveralRates(t *testing.T) {
+	const rows = 400
+	ramp := func(slope float64) *datasets.Data {
+		u := testplant.Gaussian(testplant.Rand(1), rows, 0.2) // as if it had been measured
+		floats.Add(u, floats.Span(make([]float64, rows), 0, slope*rows))
+		return testplant.Respond(linear, u)
+	}
+	for slope, found := range map[float64]int{1: 1, -4: 0} {
+		data := ramp(1)
+		data.Experiments = append(data.Experiments, ramp(slope).Experiments...)
+		res := screened(t, testplant.Noisy(data, 1, 1), screen.Options{})
+		assert.Len(t, res.FindingsFor(linear), found, slope)
 	}
 }
