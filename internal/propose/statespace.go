@@ -12,7 +12,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/limit"
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
 	"github.com/fcpd-go/fcpd/internal/search"
-	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -88,12 +87,6 @@ func (o StateSpace) Polynomial(s *search.Search, linear *search.Family) *search.
 	f.Linear = func(v judge.Verdict) *model.Model {
 		base, _ := OfOrder(terms.linear, v.Model.States)
 		return base.Model
-	}
-	f.Warnings = func(_ context.Context, v judge.Verdict) []string {
-		if simulator.IsLinear(v.Model) {
-			return nil // every linear result gets that warning
-		}
-		return s.SlowPoleWarning(f.Linear(v))
 	}
 	return f
 }

@@ -1,8 +1,8 @@
 package search
 
 var (
-	Contenders    = (*Search).contenders
-	FullRun       = (*Search).fullRun
-	TamingWarning = (*Search).tamingWarning
-	TuneFully     = (*Search).tuneFully
+	Contenders        = (*Search).contenders
+	FullRun           = (*Search).fullRun
+	LinearPartWarning = (*Search).linearPartWarning
+	TuneFully         = (*Search).tuneFully
 )

@@ -38,7 +38,7 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 		warnings = f.Warnings(ctx, v)
 	}
 	if f.Linear != nil {
-		warnings = append(warnings, s.tamingWarning(f.Linear(v), v)...)
+		warnings = append(warnings, s.linearPartWarning(f.Linear(v), v)...)
 	}
 	if f.PassedOver(s.Judge) {
 		warnings = append(warnings, "a larger model fits better, but the record is too short to score it; measure for longer")

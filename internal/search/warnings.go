@@ -65,18 +65,18 @@ func (s *Search) stability(v judge.Verdict) []string {
 func blowsUp(v judge.Verdict) bool { return v.Fragile && !v.Model.Bounded() }
 
 func (s *Search) linearStability(m *model.Model) []string {
-	if warning := s.SlowPoleWarning(m); warning != nil || !grows(m) {
+	if warning := s.slowPoleWarning(m); warning != nil || !grows(m) || s.Record.Unstable {
 		return warning
 	}
-	return []string{"the linear model is unstable, so a longer simulation blows up at any size of input; " +
-		"if the plant is stable, measure for longer, or give `fcpd fit` fewer lags or states"}
+	return []string{fmt.Sprintf("the linear model is unstable, with a pole of size %.7g, so a long enough simulation "+
+		"blows up at any size of input; if the plant is stable, measure for longer", simulator.Growth(m, 1))}
 }
 
 // grows reports whether the linear part of a model has a pole outside the unit circle.
 func grows(m *model.Model) bool { return simulator.Growth(m, 1) > 1+poleRounding }
 
-// SlowPoleWarning advises an integrator if a linear model has a pole that the record cannot tell from one.
-func (s *Search) SlowPoleWarning(linear *model.Model) []string {
+// slowPoleWarning advises an integrator if a linear model has a pole that the record cannot tell from one.
+func (s *Search) slowPoleWarning(linear *model.Model) []string {
 	poles := linear.Poles()
 	if len(poles) == 0 || form.Integrators(linear) != nil || s.Record.Unstable {
 		return nil
@@ -95,12 +95,13 @@ func (s *Search) SlowPoleWarning(linear *model.Model) []string {
 		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size, effect)}
 }
 
-// tamingWarning warns of a result whose curves hold a plant that looks unstable. The linear model may be nil.
-func (s *Search) tamingWarning(linear *model.Model, result judge.Verdict) []string {
-	addsCurves := linear != nil && !simulator.IsLinear(result.Model)
-	hasOtherWarning := blowsUp(result) || s.Record.Unstable
-	if !addsCurves || hasOtherWarning || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
+// linearPartWarning warns of a result whose curves were added to a linear model that does not fade. That may be nil.
+func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []string {
+	if linear == nil || simulator.IsLinear(result.Model) || s.Record.Unstable {
 		return nil
+	}
+	if blowsUp(result) || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
+		return s.slowPoleWarning(linear)
 	}
 	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +
 		"only tame it, and the model is then wrong beyond the range of the record"}

@@ -1,6 +1,7 @@
 package search_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -20,18 +21,37 @@ func TestCurvesOnAnUnstableLinearModelAreWarnedOfUnlessTheyBlowUp(t *testing.T) 
 	fragile := func(outside model.Outside) judge.Verdict {
 		return judge.Verdict{Candidate: tune.Candidate{Model: withBranch(1, outside)}, Fragile: true}
 	}
-	assert.NotEmpty(t, search.TamingWarning(s, unstable, fragile(model.OutsideHold)), "it is bounded")
-	assert.Empty(t, search.TamingWarning(s, unstable, fragile(model.OutsideExtend)), "it has a warning of its own")
-	assert.Empty(t, search.TamingWarning(s, lag, fragile(model.OutsideHold)))
-	assert.Empty(t, search.TamingWarning(s, unstable, judge.Verdict{Candidate: tune.Candidate{Model: unstable}}), "it has no curves")
+	assert.NotEmpty(t, search.LinearPartWarning(s, unstable, fragile(model.OutsideHold)), "it is bounded")
+	assert.Empty(t, search.LinearPartWarning(s, unstable, fragile(model.OutsideExtend)), "it has a warning of its own")
+	assert.Empty(t, search.LinearPartWarning(s, lag, fragile(model.OutsideHold)))
+	assert.Empty(t, search.LinearPartWarning(s, unstable, judge.Verdict{Candidate: tune.Candidate{Model: unstable}}), "it has no curves")
 	s.Record.Unstable = true
-	assert.Empty(t, search.TamingWarning(s, unstable, fragile(model.OutsideHold)), "a finding says that the plant is unstable")
+	assert.Empty(t, search.LinearPartWarning(s, unstable, fragile(model.OutsideHold)), "a finding says that the plant is unstable")
 }
 
-func TestASlowPoleOutsideTheUnitCircleIsSaidToBlowUp(t *testing.T) {
+func TestCurvesOnASlowPoleGetTheAdviceOfAnIntegrator(t *testing.T) {
 	_, s := begin(t, noisyLag(), fitting.Tuning{})
-	assert.Contains(t, s.SlowPoleWarning(testplant.Typed("y(k) = 1.0006*y(k-1) + u(k)"))[0], "blows up")
-	assert.NotContains(t, s.SlowPoleWarning(testplant.Typed("y(k) = 0.9994*y(k-1) + u(k)"))[0], "blows up")
+	curved := judge.Verdict{Candidate: tune.Candidate{Model: withBranch(1, model.OutsideHold)}}
+	for pole, blowsUp := range map[string]bool{"0.9994": false, "1.000000001": false, "1.0006": true} {
+		warnings := search.LinearPartWarning(s, testplant.Typed("y(k) = "+pole+"*y(k-1) + u(k)"), curved)
+		require.Len(t, warnings, 1, pole)
+		assert.Contains(t, warnings[0], "--integrator")
+		assert.Equal(t, blowsUp, strings.Contains(warnings[0], "blows up"), pole)
+	}
+}
+
+func TestAnUnstableLinearModelIsWarnedOfUnlessThePlantIsKnownToBeSo(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	unstable := judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed("y(k) = 1.03*y(k-1) + u(k)")}}
+	res, err := s.Describe(ctx, s.Record, unstable)
+	require.NoError(t, err)
+	require.Len(t, res.Warnings, 1)
+	assert.Contains(t, res.Warnings[0], "a pole of size 1.03,")
+
+	s.Record.Unstable = true
+	res, err = s.Describe(ctx, s.Record, unstable)
+	require.NoError(t, err)
+	assert.Empty(t, res.Warnings)
 }
 
 func TestAModelThatExplainsLittleIsStillWarnedOfIfItBlowsUp(t *testing.T) {
