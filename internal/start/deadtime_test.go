@@ -107,3 +107,14 @@ func TestADeadTimeIsNotRefinedBeyondTheLongestThatIsAllowed(t *testing.T) {
 	r := noisyRecord(delayed(30), testplant.Steps(600, 20, 1))
 	assert.Equal(t, []int{29}, start.RefineDelays(t.Context(), r, []int{27}, 29))
 }
+
+func TestDeadTimesOfFewSignalsAreRefinedWithMoreStates(t *testing.T) {
+	plant := testplant.Typed(`a(k+1) = 1.5*a(k) - 0.9*b(k) + u(k)
+b(k+1) = a(k)
+c(k+1) = 0.5*c(k) - 0.9*d(k) + u(k)
+d(k+1) = c(k)
+e(k+1) = -0.9*e(k) + u(k)
+y(k) = a(k) + c(k) + e(k)`)
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1))
+	assert.GreaterOrEqual(t, start.PilotStates(t.Context(), r, []int{0}), 5)
+}

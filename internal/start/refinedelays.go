@@ -50,9 +50,9 @@ func (p delayPilot) fit(ctx context.Context, states int, delays []int) tune.Cand
 
 // enlarge adds states while they gain, since a model with too few takes the lag that it lacks for more dead time.
 func (p delayPilot) enlarge(ctx context.Context, best tune.Candidate) tune.Candidate {
-	// Every move tunes the model again, so one beyond both bounds costs more than the fit that follows.
-	const usualStates, mostParameters = 4, 40
-	for best.Model.States < usualStates || best.Model.Parameters() <= mostParameters {
+	// Every move tunes the model again, so beyond the usual order only a small one costs less than the fit that follows.
+	const usualStates, fewParameters = 4, 40
+	for best.Model.States < usualStates || best.Model.Parameters() <= fewParameters {
 		larger := p.fit(ctx, best.Model.States+1, best.Model.Delays)
 		if larger.Model == nil || !gains(larger, best) {
 			break
