@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/model/convert"
 )
@@ -59,7 +60,7 @@ Example:
 				*convert.Result
 			}{savedAs(out, m), res}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s: a %s model with %s, read as %s.\nInputs: %s. Outputs: %s.\n",
-					out, m.Kind, parameters(m.Parameters()), res.Format, cmp.Or(strings.Join(m.Inputs, ", "), "none"),
+					out, m.Kind, plural.Parameters(m.Parameters()), res.Format, cmp.Or(strings.Join(m.Inputs, ", "), "none"),
 					strings.Join(m.Outputs, ", "))
 			})
 		},

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/sim/report"
@@ -146,7 +147,7 @@ func (c *decoupling) run(ctx context.Context, args []string) error {
 		Kind model.Kind `json:"kind"`
 		*decouple.Result
 	}{c.out, res.Model.Kind, res}, func(w io.Writer) {
-		fmt.Fprintf(w, "Wrote %s: %s, %d parameters", c.out, describeBranches(res), res.Parameters)
+		fmt.Fprintf(w, "Wrote %s: %s, %s", c.out, describeBranches(res), plural.Parameters(res.Parameters))
 		if given != nil {
 			fmt.Fprintf(w, " in place of %d", given.Parameters())
 		}
@@ -189,9 +190,9 @@ func (c *decoupling) compute(ctx context.Context, args []string) (given *model.M
 }
 
 func describeBranches(res *decouple.Result) string {
-	text := fmt.Sprintf("%s of degree %d", counted(res.Branches, "branch", "branches"), res.Degree)
+	text := fmt.Sprintf("%s of degree %d", plural.Of(res.Branches, "branch", "branches"), res.Degree)
 	if res.Basis == model.BasisSpline {
-		text = fmt.Sprintf("%s with %d knots", counted(res.Branches, "spline branch", "spline branches"), res.Knots)
+		text = fmt.Sprintf("%s with %d knots", plural.Of(res.Branches, "spline branch", "spline branches"), res.Knots)
 	}
 	return fmt.Sprintf("%s (outside: %s)", text, cmp.Or(res.Outside, model.OutsideExtend))
 }
@@ -218,7 +219,7 @@ func writeScan(w io.Writer, res *decouple.Result, mark string) {
 		row := []string{strconv.Itoa(t.Branches), fmt.Sprint("degree ", t.Degree), strconv.Itoa(t.Parameters),
 			t.HeldOutError.String(), ""}
 		if t.Knots > 0 {
-			row[1] = counted(t.Knots, "knot", "knots")
+			row[1] = plural.Of(t.Knots, "knot", "knots")
 		}
 		if t.Chosen {
 			row[4] = mark

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/narx"
 	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/statespace"
@@ -55,7 +56,7 @@ Examples:
 				*narx.Result
 			}{savedAs(out, res.Model), res}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s: a NARX model with %d of %d terms, %s.\n", out, res.Terms,
-					res.Candidates, parameters(res.Model.Parameters()))
+					res.Candidates, plural.Parameters(res.Model.Parameters()))
 				writeErrors(w, res.Result)
 			})
 		},
@@ -107,7 +108,7 @@ Examples:
 				*statespace.Result
 			}{savedAs(out, res.Model), res}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s: a state-space model with %s, %s.\n", out,
-					counted(res.Model.States, "state", "states"), parameters(res.Model.Parameters()))
+					plural.Of(res.Model.States, "state", "states"), plural.Parameters(res.Model.Parameters()))
 				writeErrors(w, res.Result)
 				if o.Degree != 1 {
 					fmt.Fprintf(w, "The linear model that it started from has %v on the held-out rows.\n",

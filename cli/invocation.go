@@ -71,13 +71,3 @@ func writeTable(w io.Writer, rows [][]string) {
 		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
 	}
 }
-
-func parameters(n int) string { return counted(n, "parameter", "parameters") }
-
-// counted writes a number with its noun.
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}

@@ -17,6 +17,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/decouple/reduce"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/sim/report"
@@ -219,7 +220,7 @@ func (c *reduction) saveInterrupted(ctx context.Context, res *reduce.Result) err
 			return err
 		}
 		c.terminal.say("saved", fmt.Sprintf("%s holds %s, with a held-out error of %v and %s", path, what, found.HeldOutError,
-			parameters(found.Model.Parameters())))
+			plural.Parameters(found.Model.Parameters())))
 		return nil
 	}
 	if err := save(interruptedFile, "the result so far", res.Result); err != nil {
@@ -270,9 +271,9 @@ func (c *reduction) verdict(res *reduce.Result) string {
 		return fmt.Sprintf("Chose the linear model (%s): %s.", strings.TrimSuffix(chosen.Description, ", linear"),
 			reason)
 	}
-	return fmt.Sprintf("Chose a %s model with %s: %d parameters and a held-out error of %v, "+
+	return fmt.Sprintf("Chose a %s model with %s: %s and a held-out error of %v, "+
 		"against %v for the linear model.",
-		res.Model.Kind, describeBranches(res.Decoupled), chosen.Parameters, chosen.HeldOutError,
+		res.Model.Kind, describeBranches(res.Decoupled), plural.Parameters(chosen.Parameters), chosen.HeldOutError,
 		res.Linear.HeldOutError)
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"slices"
 
@@ -42,7 +43,7 @@ func (s *invocation) claimReport(f *reportFlags, csv string) error {
 			return usage(f.plots + " is named for two outputs")
 		}
 		if err := os.MkdirAll(f.plots, 0o777); err != nil {
-			return err
+			return fmt.Errorf("--plots needs a folder: %w", err)
 		}
 	}
 	return s.claim(f.page, csv)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 	"github.com/fcpd-go/fcpd/sim/report"
@@ -54,7 +55,7 @@ func writeScores(w io.Writer, outputs []string, all []scored) {
 	if withFirst {
 		rows[0] = append(rows[0], "against "+filepath.Base(all[0].File))
 	} else if len(all) > 1 {
-		fmt.Fprintf(w, "Against the simulation of %s, which has %s:\n", all[0].File, parameters(all[0].Parameters))
+		fmt.Fprintf(w, "Against the simulation of %s, which has %s:\n", all[0].File, plural.Parameters(all[0].Parameters))
 		all = all[1:]
 	}
 	for _, m := range all {

@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
 )
@@ -71,7 +72,7 @@ func writeErrors(w io.Writer, res sim.Result) {
 	if res.Steps > 0 {
 		reason := map[sim.Stop]string{sim.StopConverged: "the error no longer fell",
 			sim.StopTimeLimit: "the time ran out", sim.StopStepLimit: "the steps ran out"}
-		fmt.Fprintf(w, "Tuned for %s with a ridge of %.3g, until %s.\n", counted(res.Steps, "step", "steps"), res.Ridge,
+		fmt.Fprintf(w, "Tuned for %s with a ridge of %.3g, until %s.\n", plural.Of(res.Steps, "step", "steps"), res.Ridge,
 			reason[res.Stop])
 	} else if res.Stop == sim.StopTimeLimit {
 		fmt.Fprintln(w, "The time ran out before any tuning.")

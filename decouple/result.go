@@ -3,6 +3,7 @@ package decouple
 import (
 	"fmt"
 
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/internal/scan"
 	"github.com/fcpd-go/fcpd/model"
 	"github.com/fcpd-go/fcpd/sim"
@@ -50,15 +51,15 @@ type BudgetError struct {
 }
 
 func (e *BudgetError) Error() string {
-	budget := fmt.Sprintf("an error of %v with %d parameters", e.MaxError, e.MaxParameters)
+	budget := fmt.Sprintf("an error of %v with %s", e.MaxError, plural.Parameters(e.MaxParameters))
 	if e.MaxParameters == 0 {
 		budget = fmt.Sprintf("an error of %v", e.MaxError)
 	} else if e.MaxError == 0 {
-		budget = fmt.Sprintf("%d parameters", e.MaxParameters)
+		budget = plural.Parameters(e.MaxParameters)
 	}
 	return fmt.Sprintf("no model meets the budget of %s; of the decoupled ones, the closest has an error of %v "+
-		"with %d parameters (branches: %d)",
-		budget, e.Closest.HeldOutError, e.Closest.Parameters, e.Closest.Branches)
+		"with %s (branches: %d)",
+		budget, e.Closest.HeldOutError, plural.Parameters(e.Closest.Parameters), e.Closest.Branches)
 }
 
 // withinBudget returns the result of a scan, or the error that it has missed the options' budget.

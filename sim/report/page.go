@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/sim"
 )
 
@@ -98,8 +99,8 @@ func (r *Report) lead() string {
 		return ""
 	}
 	worst := slices.MinFunc(s.First, func(a, b sim.Metrics) int { return cmp.Compare(a.Fit, b.Fit) })
-	return fmt.Sprintf("%s, with %d parameters, follows %s, with %d, to within %v of the spread of %s.",
-		r.entries[last].Name, s.Parameters, r.entries[0].Name, r.Scores[0].Parameters, 100-worst.Fit, worst.Output)
+	return fmt.Sprintf("%s, with %s, follows %s, with %d, to within %v of the spread of %s.",
+		r.entries[last].Name, plural.Parameters(s.Parameters), r.entries[0].Name, r.Scores[0].Parameters, 100-worst.Fit, worst.Output)
 }
 
 // errorTable has a column for each model.
