@@ -9,7 +9,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
-	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 // higherOrders grows a few branches on linear models with more states, for as long as that pays, and then
@@ -22,7 +21,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	best := r.leadingScan()
-	if !r.isDistorted(best.Best) || r.hasEnoughStates(best.Best) {
+	if len(r.those(isDecoupled, r.showsDistortion)) == 0 || r.Judge.HasEnoughStates(best.Best) {
 		return
 	}
 	first := slices.MinFunc(withStates, byMerit)
@@ -39,7 +38,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		if leader != first {
 			r.Complete(ctx, leader) // or the next order would win by the tuning that this one still lacks
 		}
-		if !r.Judge.LeavesOnlyNoise(leader.Best) {
+		if !r.Judge.HasEnoughStates(leader.Best) {
 			last = leader.Best.Model.States + 1
 		}
 	}
@@ -48,24 +47,19 @@ func higherOrders(ctx context.Context, r *reduction) {
 	}
 }
 
-// isDistorted reports whether a model with branches shows that the plant is not linear. With too few states it may
+// showsDistortion reports whether a scan shows that the plant is not linear. With too few states it may
 // predict hardly better than a linear model does, so a far better fit counts too.
-func (r *reduction) isDistorted(curved judge.Verdict) bool {
+func (r *reduction) showsDistortion(f *search.Family) bool {
+	curved := f.Best
 	linear := r.best(r.those(isLinear)).Best
 	return r.Judge.Prefers(curved, linear) || !judge.Contends(linear.Error, curved.Error)
-}
-
-// hasEnoughStates reports whether more states have nothing to explain. Several branches may mimic a missing state,
-// and under a broad input what they leave of it is white too.
-func (r *reduction) hasEnoughStates(v judge.Verdict) bool {
-	return v.HeldOut <= tune.Exact || v.BranchCount() == 1 && r.Judge.LeavesOnlyNoise(v)
 }
 
 // probeBranches are enough to show what a state gains, at a small part of the cost of a scan.
 const probeBranches = 2
 
 // meritAsAProbe returns the merit of a scan with no more branches than a probe has.
-// The others would hide what a state gains.
+// More branches would hide what a state gains.
 func meritAsAProbe(f *search.Family) float64 {
 	if f.Best.BranchCount() <= probeBranches {
 		return f.Best.Merit()
@@ -95,4 +89,21 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 	}
 	r.Run(ctx, linear...)
 	return r.decouple(ctx, probes...)
+}
+
+// lowerOrders grows splines on linear models with ever fewer states, if all scans with states have too many parameters.
+func lowerOrders(ctx context.Context, r *reduction) {
+	scans := r.those(isDecoupled, hasStates)
+	if len(scans) == 0 {
+		return
+	}
+	like := slices.MinFunc(scans, byMerit)
+	for states := like.Best.Model.States - 1; states > 0 && states < start.DenseStates; states-- {
+		if slices.ContainsFunc(scans, r.isSmallEnough) {
+			return
+		}
+		linear := r.ofOrder(states, integrates(like))
+		r.Run(ctx, linear)
+		scans = r.decouple(ctx, intoSplines(linear))
+	}
 }

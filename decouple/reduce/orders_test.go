@@ -39,7 +39,7 @@ func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T)
 	before := filtered("y(k) = 1.58*y(k-1) - 0.84*y(k-2) + 0.2*u(k-1)", u)
 	y := filtered("y(k) = 1.956*y(k-1) - 0.973*y(k-2) + 0.02*u(k-1)", signedRoot(before))
 	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	assert.Less(t, float64(inStages(t, data, "", stages...).HeldOutError), 3.0)
+	assert.Less(t, float64(inStages(t, data, model.StateSpace, stages...).HeldOutError), 3.0)
 
 	const bound = 34
 	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: bound})
@@ -97,14 +97,35 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 		return testplant.Record(u, y)
 	}
 	data := testplant.Noisy(respond(2), 1, 1)
-	allButTheLast := stages[:len(stages)-1]
+	beforeOtherOrders := stages[:len(stages)-2]
 	leaderWasPolished := func(_ context.Context, r *reduction) {
 		isPolished := func(f *search.Family) bool { return len(f.Polishers) == 0 }
 		assert.NotEmpty(t, r.those(isDecoupled, isPolished), "an order is polished before the next may replace it")
 	}
 	checked := append(slices.Clone(stages), leaderWasPolished)
 	with := testplant.Error(inStages(t, data, model.StateSpace, checked...).Model, respond(9))
-	without := testplant.Error(inStages(t, data, model.StateSpace, allButTheLast...).Model, respond(9))
+	without := testplant.Error(inStages(t, data, model.StateSpace, beforeOtherOrders...).Model, respond(9))
 	assert.Less(t, with, 0.8*without)
 	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
+}
+
+// A faint third state pays for itself, but leaves no room for a branch.
+func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
+	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.3*u(k-1)", u)
+	for k, faint := range filtered("y(k) = -0.6*y(k-1) + 0.03*u(k-1)", u) {
+		y[k] = math.Tanh(y[k] + faint)
+	}
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	thirdOrder := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(3, false)
+		r.Run(ctx, linear)
+		r.decouple(ctx, intoSplines(linear))
+	}
+	res, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 22}, []stage{linearModels, thirdOrder, lowerOrders})
+	require.NoError(t, err)
+	assert.Equal(t, 2, res.Model.States)
+	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
+	assert.Len(t, res.Tried, 3, "the first order that is small enough is the last")
 }

@@ -12,17 +12,15 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// polynomialModels fits the polynomial models of both kinds, side by side.
+// polynomialModels fits the polynomial models of both kinds, side by side. The linear ones rule no kind out:
+// one may lead only since its states mimic the harmonics of a periodic input.
 func polynomialModels(ctx context.Context, r *reduction) {
 	families := r.oscillators(ctx)
 	for _, linear := range r.those(isLinear, hasStates, not(integrates)) {
 		families = append(families, r.stateSpacePolynomials(linear)...)
 	}
-	leader := r.best(r.those(isLinear))
 	for _, linear := range r.those(isLinear, hasLags) {
-		if r.Judge.WorthExtending(linear.Best, leader.Best) {
-			families = append(families, r.narxPolynomials(orderOf(linear))...)
-		}
+		families = append(families, r.narxPolynomials(orderOf(linear))...)
 	}
 	r.Run(ctx, families...)
 	r.discard(func(f *search.Family) bool { return slices.Contains(families, f) && f.Found() && !isPolynomial(f) })

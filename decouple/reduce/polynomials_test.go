@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -58,4 +59,16 @@ func TestALimitCycleGetsACubicOfSecondOrder(t *testing.T) {
 	polynomial := inStages(t, testplant.Noisy(data, 0.1, 1), model.StateSpace, linearModels, polynomialModels).Coupled
 	assert.Equal(t, 2, polynomial.Model.States)
 	assert.Less(t, float64(polynomial.HeldOutError), 0.5)
+}
+
+// The linear state-space model is far ahead of the one with lags, since its states mimic the harmonics.
+func TestALinearModelRulesNoKindOfPolynomialOut(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 1.6*y(k-1) - 0.63*y(k-2) + 0.03*u(k-1) + 0.015*u(k-1)^3")
+	triangle := make([]float64, 600)
+	for k := range triangle {
+		triangle[k] = math.Abs(float64(k%200)-100)/50 - 1
+	}
+	res := inStages(t, testplant.Noisy(testplant.Respond(plant, triangle), 1, 0), "", linearModels, polynomialModels)
+	assert.Less(t, testplant.Error(res.Coupled.Model, testplant.Respond(plant, testplant.Steps(600, 20, 9))), 15.0)
 }

@@ -103,6 +103,7 @@ var stages = []stage{
 	polynomialBranches,
 	splineBranches,
 	higherOrders,
+	lowerOrders,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {

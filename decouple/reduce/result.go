@@ -47,7 +47,7 @@ func (r *reduction) result(ctx context.Context) (*Result, error) {
 	}
 	res.Tried = r.trials(chosen)
 	if !r.meetsGoal(chosen) {
-		return res, r.unmet(ctx, res.Decoupled, coupled)
+		return res, r.unmet(ctx, res, coupled)
 	}
 	return res, nil
 }

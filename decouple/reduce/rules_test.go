@@ -78,9 +78,15 @@ func TestARampLeavesTheModelUndeterminedUnderABudgetToo(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.8*y(k-1) + 0.2*a(k-1) + 0.06*a(k-1)*b(k-1) + 0.1*b(k-1)")
 	ramp := floats.Span(make([]float64, 300), -2.5, 2.5)
 	data := testplant.Noisy(testplant.Respond(plant, ramp, testplant.Steps(300, 4, 1)), 1, 1)
-	res, err := run(t.Context(), data, Options{MaxError: 2}, []stage{linearModels, polynomialModels, polynomialBranches})
+	brief := []stage{linearModels, polynomialModels, polynomialBranches}
+	res, err := run(t.Context(), data, Options{MaxError: 2}, brief)
 	require.NoError(t, err)
 	assert.Contains(t, strings.Join(res.Warnings, ""), "does not determine the model")
+
+	_, err = run(t.Context(), data, Options{MaxError: 0.5}, brief)
+	var missed *decouple.BudgetError
+	require.ErrorAs(t, err, &missed)
+	assert.Contains(t, strings.Join(missed.Closest.Warnings, ""), "does not determine the model")
 }
 
 type typedRecipe struct{}
@@ -365,6 +371,15 @@ func TestAMissedBudgetNamesTheLinearModelIfThatComesNearest(t *testing.T) {
 	}
 }
 
+func TestAMissedBudgetNamesALinearModelThatPredictsBetter(t *testing.T) {
+	t.Parallel()
+	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), 200, 1, 1), 5, 1)
+	_, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxError: 0.1}, []stage{linearModels, polynomialBranches})
+	var budget *decouple.BudgetError
+	require.ErrorAs(t, err, &budget)
+	assert.Contains(t, strings.Join(budget.Closest.Warnings, ""), "a linear model predicts better")
+}
+
 // The state-space model is far ahead of the one with lags, but its branches do not fit in the budget.
 func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 	t.Parallel()
@@ -382,11 +397,11 @@ func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
 	var splines []string
 	for _, trial := range res.Tried {
-		if strings.Contains(trial.Description, "spline") {
+		if strings.Contains(trial.Description, "spline") && !strings.Contains(trial.Description, "order 1") {
 			splines = append(splines, trial.Description)
 		}
 	}
-	require.Len(t, splines, 1, "no state-space model can be small enough")
+	require.Len(t, splines, 1, "no state-space model of the plant's order or above can be small enough")
 	assert.Contains(t, splines[0], "narx")
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/sim"
@@ -42,12 +43,13 @@ func (r *reduction) isFarBetter(coupled, chosen *search.Family) bool {
 
 func summary(f *search.Family) string {
 	v := f.Latest()
-	return fmt.Sprintf("%s, with %d parameters and a held-out error of %v", describe(f.Recipe, v.Model),
-		v.Model.Parameters(), sim.Percent(100*v.HeldOut))
+	return fmt.Sprintf("%s, with %s and a held-out error of %v", describe(f.Recipe, v.Model),
+		plural.Parameters(v.Model.Parameters()), sim.Percent(100*v.HeldOut))
 }
 
-// unmet returns the error for a goal that no answer meets. The closest is nil if no model has branches.
-func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled *search.Family) error {
+// unmet returns the error for a result that misses the goal. That is linear only if no model has branches.
+func (r *reduction) unmet(ctx context.Context, res *Result, coupled *search.Family) error {
+	closest := res.Decoupled
 	if closest == nil && progress.OutOfTime(ctx) {
 		return errors.New("no model meets the budget: the time limit ended the search before it had one with branches")
 	}
@@ -57,6 +59,7 @@ func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled
 	if closest == nil {
 		return errors.New("no model meets the budget")
 	}
+	closest.Result = res.Result // with the warnings of the whole search
 	if nearest := search.ChooseFor(r.goal, r.those(isAnswer), measure, r.best); isLinear(nearest) {
 		advantage := "predicts better"
 		if !r.goal.AllowsSize(closest.Parameters) {
@@ -74,7 +77,7 @@ func (r *reduction) unmet(ctx context.Context, closest *decouple.Result, coupled
 func (res *Result) noteUndetermined(spread float64) {
 	finding := datasets.Finding{Kind: datasets.FindingUndetermined, Message: fmt.Sprintf(
 		"the record does not determine the model: models that fit it about equally well differ by %.3g%% on a "+
-			"new input of the same kind, so expect that error; measure for longer, with more changes of each input, "+
+			"new input of the same kind, so expect that error or more; measure for longer, with more changes of each input, "+
 			"over the range that you will use", 100*spread)}
 	res.Warnings = slices.Insert(slices.Clone(res.Warnings), len(res.Findings), finding.Message)
 	res.Findings = append(slices.Clone(res.Findings), finding)

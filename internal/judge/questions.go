@@ -68,8 +68,12 @@ func WorthPolishing(merit float64, leader Verdict) bool {
 	return merit <= margin*leader.Merit()
 }
 
-// LeavesOnlyNoise reports whether a model's errors are none or white, so that more states have nothing to explain.
-func (j *Judge) LeavesOnlyNoise(v Verdict) bool {
+// HasEnoughStates reports whether more states have nothing to explain: the errors are none, or those of one branch are
+// white. Several branches may mimic a missing state, and under a broad input what they leave of it is white too.
+func (j *Judge) HasEnoughStates(v Verdict) bool {
 	const white = 1.3 // a redundancy that chance gives
-	return v.HeldOut <= tune.Exact || criterion.Redundancy(j.Record.Errors(tune.Runs(j.Record, v.Candidate))) < white
+	if v.HeldOut <= tune.Exact {
+		return true
+	}
+	return v.BranchCount() == 1 && criterion.Redundancy(j.Record.Errors(tune.Runs(j.Record, v.Candidate))) < white
 }
