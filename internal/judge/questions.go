@@ -39,7 +39,7 @@ func (j *Judge) DeadTimePays(with, without Verdict) bool {
 	return (1+j.policy.DeadTimeGain)*with.Merit() < without.Merit()
 }
 
-// ShortRecord reports whether there are too few rows to trust a curve beyond them, or to rule a kind of model out.
+// ShortRecord reports whether there are too few rows to trust a curve beyond them, or to rule a lower degree out.
 func (j *Judge) ShortRecord() bool {
 	const shortRows = 2000
 	return j.Record.Rows() < shortRows
