@@ -117,7 +117,7 @@ func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) 
 	})
 	if r.goal.IsSet() && !agreement.Undetermined { // models that the goal rules out still show what the record leaves open
 		all := r.those(isAnswer)
-		agreement = r.Judge.AgreeWith(verdicts(all), slices.Index(all, chosen))
+		agreement = r.Judge.AgreementWith(verdicts(all), slices.Index(all, chosen))
 	}
 	return chosen, agreement
 }

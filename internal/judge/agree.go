@@ -24,35 +24,44 @@ type Agreement struct {
 
 // Agree is Choose, unless the good models disagree on a new input.
 // The record then does not determine the model, and the one nearest to the others is the safest.
-func (j *Judge) Agree(verdicts []Verdict) Agreement { return j.AgreeWith(verdicts, j.Choose(verdicts)) }
-
-// AgreeWith is Agree for a given first choice.
-func (j *Judge) AgreeWith(verdicts []Verdict, first int) Agreement {
-	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
-	a := Agreement{Chosen: first}
+func (j *Judge) Agree(verdicts []Verdict) Agreement {
+	a := j.AgreementWith(verdicts, j.Choose(verdicts))
 	chosen := verdicts[a.Chosen]
+	good := credible(verdicts, chosen)
+	if !a.Undetermined || len(good) == 2 { // of two, neither is nearer to the other
+		return a
+	}
+	risk := func(i int) float64 {
+		return math.Hypot(verdicts[i].HeldOut, spread(verdicts, good, i, chosen)) * verdicts[i].penalty
+	}
+	a.Chosen = slices.MinFunc(j.eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
+	return a
+}
+
+// AgreementWith measures how the good models agree with one that has been chosen.
+func (j *Judge) AgreementWith(verdicts []Verdict, index int) Agreement {
+	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
+	a := Agreement{Chosen: index}
+	chosen := verdicts[index]
 	good := credible(verdicts, chosen)
 	if len(good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
 		return a
 	}
-	// A new input may excite far more than the record's did, and an error grows with the response.
-	size := max(1, rms(chosen.response))
-	spread := func(of int) float64 {
-		var distances []float64
-		for _, other := range good {
-			if other != of {
-				distances = append(distances, distance(verdicts[of].response, verdicts[other].response))
-			}
-		}
-		return series.Median(distances) / size
-	}
-	a.Spread = spread(a.Chosen)
+	a.Spread = spread(verdicts, good, index, chosen)
 	a.Undetermined = a.Spread > max(j.policy.MaxDisagreement*chosen.HeldOut, negligible)
-	if a.Undetermined && len(good) > 2 { // of two, neither is nearer to the other
-		risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, spread(i)) * verdicts[i].penalty }
-		a.Chosen = slices.MinFunc(j.eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
-	}
 	return a
+}
+
+// spread returns the typical distance from one of the good models to the others, on the scale of the chosen one:
+// a new input may excite far more than the record's did, and an error grows with the response.
+func spread(verdicts []Verdict, good []int, from int, chosen Verdict) float64 {
+	var distances []float64
+	for _, other := range good {
+		if other != from {
+			distances = append(distances, distance(verdicts[from].response, verdicts[other].response))
+		}
+	}
+	return series.Median(distances) / max(1, rms(chosen.response))
 }
 
 // credibleRatio is the ratio of held-out errors up to which two models are about equally credible.
