@@ -98,8 +98,8 @@ func lowerOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	like := slices.MinFunc(scans, byMerit)
-	for states := like.Best.Model.States - 1; states > 0 && states < start.DenseStates; states-- {
-		if slices.ContainsFunc(scans, r.isSmallEnough) {
+	for states := min(like.Best.Model.States-1, start.DenseStates); states > 0; states-- {
+		if slices.ContainsFunc(scans, r.isSmallEnough) || !r.affordsScan(like) {
 			return
 		}
 		linear := r.ofOrder(states, integrates(like))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
@@ -109,23 +110,22 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
 }
 
-// A faint third state pays for itself, but leaves no room for a branch.
 func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
+	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
 	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.3*u(k-1)", u)
-	for k, faint := range filtered("y(k) = -0.6*y(k-1) + 0.03*u(k-1)", u) {
-		y[k] = math.Tanh(y[k] + faint)
+	for k := range y {
+		y[k] = math.Tanh(y[k])
 	}
 	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	thirdOrder := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(3, false)
+	tooManyStates := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(start.DenseStates+2, false)
 		r.Run(ctx, linear)
 		r.decouple(ctx, intoSplines(linear))
 	}
-	res, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 22}, []stage{linearModels, thirdOrder, lowerOrders})
+	res, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 22}, []stage{linearModels, tooManyStates, lowerOrders})
 	require.NoError(t, err)
 	assert.Equal(t, 2, res.Model.States)
 	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
-	assert.Len(t, res.Tried, 3, "the first order that is small enough is the last")
+	assert.Contains(t, res.Tried[len(res.Tried)-1].Description, "order 2", "the first that is small enough is the last")
 }

@@ -397,12 +397,13 @@ func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
 	var splines []string
 	for _, trial := range res.Tried {
-		if strings.Contains(trial.Description, "spline") && !strings.Contains(trial.Description, "order 1") {
+		if strings.Contains(trial.Description, "spline") {
 			splines = append(splines, trial.Description)
 		}
 	}
-	require.Len(t, splines, 1, "no state-space model of the plant's order or above can be small enough")
+	require.Len(t, splines, 2, "no state-space model of the plant's order or above can be small enough")
 	assert.Contains(t, splines[0], "narx")
+	assert.Contains(t, splines[1], "order 1")
 }
 
 // With the first input the result runs away, and with the other its curves tame the plant.

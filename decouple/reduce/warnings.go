@@ -47,7 +47,7 @@ func summary(f *search.Family) string {
 		plural.Parameters(v.Model.Parameters()), sim.Percent(100*v.HeldOut))
 }
 
-// unmet returns the error for a result that misses the goal. That is linear only if no model has branches.
+// unmet returns the error for a result that misses the goal. The result is linear only if no model has branches.
 func (r *reduction) unmet(ctx context.Context, res *Result, coupled *search.Family) error {
 	closest := res.Decoupled
 	if closest == nil && progress.OutOfTime(ctx) {

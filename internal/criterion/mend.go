@@ -84,8 +84,8 @@ func (r *Record) Detrended(slopes []float64) *Record {
 	return c
 }
 
-// MeasuredLess is [Record.Measured] with a further drift taken out of the outputs. Nil is none.
-func (r *Record) MeasuredLess(slopes []float64, e, from, to int) datasets.Experiment {
+// MeasuredWithoutDrift is [Record.Measured] with a further drift taken out of the outputs. Nil is none.
+func (r *Record) MeasuredWithoutDrift(slopes []float64, e, from, to int) datasets.Experiment {
 	measured := r.Measured(e, from, to)
 	for j, slope := range slopes {
 		y := slices.Clone(measured.Y[j])

@@ -67,7 +67,7 @@ func (j *Judge) freshRun(c tune.Candidate, s criterion.Stretch) freshRun {
 	if from == s.To { // the experiment ends before the model's lags are filled
 		return freshRun{e, from, linalg.Zeros(len(r.Outputs), 0)}
 	}
-	t, _ := simulator.Compile(m).Run(new(r.MeasuredLess(c.Trend, e, first, s.To)), warmup)
+	t, _ := simulator.Compile(m).Run(new(r.MeasuredWithoutDrift(c.Trend, e, first, s.To)), warmup)
 	run := criterion.Run{Trajectory: t, Experiment: e, First: first, Trend: c.Trend}
 	from = min(max(from, first+t.Start+r.Order()), s.To)
 	errs := linalg.Zeros(len(r.Outputs), s.To-from)

@@ -68,8 +68,8 @@ func WorthPolishing(merit float64, leader Verdict) bool {
 	return merit <= margin*leader.Merit()
 }
 
-// HasEnoughStates reports whether more states have nothing to explain: the errors are none, or those of one branch are
-// white. Several branches may mimic a missing state, and under a broad input what they leave of it is white too.
+// HasEnoughStates reports whether more states have nothing to explain: the model is exact, or it has one branch and white
+// errors. Several branches may mimic a missing state, and under a broad input what they leave of it is white too.
 func (j *Judge) HasEnoughStates(v Verdict) bool {
 	const white = 1.3 // a redundancy that chance gives
 	if v.HeldOut <= tune.Exact {

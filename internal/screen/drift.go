@@ -14,6 +14,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // removeDrift takes a linear trend out of the outputs, if it is forced or the record shows one.
@@ -26,11 +27,8 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 		return
 	}
 	linear := p.withTrend(ctx, p.linear)
-	// A linear fit may have spent a slow state on the drift, and tuning does not give that back.
 	if !fades(p.head, linear) {
-		if starts := p.levelledFits(ctx); len(starts) > 0 {
-			linear = p.withTrend(ctx, starts)
-		}
+		linear = p.withoutSlowState(ctx, linear)
 	}
 	if linear.Trend == nil || !forced && !p.suggests(linear) {
 		return
@@ -43,21 +41,28 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 
 var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning.Tolerance, Trend: true}
 
-// withTrend tunes some fits along with a trend, and returns the most evident.
+// withTrend tunes some fits along with a trend, and returns the one with the least information criterion.
 func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candidate {
 	return mostEvident(p.head, parallel.Map(len(fits), func(i int) tune.Candidate {
 		return tune.Run(ctx, p.head, fits[i], trendTuning)
 	}))
 }
 
-// levelledFits returns linear fits to the outputs less their regression lines. Each has those lines as its trend.
-func (p *pilot) levelledFits(ctx context.Context) []tune.Candidate {
+// withoutSlowState fits again, from the outputs less their regression lines: the given fit may have spent a slow state
+// on the drift, and tuning does not give that back. If the new fit does not fade either, the state is the plant's.
+func (p *pilot) withoutSlowState(ctx context.Context, given tune.Candidate) tune.Candidate {
 	slopes := outputSlopes(p.head)
 	fits := linearFits(ctx, p.head.Detrended(slopes), p.Model.Delays)
+	if len(fits) == 0 {
+		return given
+	}
 	for i := range fits {
 		fits[i].Trend = slopes
 	}
-	return fits
+	if c := p.withTrend(ctx, fits); fades(p.head, c) {
+		return c
+	}
+	return given
 }
 
 // outputSlopes returns the slope of the line through each output, for each sample.
@@ -123,8 +128,12 @@ func (p *pilot) shows(ctx context.Context, drifting tune.Candidate) bool {
 	})
 }
 
-func (s *Result) driftFindings() []datasets.Finding {
+func (s *Result) driftFindings(m *model.Model) []datasets.Finding {
 	r := s.Record
+	var doubt string
+	if r.Trend != nil && simulator.Growth(m, r.LongestRows()) > simulator.Faded {
+		doubt = "; the model has a pole that does not fade, which makes ramps too, so both may be wrong"
+	}
 	var findings []datasets.Finding
 	longest := r.Spans[r.Longest()]
 	rows := longest.End - longest.Rest
@@ -135,8 +144,8 @@ func (s *Result) driftFindings() []datasets.Finding {
 				datasets.Finding{Kind: datasets.FindingDrift, Signal: name, Message: fmt.Sprintf(
 					"%s drifts by %.3g over %d rows, which the inputs do not explain; "+
 						"the drift is fitted along and is no part of the model, "+
-						"which has the level of the middle row; check the sensor, or say --trend none", name, change,
-					rows)})
+						"which has the level of the middle row%s; check the sensor, or say --trend none", name, change,
+					rows, doubt)})
 		}
 	}
 	return findings

@@ -97,3 +97,16 @@ func TestALargeDriftIsFoundBehindACurve(t *testing.T) {
 		assert.InEpsilon(t, 2.0/lagRows, res.Record.Trend[0], 0.1)
 	}
 }
+
+func TestAForcedTrendLeavesAnIntegratorItsRamp(t *testing.T) {
+	t.Parallel()
+	res := screened(t, lagRecord(1, 0.3, 0, 1), screen.Options{Trend: new(true)})
+	assert.Less(t, math.Abs(res.Record.Trend[0])*lagRows, 0.1*res.Record.Outputs[0].Std)
+}
+
+func TestADriftBesideAPoleThatDoesNotFadeIsDoubted(t *testing.T) {
+	t.Parallel()
+	res := screened(t, lagRecord(0.8, 0, 1, 1), screen.Options{})
+	assert.NotContains(t, res.FindingsFor(linear)[0].Message, "both may be wrong")
+	assert.Contains(t, res.FindingsFor(testplant.Typed("y(k) = y(k-1) + u(k)"))[0].Message, "both may be wrong")
+}

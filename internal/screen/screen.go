@@ -118,5 +118,5 @@ func (s *Result) note(kind datasets.FindingKind, signal, message string) {
 
 // FindingsFor returns the findings that bear on a model of the record.
 func (s *Result) FindingsFor(m *model.Model) []datasets.Finding {
-	return append([]datasets.Finding{}, slices.Concat(s.findings, s.driftFindings(), s.levelFindings(m))...)
+	return append([]datasets.Finding{}, slices.Concat(s.findings, s.driftFindings(m), s.levelFindings(m))...)
 }

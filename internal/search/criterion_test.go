@@ -54,3 +54,12 @@ func TestEveryTuningRunFitsTheTrendAlong(t *testing.T) {
 	assert.InEpsilon(t, 1/float64(len(y)), r.Trend[0], 0.02)
 	assert.Less(t, c.Error, 0.012)
 }
+
+// The constant before the integrator makes a ramp, which a trend could cancel at any size.
+func TestATrendBesideAnIntegratorStaysThatOfTheRecord(t *testing.T) {
+	plant := testplant.Typed("x(k+1) = x(k) + 0.1*u(k) + 0.002\ny(k) = x(k)")
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 2, 1), fitting.Tuning{Trend: new(true)})
+	tooSteep := testplant.Typed("x(k+1) = x(k) + 0.1*u(k) + 0.02\ny(k) = x(k)")
+	c := tune.Run(ctx, s.Record, tune.Start(s.Record, tooSteep), s.Settings)
+	assert.Less(t, math.Abs(c.Trend[0])*600, 0.05*s.Record.Outputs[0].Std)
+}

@@ -95,7 +95,8 @@ func (s *Search) slowPoleWarning(linear *model.Model) []string {
 		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size, effect)}
 }
 
-// linearPartWarning warns of a result whose curves were added to a linear model that does not fade. That may be nil.
+// linearPartWarning warns of a result whose curves were added to a linear model that does not fade.
+// Linear is nil if the result has grown on none.
 func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []string {
 	if linear == nil || simulator.IsLinear(result.Model) || s.Record.Unstable {
 		return nil

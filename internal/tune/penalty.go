@@ -53,7 +53,7 @@ func (p *problem) penalize(strength, noise float64) {
 	const exactBelow = 1e-4     // an error below which that fades too, so that exact fits stay exact
 	p.load(&p.current)
 	f := form.Of(p.work.Model.Function)
-	p.penalties = p.statePrior(noise)
+	p.penalties = append(p.statePrior(noise), p.trendPrior(noise)...)
 	for _, bends := range f.Bends() {
 		p.smooth(bends, max(strength, leastSmoothing*min(1, noise/exactBelow)))
 	}
@@ -150,6 +150,21 @@ func (p *problem) statePrior(noise float64) []penalty {
 			penalties = append(penalties,
 				penalty{[]int{p.assembler.firstState(e) + i}, []float64{weight}, weight * mean})
 		}
+	}
+	return penalties
+}
+
+// trendPrior draws a fitted trend to the record's. A slow pole makes any ramp from a constant, so beside one the two
+// would otherwise grow without bound, and cancel.
+func (p *problem) trendPrior(noise float64) []penalty {
+	const usualChange = 0.3 // over an experiment, in standard deviations of the output
+	if p.assembler.layout.Spare == 1 {
+		return nil
+	}
+	var penalties []penalty
+	for j, output := range p.record.Outputs {
+		weight := noise * float64(p.record.LongestRows()) / (usualChange * output.Std)
+		penalties = append(penalties, penalty{index: []int{p.assembler.ownFirst[j+1] - 1}, weights: []float64{weight}})
 	}
 	return penalties
 }
