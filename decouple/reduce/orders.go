@@ -21,7 +21,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	best := r.leadingScan()
-	if len(r.those(isDecoupled, r.showsDistortion)) == 0 || r.Judge.HasEnoughStates(best.Best) {
+	if len(r.those(isDecoupled, r.showsDistortion())) == 0 || r.Judge.HasEnoughStates(best.Best) {
 		return
 	}
 	first := slices.MinFunc(withStates, byMerit)
@@ -47,12 +47,13 @@ func higherOrders(ctx context.Context, r *reduction) {
 	}
 }
 
-// showsDistortion reports whether a scan shows that the plant is not linear. With too few states it may
+// showsDistortion tests whether a scan shows that the plant is not linear. With too few states it may
 // predict hardly better than a linear model does, so a far better fit counts too.
-func (r *reduction) showsDistortion(f *search.Family) bool {
-	curved := f.Best
+func (r *reduction) showsDistortion() test {
 	linear := r.best(r.those(isLinear)).Best
-	return r.Judge.Prefers(curved, linear) || !judge.Contends(linear.Error, curved.Error)
+	return func(curved *search.Family) bool {
+		return r.Judge.Prefers(curved.Best, linear) || !judge.Contends(linear.Error, curved.Best.Error)
+	}
 }
 
 // probeBranches are enough to show what a state gains, at a small part of the cost of a scan.

@@ -98,7 +98,7 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 		return testplant.Record(u, y)
 	}
 	data := testplant.Noisy(respond(2), 1, 1)
-	beforeOtherOrders := stages[:len(stages)-2]
+	beforeOtherOrders := []stage{linearModels, polynomialModels, polynomialBranches, splineBranches}
 	leaderWasPolished := func(_ context.Context, r *reduction) {
 		isPolished := func(f *search.Family) bool { return len(f.Polishers) == 0 }
 		assert.NotEmpty(t, r.those(isDecoupled, isPolished), "an order is polished before the next may replace it")

@@ -16,7 +16,7 @@ import (
 type Agreement struct {
 	// Chosen is the index of the model to take.
 	Chosen int
-	// Spread is how far the good models typically are from it, relative to the outputs' spread.
+	// Spread is how far the good models typically are from the first choice, relative to the outputs' spread.
 	Spread float64
 	// Undetermined says that this is well beyond their error on the record.
 	Undetermined bool
@@ -25,43 +25,57 @@ type Agreement struct {
 // Agree is Choose, unless the good models disagree on a new input.
 // The record then does not determine the model, and the one nearest to the others is the safest.
 func (j *Judge) Agree(verdicts []Verdict) Agreement {
-	a := j.AgreementWith(verdicts, j.Choose(verdicts))
-	chosen := verdicts[a.Chosen]
-	good := credible(verdicts, chosen)
-	if !a.Undetermined || len(good) == 2 { // of two, neither is nearer to the other
+	p := newComparison(verdicts, j.Choose(verdicts))
+	a := j.agreement(p)
+	if !a.Undetermined || len(p.good) == 2 { // of two, neither is nearer to the other
 		return a
 	}
-	risk := func(i int) float64 {
-		return math.Hypot(verdicts[i].HeldOut, spread(verdicts, good, i, chosen)) * verdicts[i].penalty
-	}
-	a.Chosen = slices.MinFunc(j.eligible(verdicts, good, chosen), func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
+	risk := func(i int) float64 { return math.Hypot(verdicts[i].HeldOut, p.spread(i)) * verdicts[i].penalty }
+	eligible := j.eligible(verdicts, p.good, verdicts[p.chosen])
+	a.Chosen = slices.MinFunc(eligible, func(a, b int) int { return cmp.Compare(risk(a), risk(b)) })
 	return a
 }
 
 // AgreementWith measures how the good models agree with one that has been chosen.
-func (j *Judge) AgreementWith(verdicts []Verdict, index int) Agreement {
+func (j *Judge) AgreementWith(verdicts []Verdict, chosen int) Agreement {
+	return j.agreement(newComparison(verdicts, chosen))
+}
+
+func (j *Judge) agreement(p comparison) Agreement {
 	const negligible = 0.02 // a disagreement, relative to the outputs' spread, that is too small to speak of
-	a := Agreement{Chosen: index}
-	chosen := verdicts[index]
-	good := credible(verdicts, chosen)
-	if len(good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
+	a := Agreement{Chosen: p.chosen}
+	chosen := p.verdicts[p.chosen]
+	if len(p.good) < 2 || chosen.response == nil || j.policy.MaxDisagreement == 0 {
 		return a
 	}
-	a.Spread = spread(verdicts, good, index, chosen)
+	a.Spread = p.spread(p.chosen)
 	a.Undetermined = a.Spread > max(j.policy.MaxDisagreement*chosen.HeldOut, negligible)
 	return a
 }
 
-// spread returns the typical distance from one of the good models to the others, on the scale of the chosen one:
-// a new input may excite far more than the record's did, and an error grows with the response.
-func spread(verdicts []Verdict, good []int, from int, chosen Verdict) float64 {
+// comparison is a chosen model among others.
+type comparison struct {
+	verdicts []Verdict
+	chosen   int
+	good     []int // those that are as credible as the chosen one
+	// scale is the size of the chosen model's response. A new input may excite far more than the record's did,
+	// and an error grows with the response.
+	scale float64
+}
+
+func newComparison(verdicts []Verdict, chosen int) comparison {
+	return comparison{verdicts, chosen, credible(verdicts, verdicts[chosen]), max(1, rms(verdicts[chosen].response))}
+}
+
+// spread returns the typical distance from one of the good models to the others.
+func (p comparison) spread(from int) float64 {
 	var distances []float64
-	for _, other := range good {
+	for _, other := range p.good {
 		if other != from {
-			distances = append(distances, distance(verdicts[from].response, verdicts[other].response))
+			distances = append(distances, distance(p.verdicts[from].response, p.verdicts[other].response))
 		}
 	}
-	return series.Median(distances) / max(1, rms(chosen.response))
+	return series.Median(distances) / p.scale
 }
 
 // credibleRatio is the ratio of held-out errors up to which two models are about equally credible.

@@ -5,13 +5,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
-	"github.com/fcpd-go/fcpd/internal/simulator"
 )
 
 // A pilot model takes as long as a small fit. The tests here spare it a record on which it could find nothing.
@@ -89,16 +87,13 @@ func mayDrift(r *criterion.Record) bool {
 	const margin = 0.5 // half of the least drift that is worth a finding
 	head := r.Head(pilotRows)
 	rows := float64(head.LongestRows())
-	hasTrend := func(x []float64, s simulator.Signal) bool {
-		time := floats.Span(make([]float64, len(x)), 1, float64(len(x)))
-		_, slope := stat.LinearRegression(time, x, nil, false)
-		return math.Abs(slope)*rows > margin*leastDrift*s.Std
-	}
 	signals := slices.Concat(r.Inputs, r.Outputs)
 	for i := range r.Spans {
 		e := r.Fitted(i)
 		for n, x := range slices.Concat(e.U, e.Y) {
-			if len(x) > 1 && hasTrend(x, signals[n]) {
+			var line series.Line
+			line.Add(x, nil)
+			if math.Abs(line.Slope())*rows > margin*leastDrift*signals[n].Std {
 				return true
 			}
 		}

@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -28,7 +27,7 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 	}
 	linear := p.withTrend(ctx, p.linear)
 	if !fades(p.head, linear) {
-		linear = p.withoutSlowState(ctx, linear)
+		linear = p.refitIfDriftTookAState(ctx, linear)
 	}
 	if linear.Trend == nil || !forced && !p.suggests(linear) {
 		return
@@ -48,9 +47,9 @@ func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candi
 	}))
 }
 
-// withoutSlowState fits again, from the outputs less their regression lines: the given fit may have spent a slow state
-// on the drift, and tuning does not give that back. If the new fit does not fade either, the state is the plant's.
-func (p *pilot) withoutSlowState(ctx context.Context, given tune.Candidate) tune.Candidate {
+// refitIfDriftTookAState fits again, from the outputs less their regression lines: tuning does not give back a slow state
+// that the given fit has spent on the drift. If the new fit does not fade either, the state is the plant's.
+func (p *pilot) refitIfDriftTookAState(ctx context.Context, given tune.Candidate) tune.Candidate {
 	slopes := outputSlopes(p.head)
 	fits := linearFits(ctx, p.head.Detrended(slopes), p.Model.Delays)
 	if len(fits) == 0 {
@@ -69,15 +68,11 @@ func (p *pilot) withoutSlowState(ctx context.Context, given tune.Candidate) tune
 func outputSlopes(r *criterion.Record) []float64 {
 	slopes := make([]float64, len(r.Outputs))
 	for j := range slopes {
-		var times, values, weights []float64
+		var line series.Line
 		for e, span := range r.Spans {
-			for k := range span.End {
-				times = append(times, r.Time(e, k))
-			}
-			values = append(values, r.Fitted(e).Y[j]...)
-			weights = append(weights, span.Weights[j][:span.End]...)
+			line.Add(r.Fitted(e).Y[j], span.Weights[j])
 		}
-		_, slopes[j] = stat.LinearRegression(times, values, weights, false)
+		slopes[j] = line.Slope()
 	}
 	return slopes
 }

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
@@ -99,7 +98,7 @@ func sinesOf(r *criterion.Record, i, most int, share float64) int {
 		// Windows over the whole experiment, so that a sweep or a late step shows.
 		windows := 2 * (span.End + length - 1) / length
 		for w := range windows {
-			x := centred(slices.Clone(u[w*(span.End-length)/(windows-1):][:length]))
+			x := series.Centred(u[w*(span.End-length)/(windows-1):][:length])
 			for bin, c := range transform.Coefficients(nil, hann.Transform(x)) {
 				power[bin] += real(c)*real(c) + imag(c)*imag(c)
 			}
@@ -124,24 +123,17 @@ func rampFindings(r *criterion.Record) []datasets.Finding {
 	const offLine = 0.01 // of an input's spread; that of a staircase of 100 steps
 	var findings []datasets.Finding
 	for i, name := range r.Data.Inputs {
-		var times, values []float64
+		var line series.Line
 		for _, e := range r.Data.Experiments {
-			times = append(times, centred(floats.Span(make([]float64, e.Len()), 1, float64(e.Len())))...)
-			values = append(values, centred(slices.Clone(e.U[i]))...)
+			line.Add(e.U[i], nil)
 		}
-		if correlation := stat.Correlation(times, values, nil); 1-correlation*correlation < offLine*offLine {
+		if line.Unexplained() < offLine*offLine {
 			findings = append(findings, datasets.Finding{Kind: datasets.FindingExcitation, Signal: name, Message: fmt.Sprintf(
 				"the input %s excites too little: it is only a ramp, on which a lag looks like an offset, "+
 					"so the model holds only for such ramps; measure again with steps, noise or a multisine", name)})
 		}
 	}
 	return findings
-}
-
-// centred takes the mean out of x, in place.
-func centred(x []float64) []float64 {
-	floats.AddConst(-stat.Mean(x, nil), x)
-	return x
 }
 
 const leastLevelRows = 100

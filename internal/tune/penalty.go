@@ -154,17 +154,14 @@ func (p *problem) statePrior(noise float64) []penalty {
 	return penalties
 }
 
-// trendPrior draws a fitted trend to the record's. A slow pole makes any ramp from a constant, so beside one the two
-// would otherwise grow without bound, and cancel.
+// trendPrior draws a fitted trend to zero, and so the whole drift to what has been taken out of the record. A slow pole
+// makes any ramp from a constant, so beside one the two would otherwise grow without bound, and cancel.
 func (p *problem) trendPrior(noise float64) []penalty {
 	const usualChange = 0.3 // over an experiment, in standard deviations of the output
-	if p.assembler.layout.Spare == 1 {
-		return nil
-	}
 	var penalties []penalty
-	for j, output := range p.record.Outputs {
-		weight := noise * float64(p.record.LongestRows()) / (usualChange * output.Std)
-		penalties = append(penalties, penalty{index: []int{p.assembler.ownFirst[j+1] - 1}, weights: []float64{weight}})
+	for j, unknown := range p.trends {
+		weight := noise * float64(p.record.LongestRows()) / (usualChange * p.record.Outputs[j].Std)
+		penalties = append(penalties, penalty{index: []int{unknown}, weights: []float64{weight}})
 	}
 	return penalties
 }

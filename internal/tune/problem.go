@@ -25,6 +25,8 @@ type problem struct {
 	// free lists the parameters among the unknowns, and numbers gives their places.
 	free    []form.Parameter
 	numbers map[form.Name]int
+	// trends has the place of each output's trend, if those are fitted.
+	trends []int
 
 	penalties      []penalty
 	current, trial point
@@ -56,6 +58,7 @@ func newProblem(ctx context.Context, r *criterion.Record, c Candidate, trend boo
 	for j, own := range layout.Own {
 		p.addParameters(own)
 		if trend {
+			p.trends = append(p.trends, len(p.cells))
 			p.cells = append(p.cells, &p.work.Trend[j])
 		}
 	}

@@ -3,17 +3,16 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/plotter"
+
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 )
 
 // standardized returns x with zero mean and unit norm. A constant gives NaN, which is not drawn.
 func standardized(x []float64) []float64 {
-	x = slices.Clone(x)
-	floats.AddConst(-stat.Mean(x, nil), x)
+	x = series.Centred(x)
 	floats.Scale(1/math.Sqrt(floats.Dot(x, x)), x)
 	return x
 }

@@ -5,6 +5,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Bridge replaces each run of NaN by the line between its neighbours, or at an end by
@@ -148,3 +151,47 @@ func Integers(first, end int) []int {
 	}
 	return list
 }
+
+// Centred returns a copy of x less its mean.
+func Centred(x []float64) []float64 {
+	x = slices.Clone(x)
+	floats.AddConst(-stat.Mean(x, nil), x)
+	return x
+}
+
+// Line holds the sums of a regression on time. Series that share a slope add theirs up, each with a level of its own.
+type Line struct{ timeSquares, products, squares float64 }
+
+// Add takes in a series with one value a sample. Nil weights are all 1.
+func (l *Line) Add(x, weights []float64) {
+	weight := func(k int) float64 {
+		if weights == nil {
+			return 1
+		}
+		return weights[k]
+	}
+	var total, times, values float64
+	for k, v := range x {
+		total += weight(k)
+		times += weight(k) * float64(k)
+		values += weight(k) * v
+	}
+	for k := 0; k < len(x) && total > 0; k++ {
+		time := float64(k) - times/total
+		value := x[k] - values/total
+		l.timeSquares += weight(k) * time * time
+		l.products += weight(k) * time * value
+		l.squares += weight(k) * value * value
+	}
+}
+
+// Slope returns the change from one sample to the next. It is zero if no series has two samples.
+func (l *Line) Slope() float64 {
+	if l.timeSquares == 0 {
+		return 0
+	}
+	return l.products / l.timeSquares
+}
+
+// Unexplained returns the share of the variance that the line leaves. It is NaN for constants.
+func (l *Line) Unexplained() float64 { return 1 - l.Slope()*l.products/l.squares }

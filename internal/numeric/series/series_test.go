@@ -91,3 +91,23 @@ func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
 		assert.Equal(t, given, x)
 	})
 }
+
+func TestCentredLeavesItsArgument(t *testing.T) {
+	x := []float64{1, 2, 6}
+	assert.Equal(t, []float64{-2, -1, 3}, series.Centred(x))
+	assert.Equal(t, []float64{1, 2, 6}, x)
+}
+
+func TestSeriesShareTheSlopeOfALineAndNotItsLevel(t *testing.T) {
+	var line series.Line
+	assert.Zero(t, line.Slope())
+	line.Add([]float64{1, 3, 5}, nil)
+	line.Add([]float64{100, 102, -50, 106}, []float64{1, 1, 0, 1})
+	line.Add([]float64{7, 0}, []float64{0, 0})
+	assert.InDelta(t, 2, line.Slope(), 1e-12)
+	assert.InDelta(t, 0, line.Unexplained(), 1e-12)
+
+	var zigzag series.Line
+	zigzag.Add([]float64{0, 2, 1}, nil)
+	assert.InDelta(t, 0.75, zigzag.Unexplained(), 1e-12)
+}
