@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
@@ -43,6 +44,17 @@ func TestTuneKeepsAnIntegratorExact(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, complex(1, 0), res.Model.Poles()[0])
 	assert.Less(t, res.After, res.Before)
+}
+
+// The screening's model is too coarse to find the drift exactly, and tuning must not take the credit for that.
+func TestTuneScoresTheGivenModelUnderTheTrendOfItsResult(t *testing.T) {
+	plant := testplant.Typed("y(k) = 0.9*y(k-1) + 0.1*u(k) + 0.2*u(k)*u(k-9)")
+	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 1, 1)
+	y := data.Experiments[0].Y[0]
+	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true)})
+	require.NoError(t, err)
+	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
 }
 
 func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {

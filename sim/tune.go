@@ -45,6 +45,7 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 	}
 	c := tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, given)), s.Settings)
 	r, c := s.RefitCriterion(ctx, c)
+	given = tune.Start(r, m) // under the same trend and noise filter, or their refit would pass for a gain
 	improved := c.Error < given.Error
 	if !improved {
 		c = given
