@@ -99,7 +99,7 @@ func TestOptionsShapeTheResult(t *testing.T) {
 func TestDivergingModelIsRecovered(t *testing.T) {
 	t.Parallel()
 	res := decoupled(t, testplant.Typed(lagged+" + 0.6*y(k-1)^3"), noisy(testplant.Typed(lagged), 2000), decouple.Options{Branches: 2})
-	assert.Contains(t, res.Warnings[0], "the given model diverges")
+	assert.Contains(t, res.Warnings[0], "the model that is decoupled diverges")
 	assert.Less(t, float64(res.HeldOutError), 1.0)
 }
 

@@ -50,7 +50,8 @@ func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Sca
 	sc.visited = sc.source
 	if sc.source.Diverged() {
 		sc.visited = tune.Recover(s.Record, sc.source)
-		sc.warnings = []string{"the given model diverges on this data; the operating points come from a shrunk copy of it"}
+		sc.warnings = []string{"the model that is decoupled diverges on this data; " +
+			"the operating points come from a shrunk copy of it"}
 	}
 	if sc.visited.Diverged() {
 		return nil, errors.New("the model diverges on this data however it is shrunk; " +

@@ -65,7 +65,10 @@ func (s *Search) stability(v judge.Verdict) []string {
 func blowsUp(v judge.Verdict) bool { return v.Fragile && !v.Model.Bounded() }
 
 func (s *Search) linearStability(m *model.Model) []string {
-	if warning := s.slowPoleWarning(m); warning != nil || !grows(m) || s.Record.Unstable {
+	if s.Record.Unstable {
+		return nil
+	}
+	if warning := s.slowPoleWarning(m); warning != nil || !grows(m) {
 		return warning
 	}
 	return []string{fmt.Sprintf("the linear model is unstable, with a pole of size %.7g, so a long enough simulation "+
@@ -75,10 +78,10 @@ func (s *Search) linearStability(m *model.Model) []string {
 // grows reports whether the linear part of a model has a pole outside the unit circle.
 func grows(m *model.Model) bool { return simulator.Growth(m, 1) > 1+poleRounding }
 
-// slowPoleWarning advises an integrator if a linear model has a pole that the record cannot tell from one.
-func (s *Search) slowPoleWarning(linear *model.Model) []string {
-	poles := linear.Poles()
-	if len(poles) == 0 || form.Integrators(linear) != nil || s.Record.Unstable {
+// slowPoleWarning advises an integrator if a model's linear part has a pole that the record cannot tell from one.
+func (s *Search) slowPoleWarning(m *model.Model) []string {
+	poles := m.Poles()
+	if len(poles) == 0 || form.Integrators(m) != nil {
 		return nil
 	}
 	size, angle := cmplx.Polar(poles[0])
@@ -101,9 +104,13 @@ func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []
 	if linear == nil || simulator.IsLinear(result.Model) || s.Record.Unstable {
 		return nil
 	}
-	if blowsUp(result) || simulator.Growth(linear, s.Record.LongestRows()) <= grown {
-		return s.slowPoleWarning(linear)
+	if !blowsUp(result) && simulator.Growth(linear, s.Record.LongestRows()) > grown {
+		return []string{"the nonlinear terms were added to a linear model that is unstable; if the plant is so too, " +
+			"they may only tame it, and the model is then wrong beyond the range of the record"}
 	}
-	return []string{"a linear model of this record is unstable; if the plant is so too, the nonlinear terms may " +
-		"only tame it, and the model is then wrong beyond the range of the record"}
+	// Both must have the pole. The linear model's may only mimic a curve, and a curve may damp that of the result.
+	if s.slowPoleWarning(linear) == nil {
+		return nil
+	}
+	return s.slowPoleWarning(result.Model)
 }

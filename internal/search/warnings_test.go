@@ -31,13 +31,20 @@ func TestCurvesOnAnUnstableLinearModelAreWarnedOfUnlessTheyBlowUp(t *testing.T) 
 
 func TestCurvesOnASlowPoleGetTheAdviceOfAnIntegrator(t *testing.T) {
 	_, s := begin(t, noisyLag(), fitting.Tuning{})
-	curved := judge.Verdict{Candidate: tune.Candidate{Model: withBranch(1, model.OutsideHold)}}
+	warningsFor := func(linearPole, ownPole string) []string {
+		linear := testplant.Typed("y(k) = " + linearPole + "*y(k-1) + u(k)")
+		curved := testplant.Typed("y(k) = " + ownPole + "*y(k-1) + u(k) - 0.1*y(k-1)^3")
+		return search.LinearPartWarning(s, linear, judge.Verdict{Candidate: tune.Candidate{Model: curved}})
+	}
 	for pole, blowsUp := range map[string]bool{"0.9994": false, "1.000000001": false, "1.0006": true} {
-		warnings := search.LinearPartWarning(s, testplant.Typed("y(k) = "+pole+"*y(k-1) + u(k)"), curved)
+		warnings := warningsFor("0.9997", pole)
 		require.Len(t, warnings, 1, pole)
 		assert.Contains(t, warnings[0], "--integrator")
 		assert.Equal(t, blowsUp, strings.Contains(warnings[0], "blows up"), pole)
 	}
+	assert.Contains(t, warningsFor("0.9997", "0.9994")[0], "size 0.9994 ", "the pole is the one that the user sees")
+	assert.Empty(t, warningsFor("0.9997", "0.9"), "the result has no such pole")
+	assert.Empty(t, warningsFor("0.9", "0.9997"), "the curve damps it")
 }
 
 func TestAnUnstableLinearModelIsWarnedOfUnlessThePlantIsKnownToBeSo(t *testing.T) {

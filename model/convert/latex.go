@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fcpd-go/fcpd/internal/equation"
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -26,10 +27,10 @@ func writeLaTeX(w io.Writer, m *model.Model, digits int) error {
 		model.NARX:       "Its lags start from measured samples, or from zero.",
 		model.StateSpace: "Its states start from zero, or from an estimate.",
 	}[m.Kind]
-	_, err := fmt.Fprintf(w, "%% A %s model with %d parameters, "+
+	_, err := fmt.Fprintf(w, "%% A %s model with %s, "+
 		"exported by fcpd. %s\n%% Needs "+
 		"\\usepackage{amsmath}.\n{\\allowdisplaybreaks\n\\begin{align*}\n%s\n\\end{align*}}\n",
-		m.Kind, m.Parameters(), start, strings.Join(rows, " \\\\\n"))
+		m.Kind, plural.Parameters(m.Parameters()), start, strings.Join(rows, " \\\\\n"))
 	return err
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fcpd-go/fcpd/internal/plural"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -92,7 +93,7 @@ func (p *program) shift(result func(j int) string) (statements []statement) {
 }
 
 func (p *program) describe(m *model.Model) {
-	p.About = []string{fmt.Sprintf("A %s model with %d parameters, exported by fcpd.", m.Kind, m.Parameters())}
+	p.About = []string{fmt.Sprintf("A %s model with %s, exported by fcpd.", m.Kind, plural.Parameters(m.Parameters()))}
 	if m.SampleTime > 0 {
 		p.About = append(p.About, fmt.Sprintf("It holds at a sample time of %g s.", m.SampleTime))
 	}
