@@ -113,8 +113,10 @@ func (r *reduction) leadingScan() *search.Family {
 	return slices.MinFunc(r.those(isDecoupled, r.isSmallEnough), byMerit)
 }
 
+// scanSteps is about the number of tuning steps in a scan.
+const scanSteps = 1000
+
 // affordsScan reports whether the budget pays for another scan of models like a family's.
 func (r *reduction) affordsScan(like *search.Family) bool {
-	const steps = 1000
-	return r.affords(steps, like.Best.Model.Parameters())
+	return r.affords(scanSteps, like.Best.Model.Parameters())
 }

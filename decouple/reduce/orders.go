@@ -99,8 +99,9 @@ func lowerOrders(ctx context.Context, r *reduction) {
 		return
 	}
 	like := slices.MinFunc(scans, byMerit)
-	for states := min(like.Best.Model.States-1, start.DenseStates); states > 0; states-- {
-		if slices.ContainsFunc(scans, r.isSmallEnough) || !r.affordsScan(like) {
+	highest := min(like.Best.Model.States-1, start.DenseStates)
+	for states := highest; states > 0 && !slices.ContainsFunc(scans, r.isSmallEnough); states-- {
+		if !r.affords(scanSteps, r.goal.MaxParameters) { // a scan ends at about that size
 			return
 		}
 		linear := r.ofOrder(states, integrates(like))

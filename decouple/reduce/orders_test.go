@@ -51,6 +51,29 @@ func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T)
 	assert.Equal(t, 2, len(res.Tried)-len(slices.DeleteFunc(res.Tried, isTooLarge)), "the first two probes are the last")
 }
 
+func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
+	curved := make([]float64, len(u))
+	for k, v := range u {
+		curved[k] = v + 0.5*v*v
+	}
+	y := filtered("y(k) = 0.7*y(k-1) + 0.3*u(k-1)", curved)
+	floats.Add(y, filtered("y(k) = 0.5*y(k-1) - 0.8*y(k-2) + 0.1*u(k-1)", curved))
+	tooFewStates := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(1, false)
+		r.Run(ctx, linear)
+		oneBranch := intoSplines(linear)
+		oneBranch.options.Branches = 1
+		r.decouple(ctx, oneBranch)
+	}
+	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, tooFewStates, higherOrders)
+	assert.Equal(t, 3, res.Model.States)
+	for _, trial := range res.Tried {
+		assert.NotContains(t, trial.Description, "order 4, branches")
+	}
+}
+
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
 	t.Parallel()
 	const lags = "y(k) = 1.54*y(k-1) - 0.564*y(k-2) + 0.1*a(k-1) - 0.06*a(k-2) + 0.9*b(k-1) - 0.846*b(k-2)"
@@ -128,4 +151,29 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	assert.Equal(t, 2, res.Model.States)
 	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
 	assert.Contains(t, res.Tried[len(res.Tried)-1].Description, "order 2", "the first that is small enough is the last")
+}
+
+// scansBelowAnIntegrator returns the scans that follow one of order 2, which is too large, once so much work is spent.
+func scansBelowAnIntegrator(t *testing.T, spent int64) (later []*search.Family) {
+	plant := testplant.Typed("y(k) = y(k-1) + 0.1*u(k) + 0.03*u(k)^3")
+	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
+	lower := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(2, true)
+		r.Run(ctx, linear)
+		first := r.decouple(ctx, intoSplines(linear))
+		r.Settings.Work.Store(spent)
+		lowerOrders(ctx, r)
+		later = r.those(isDecoupled, not(among(first)))
+	}
+	_, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 14}, []stage{linearModels, lower})
+	require.NoError(t, err)
+	return later
+}
+
+func TestALowerOrderKeepsTheIntegratorAndStaysWithinTheWork(t *testing.T) {
+	t.Parallel()
+	later := scansBelowAnIntegrator(t, 0)
+	require.Len(t, later, 1)
+	assert.True(t, integrates(later[0]))
+	assert.Empty(t, scansBelowAnIntegrator(t, math.MaxInt64/2))
 }
