@@ -76,12 +76,12 @@ func TestPlantedFunctions(t *testing.T) {
 	}
 }
 
-// On these functions the start that leads on the first rung of λ ends in a local minimum.
-func TestBothOfTwoStartsGoDownTheLadder(t *testing.T) {
+// On these functions the two starts that lead on the first rung of λ end in a local minimum.
+func TestAllOfThreeStartsGoDownTheLadder(t *testing.T) {
 	t.Parallel()
-	for _, seed := range []uint64{1, 3, 16} {
+	for _, seed := range []uint64{1, 2, 16} {
 		planted := testplant.Static(testplant.Function(3, 1, 4, 5, seed))
-		_, e := onFreshPoints(t, planted, decouple.Options{Branches: 4, Starts: 2, Degree: 5})
+		_, e := onFreshPoints(t, planted, decouple.Options{Branches: 4, Starts: 3, Degree: 5})
 		assert.Less(t, e, 1e-6, seed)
 	}
 }

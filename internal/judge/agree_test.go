@@ -47,3 +47,30 @@ func TestAModelThatDriftsOrRunsAwayDoesNotMakeTheRecordUndetermined(t *testing.T
 	assert.False(t, undetermined("0.5", "0.9", true))
 	assert.False(t, undetermined("1", "0.9", false))
 }
+
+// withGains returns equally accurate models that differ only in their gain. The first has the best merit.
+func withGains(t *testing.T, j *judge.Judge, gains ...string) []judge.Verdict {
+	var verdicts []judge.Verdict
+	for i, gain := range gains {
+		v := untuned(t, j, testplant.Typed("y(k) = "+gain+"*u(k)")).WithPenalty(1 + 0.01*float64(i))
+		v.HeldOut = 0.01
+		verdicts = append(verdicts, v)
+	}
+	return verdicts
+}
+
+func TestADisagreementIsRelativeToALargeResponse(t *testing.T) {
+	j := judge.New(testplant.Prepared(testplant.Drive(testplant.Typed("y(k) = u(k)"), 500, 1, 1)), tune.Settings{}, judge.DefaultPolicy())
+	assert.InEpsilon(t, 0.1, j.Agree(withGains(t, j, "3", "3.3")).Spread, 0.01)
+	assert.InEpsilon(t, 0.1, j.Agree(withGains(t, j, "0.1", "0.2")).Spread, 0.1, "and otherwise to the outputs' spread")
+}
+
+// The same distance counts for both, so a vote would fall on the one with the lesser penalty, whatever its error.
+func TestOfTwoModelsThatDisagreeTheBetterStays(t *testing.T) {
+	j := judge.New(testplant.Prepared(testplant.Drive(testplant.Typed("y(k) = u(k)"), 500, 1, 1)), tune.Settings{}, judge.DefaultPolicy())
+	verdicts := withGains(t, j, "1", "1.5")
+	verdicts[1].HeldOut = 0.009
+	a := j.Agree(verdicts)
+	assert.True(t, a.Undetermined)
+	assert.Equal(t, 1, a.Chosen)
+}

@@ -50,13 +50,9 @@ func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candi
 // refitIfDriftTookAState fits again, from the outputs less their regression lines: tuning does not give back a slow state
 // that the given fit has spent on the drift. If the new fit does not fade either, the state is the plant's.
 func (p *pilot) refitIfDriftTookAState(ctx context.Context, given tune.Candidate) tune.Candidate {
-	slopes := outputSlopes(p.head)
-	fits := linearFits(ctx, p.head.Detrended(slopes), p.Model.Delays)
+	fits := linearFits(ctx, p.head.Detrended(outputSlopes(p.head)), p.Model.Delays)
 	if len(fits) == 0 {
 		return given
-	}
-	for i := range fits {
-		fits[i].Trend = slopes
 	}
 	if c := p.withTrend(ctx, fits); fades(p.head, c) {
 		return c
@@ -127,7 +123,7 @@ func (s *Result) driftFindings(m *model.Model) []datasets.Finding {
 	r := s.Record
 	var doubt string
 	if r.Trend != nil && simulator.Growth(m, r.LongestRows()) > simulator.Faded {
-		doubt = "; the model has a pole that does not fade, which makes ramps too, so both may be wrong"
+		doubt = "; its linear part has a pole that does not fade, which makes ramps too, so both may be wrong"
 	}
 	var findings []datasets.Finding
 	longest := r.Spans[r.Longest()]

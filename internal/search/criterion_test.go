@@ -11,6 +11,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // errorOfFit returns the error on a clean record, in percent, of the plant's structure fitted to some data.
@@ -55,11 +56,16 @@ func TestEveryTuningRunFitsTheTrendAlong(t *testing.T) {
 	assert.Less(t, c.Error, 0.012)
 }
 
-// The constant before the integrator makes a ramp, which a trend could cancel at any size.
+// The constant before each integrator makes a ramp, which a trend could cancel at any size. The units differ widely.
 func TestATrendBesideAnIntegratorStaysThatOfTheRecord(t *testing.T) {
-	plant := testplant.Typed("x(k+1) = x(k) + 0.1*u(k) + 0.002\ny(k) = x(k)")
-	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 2, 1), fitting.Tuning{Trend: new(true)})
-	tooSteep := testplant.Typed("x(k+1) = x(k) + 0.1*u(k) + 0.02\ny(k) = x(k)")
-	c := tune.Run(ctx, s.Record, tune.Start(s.Record, tooSteep), s.Settings)
-	assert.Less(t, math.Abs(c.Trend[0])*600, 0.05*s.Record.Outputs[0].Std)
+	const rows = 600
+	integrators := func(inflow string) *model.Model {
+		return testplant.Typed("a(k+1) = a(k) + 0.1*u(k) + " + inflow + "\nb(k+1) = b(k) - 0.1*u(k) + " + inflow +
+			"\nlarge(k) = 1000*a(k)\nsmall(k) = 0.001*b(k)")
+	}
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(integrators("0.002"), rows, 1, 1), 2, 1), fitting.Tuning{Trend: new(true)})
+	c := tune.Run(ctx, s.Record, tune.Start(s.Record, integrators("0.02")), s.Settings)
+	for j, output := range s.Record.Outputs {
+		assert.Less(t, math.Abs(c.Trend[j])*rows, 0.05*output.Std, j)
+	}
 }
