@@ -48,13 +48,14 @@ func TestTuneKeepsAnIntegratorExact(t *testing.T) {
 
 // The screening's model is too coarse to find the drift exactly, and tuning must not take the credit for that.
 func TestTuneScoresTheGivenModelUnderTheTrendOfItsResult(t *testing.T) {
-	plant := testplant.Typed("y(k) = 0.9*y(k-1) + 0.1*u(k) + 0.2*u(k)*u(k-9)")
+	plant := testplant.Typed("y(k) = 0.97*y(k-1) + 0.1*u(k) + 0.1*u(k)*u(k-9)")
 	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 1, 1)
 	y := data.Experiments[0].Y[0]
 	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true)})
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
+	assert.Less(t, float64(res.After), 1.1, "the noise is 1%, once the first lags are rid of the drift too")
 }
 
 func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {

@@ -34,6 +34,19 @@ func NewLayout(m *model.Model, free []form.Parameter, spare int) Layout {
 	return l
 }
 
+// OutputLag is an output, so many samples ago.
+type OutputLag struct{ Output, Lag int }
+
+// OutputLags lists the memory of a NARX model, in the order of its columns.
+func OutputLags(m *model.Model) []OutputLag {
+	var lags []OutputLag
+	w := newWiring(m)
+	for _, t := range w.memory() {
+		lags = append(lags, OutputLag{t.column - w.inputs, t.lag})
+	}
+	return lags
+}
+
 // Width returns the number of columns of an output.
 func (l *Layout) Width(output int) int {
 	return len(l.Shared) + l.Memory + len(l.Own[output]) + l.Spare

@@ -88,6 +88,9 @@ func (t *Trajectory) State(k int) []float64 {
 // Output returns output j at sample k.
 func (t *Trajectory) Output(j, k int) float64 { return t.frames[t.at(k)+t.inputs+t.states+j] }
 
+// SetOutput sets output j at a sample k before the start, where a NARX model reads its first lags.
+func (t *Trajectory) SetOutput(j, k int, y float64) { t.outputs(k)[j] = y }
+
 // Arguments returns the function's arguments p at sample k.
 func (t *Trajectory) Arguments(dst []float64, k int) []float64 {
 	dst = dst[:0]

@@ -88,14 +88,25 @@ func newRuns(r *criterion.Record, m *model.Model) []criterion.Run {
 	return runs
 }
 
+// begin gives a run the candidate's trend and initial state, and takes that trend out of the first lags.
+func begin(r *criterion.Record, c Candidate, run *criterion.Run) {
+	e := run.Experiment
+	run.Trend = slices.Clone(c.Trend) // the tuner's next trial overwrites the candidate's
+	copy(run.State(0), c.States[e])
+	for j, slope := range c.Trend {
+		for k, y := range r.Data.Experiments[e].Y[j][:run.Start] {
+			run.SetOutput(j, k, y-slope*r.Time(e, k))
+		}
+	}
+}
+
 // Runs returns the simulations of a candidate, each up to where it diverges.
 func Runs(r *criterion.Record, c Candidate) []criterion.Run {
 	program := simulator.Compile(c.Model)
 	runs := newRuns(r, c.Model)
 	for e := range runs {
 		run := &runs[e]
-		run.Trend = c.Trend
-		copy(run.State(0), c.States[e])
+		begin(r, c, run)
 		if !program.Advance(run.Trajectory, 0, func(int, int) bool { return false }) {
 			run.Trajectory, _ = program.From(new(r.Fitted(e)), run.Start, c.States[e]) // to find where
 		}
@@ -108,8 +119,7 @@ func cost(r *criterion.Record, program *simulator.Program, c Candidate, runs []c
 	var sum float64
 	for e := range runs {
 		run := &runs[e]
-		run.Trend = slices.Clone(c.Trend) // the tuner's next trial overwrites the candidate's
-		copy(run.State(0), c.States[e])
+		begin(r, c, run)
 		beyond := func(from, to int) bool { return to < run.Len && sum+r.Squares(*run, from, to) > bound }
 		if !program.Advance(run.Trajectory, r.Order(), beyond) {
 			return math.Inf(1)

@@ -85,6 +85,7 @@ func (p *problem) scores(size int) (plain, coloured *mat.SymDense) {
 	w.Reload()
 	for e, run := range p.current.runs {
 		w.Restart()
+		a.restart(e, run.Start)
 		for k := run.Start; k < r.Spans[e].End && (k%checkInterval != 0 || p.ctx.Err() == nil); k++ {
 			w.Step(run.Trajectory, k)
 			for j := range colours {
@@ -120,8 +121,10 @@ func (p *problem) spread(dst []float64, w *worker, s criterion.Sample) {
 	}
 	copy(dst, row[:shared])
 	copy(dst[a.ownFirst[s.Output]:a.ownFirst[s.Output+1]], row[shared+a.layout.Memory:])
-	if len(dst) > a.firstState(0) {
-		copy(dst[a.firstState(s.Experiment):], row[shared:][:a.states])
+	if first := a.firstInitial(s.Experiment); first < len(dst) {
+		for i, carry := range a.carry {
+			floats.AddScaled(dst[first:][:a.initials], row[shared+i], carry[shared:])
+		}
 	}
 	floats.Scale(p.record.Weight(s.Experiment, s.Output, s.Index), dst)
 }

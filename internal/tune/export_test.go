@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 )
@@ -35,3 +37,10 @@ func Workers(r *criterion.Record, c Candidate) int {
 
 // GramBytes exposes the estimate of a worker's memory.
 var GramBytes = gramBytes
+
+// ScatterGram exposes the JᵀJ that [Scatter] sums on its own, with a trend.
+func ScatterGram(r *criterion.Record, c Candidate) *mat.SymDense {
+	p := newProblem(context.Background(), r, c, true)
+	plain, _ := p.scores(len(p.cells))
+	return plain
+}

@@ -90,7 +90,7 @@ func (a *assembler) localStep(step []float64, experiment int, carry [][]float64)
 		return nil
 	}
 	shared := step[:len(a.layout.Shared)]
-	carried := slices.Concat(shared, step[a.firstState(experiment):][:a.states])
+	carried := slices.Concat(shared, step[a.firstInitial(experiment):][:a.initials])
 	memory := make([]float64, a.layout.Memory)
 	for i, row := range carry {
 		memory[i] = floats.Dot(row, carried)

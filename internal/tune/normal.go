@@ -33,18 +33,20 @@ const (
 //
 // With the memory at its start as extra columns, a stretch does not depend on the one before, so they run in parallel.
 type assembler struct {
-	record    *criterion.Record
-	model     *model.Model
-	layout    simulator.Layout
-	ownFirst  []int // number of each output's first own unknown, and last that of the first initial state
-	states    int
+	record   *criterion.Record
+	model    *model.Model
+	layout   simulator.Layout
+	ownFirst []int // number of each output's first own unknown, and last that of the first initial state
+	// initials counts the unknowns that set the memory at the start of an experiment: its initial state,
+	// or else the trends, which a NARX model has taken out of its first lags.
+	initials  int
 	stretches []stretch
 	workers   []*worker
 	// parts has the equations of the rows outside all folds, then those of each fold. The next stretch goes to normal.
 	parts  []lm.Normal
 	normal *lm.Normal
 	// carry is the derivative of the memory, at the start of the next stretch, in the shared parameters
-	// and this experiment's initial state. The rows of local and scratch are over the same unknowns.
+	// and this experiment's initials. The rows of local and scratch are over the same unknowns.
 	carry, next, local [][]float64
 	scratch            []float64
 	keepsRows          bool // of the Jacobian, in the stretches
@@ -53,8 +55,11 @@ type assembler struct {
 // newAssembler keeps the equations of each fold apart, if there are any.
 func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds [][]criterion.Stretch) *assembler {
 	split := r.Noise == nil && (l.Memory <= splitMemory || m.States > 0)
-	a := &assembler{record: r, model: m, states: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
-	if len(a.stretches) <= len(r.Spans) && folds == nil && m.States == 0 {
+	a := &assembler{record: r, model: m, initials: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
+	if m.States == 0 && l.Spare > 1 {
+		a.initials = len(m.Outputs)
+	}
+	if len(a.stretches) <= len(r.Spans) && folds == nil && a.initials == 0 {
 		l.Memory = 0
 	}
 	a.layout, a.ownFirst = l, []int{len(l.Shared)}
@@ -66,18 +71,18 @@ func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds
 	for range 1 + len(folds) {
 		a.parts = append(a.parts, a.newNormal())
 	}
-	width := len(l.Shared) + m.States
+	width := len(l.Shared) + a.initials
 	a.carry, a.next, a.local = linalg.Zeros(l.Memory, width), linalg.Zeros(l.Memory, width), linalg.Zeros(width, width)
 	a.scratch = make([]float64, width)
 	return a
 }
 
 func (a *assembler) newNormal() lm.Normal {
-	dense, experiments := a.firstState(0), len(a.record.Spans)
-	if experiments*a.states <= denseStates || dense == 0 {
-		return lm.NewNormal(dense + experiments*a.states)
+	dense, experiments, states := a.firstState(0), len(a.record.Spans), a.model.States
+	if experiments*states <= denseStates || dense == 0 {
+		return lm.NewNormal(dense + experiments*states)
 	}
-	return lm.NewNormal(dense, slices.Repeat([]int{a.states}, experiments)...)
+	return lm.NewNormal(dense, slices.Repeat([]int{states}, experiments)...)
 }
 
 // stretch is some samples, with the part of the equations that they go to.
@@ -124,7 +129,14 @@ func cutStretches(r *criterion.Record, start int, split bool, folds [][]criterio
 }
 
 func (a *assembler) firstState(experiment int) int {
-	return a.ownFirst[len(a.ownFirst)-1] + experiment*a.states
+	return a.ownFirst[len(a.ownFirst)-1] + experiment*a.model.States
+}
+
+func (a *assembler) firstInitial(experiment int) int {
+	if a.model.States == 0 {
+		return a.ownFirst[0] // the outputs of a NARX model have no unknown of their own but the trend
+	}
+	return a.firstState(experiment)
 }
 
 // assemble returns the equations for the model's present numbers. They are incomplete if the context has ended.
@@ -146,7 +158,7 @@ func (a *assembler) assemble(ctx context.Context, runs []criterion.Run) []lm.Nor
 			return
 		}
 		if s.From == runs[s.Experiment].Start {
-			a.restart()
+			a.restart(s.Experiment, s.From)
 		}
 		if len(a.parts) > 1 || a.keepsRows {
 			a.stretches[i].carry = linalg.Clone(a.carry)
@@ -168,12 +180,18 @@ func (a *assembler) worker(i int) *worker {
 	return a.workers[i]
 }
 
-// restart sets the carry for the start of an experiment.
-func (a *assembler) restart() {
-	for i, row := range a.carry {
+// restart sets the carry for the sample at which the simulation of an experiment starts.
+func (a *assembler) restart(experiment, start int) {
+	shared := len(a.layout.Shared)
+	for _, row := range a.carry {
 		clear(row)
-		if a.states > 0 {
-			row[len(a.layout.Shared)+i] = 1
+	}
+	for i := range a.model.States {
+		a.carry[i][shared+i] = 1
+	}
+	if a.model.States == 0 && a.initials > 0 {
+		for i, past := range simulator.OutputLags(a.model) {
+			a.carry[i][shared+past.Output] = -a.record.Time(experiment, start-past.Lag)
 		}
 	}
 }
@@ -201,7 +219,7 @@ func (a *assembler) fold(w *worker, experiment int) {
 
 // foldOwn adds the columns of an output's own unknowns, and that of the residual, which is the last.
 func (a *assembler) foldOwn(own *mat.Dense, output, experiment int) {
-	shared, state := len(a.layout.Shared), a.firstState(experiment)
+	shared, initial := len(a.layout.Shared), a.firstInitial(experiment)
 	width, columns := own.Dims()
 	first, residual := width-columns, columns-1
 	for column := range residual {
@@ -209,7 +227,10 @@ func (a *assembler) foldOwn(own *mat.Dense, output, experiment int) {
 		row := a.resolve(a.scratch, a.carry, func(i int) float64 { return own.At(i, column) })
 		a.normal.AddRow(unknown, 0, row[:shared])
 		for s, v := range row[shared:] {
-			a.normal.Add(unknown, state+s, v)
+			if initial+s == unknown {
+				v *= 2 // a trend acts directly and through the lags, and the two cross terms share an element
+			}
+			a.normal.Add(unknown, initial+s, v)
 		}
 		for other := range column + 1 {
 			a.normal.Add(unknown, a.ownFirst[output]+other, own.At(first+other, column))
@@ -223,7 +244,7 @@ func (a *assembler) foldRow(dst []float64, carry [][]float64, row func(column in
 	shared := len(a.layout.Shared)
 	resolved := a.resolve(a.scratch, carry, row)
 	floats.Add(dst[:shared], resolved[:shared])
-	floats.Add(dst[a.firstState(experiment):][:a.states], resolved[shared:])
+	floats.Add(dst[a.firstInitial(experiment):][:a.initials], resolved[shared:])
 	for i := range a.ownFirst[output+1] - a.ownFirst[output] {
 		dst[a.ownFirst[output]+i] += row(shared + a.layout.Memory + i)
 	}
@@ -231,7 +252,7 @@ func (a *assembler) foldRow(dst []float64, carry [][]float64, row func(column in
 
 // foldCommon adds aᵀa + EᵀT + TᵀE, with E = bᵀa + ½·bᵀb·T, for the rows [a b] and the carry T.
 func (a *assembler) foldCommon(gram *mat.SymDense, experiment int) {
-	shared, state, common := len(a.layout.Shared), a.firstState(experiment), gram.RawSymmetric()
+	shared, initial, common := len(a.layout.Shared), a.firstInitial(experiment), gram.RawSymmetric()
 	for i, row := range a.local {
 		clear(row[i:])
 		if i < shared {
@@ -254,13 +275,13 @@ func (a *assembler) foldCommon(gram *mat.SymDense, experiment int) {
 	}
 	dense := a.normal.JtJ.RawSymmetric()
 	for i, row := range a.local {
-		unknown := state + i - shared
+		unknown := initial + i - shared
 		if i < shared {
 			unknown = i
 			floats.Add(dense.Data[i*dense.Stride:][i:shared], row[i:shared])
 		}
 		for j := max(i, shared); j < len(row); j++ {
-			a.normal.Add(unknown, state+j-shared, row[j])
+			a.normal.Add(unknown, initial+j-shared, row[j])
 		}
 	}
 }

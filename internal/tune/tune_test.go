@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
@@ -115,6 +116,16 @@ func TestSensitivitiesFollowTheCriterion(t *testing.T) {
 		for _, r := range []*criterion.Record{r.Reserve(), filtered, filtered.InPieces(50, 10)} {
 			checkEquations(t, r, tune.Start(r, m), true)
 		}
+	}
+}
+
+func TestTheScatterRestsOnTheEquationsOfTuning(t *testing.T) {
+	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
+		form := testplant.Form{Kind: kind}
+		r := testplant.Prepared(testplant.Drive(form.Model(2), 200, 1, 1), testplant.Drive(form.Model(2), 100, 1, 2))
+		c := tune.Start(r, form.Model(1))
+		normal, _ := tune.Equations(r, c, true)
+		assert.True(t, mat.EqualApprox(normal.JtJ, tune.ScatterGram(r, c), 1e-9), kind)
 	}
 }
 
