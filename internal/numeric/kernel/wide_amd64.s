@@ -72,14 +72,15 @@ TEXT ·wideChain(SB), NOSPLIT, $0-144
 #define ADVANCE(bytes) ADDQ $bytes, DI; ADDQ $bytes, SI; ADDQ $bytes, R11; ADDQ $bytes, R12
 
 columns:
-	XORQ AX, AX
-	CMPQ CX, $8
-	JL   done
+	XORQ   AX, AX
+	CMPQ   CX, $8
+	JL     done
 	START(0, Z0)
-	JE   eight
+	VPXORQ Z1, Z1, Z1
+	JE     eight
 	START(64, Z1)
-	CMPQ CX, $32
-	JL   sixteen
+	CMPQ   CX, $32
+	JL     sixteen
 	START(128, Z2)
 	START(192, Z3)
 
@@ -117,14 +118,20 @@ storeSixteen:
 	SUBQ    $16, CX
 	JMP     columns
 
+	// The even and the odd terms have a sum each, as in AVX2, so that both round alike.
 eight:
 	CMPQ        AX, DX
 	JGE         storeEight
 	SOURCE
 	VFMADD231PD (BX), Z4, Z0
+	CMPQ        AX, DX
+	JGE         storeEight
+	SOURCE
+	VFMADD231PD (BX), Z4, Z1
 	JMP         eight
 
 storeEight:
+	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 
 done:
