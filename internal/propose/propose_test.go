@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
@@ -108,9 +109,16 @@ func TestALinearModelEndsInModalFormWithFewerParameters(t *testing.T) {
 	ctx, s := begin(t, testplant.Typed(plant), 800)
 	f := StateSpace{Degree: 1}.Linear(s)
 	s.Run(ctx, f)
-	sparse := &search.Family{Best: f.Best, Polishers: []search.Proposer{new(FewerParameters)}}
-	s.Complete(ctx, f, sparse)
-	assert.Less(t, f.Best.Model.Parameters(), sparse.Best.Model.Parameters(), "zeros alone do not get there")
+	dense := f.Best.Model.Parameters()
+	s.Complete(ctx, f)
+	m := f.Best.Model
+	assert.Less(t, m.Parameters(), dense)
+	require.Equal(t, 3, m.States)
+	jacobian := mat.NewDense(4, 4, nil)
+	m.Function.(*model.Polynomial).Jacobian(jacobian.RawMatrix().Data, make([]float64, 4))
+	a, diagonal := jacobian.Slice(0, 3, 0, 3), mat.NewDiagDense(3, nil)
+	diagonal.DiagFrom(a)
+	assert.True(t, mat.Equal(a, diagonal), "each state is one mode")
 }
 
 func TestTheOrderComesDownBetweenTheRungsOfTheLadder(t *testing.T) {
