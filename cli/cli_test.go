@@ -289,3 +289,16 @@ func TestErrorsOnTheFirstRowsHaveAFootnote(t *testing.T) {
 	assert.Regexp(t, `2%\*\s+\* On the first rows only`, table(true))
 	assert.NotContains(t, table(false), "*")
 }
+
+func TestScoresOnTheTrainingRowsSayThatTheyIncludeADrift(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rows := rowsOf(200, 2, 1, lag(1, straight))
+	const command = "reduce --data rig.csv -u u -y y --kind narx --dir d"
+	writeRows(t, "rig.csv", "u,y", "%g,%g", rows)
+	assert.Contains(t, done(t, command), "These errors are on the training rows;")
+	for k := range rows {
+		rows[k][1] += 0.005 * float64(k)
+	}
+	writeRows(t, "rig.csv", "u,y", "%g,%g", rows)
+	assert.Contains(t, done(t, command), "include the drift")
+}

@@ -153,6 +153,18 @@ func (c *reduction) run(ctx context.Context) error {
 	return c.finish(ctx, res, training, test)
 }
 
+// scoresNote says which rows the table of scores is about.
+func scoresNote(tested bool, findings []datasets.Finding) string {
+	if tested {
+		return "The test rows had no part in any choice."
+	}
+	rows := "the training rows"
+	if slices.ContainsFunc(findings, func(f datasets.Finding) bool { return f.Kind == datasets.FindingDrift }) {
+		rows += ", and include the drift, which the held-out error leaves out"
+	}
+	return "These errors are on " + rows + "; --test or --test-rows scores on others."
+}
+
 // finish writes the models and the report, and prints the result.
 func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, test *datasets.Data) error {
 	linear, coupled := report.Entry{Name: "linear", Model: res.Linear.Model}, report.Entry{Name: "coupled",
@@ -170,10 +182,7 @@ func (c *reduction) finish(ctx context.Context, res *reduce.Result, training, te
 		c.warn("the time limit ended the search, so this is the best model so far, " +
 			"and the commands to repeat it may find a better one")
 	}
-	notes := []string{c.verdict(res), "The test rows had no part in any choice."}
-	if test == training {
-		notes[1] = "These errors are on the training rows; --test or --test-rows scores on others."
-	}
+	notes := []string{c.verdict(res), scoresNote(test != training, res.Findings)}
 	// People read the reduced model against the one that it came from. Programs get the order of the files.
 	shown, o := []report.Entry{coupled, linear, decoupled}, sim.Options{Warmup: c.o.Warmup}
 	r, err := report.New(ctx, test,
