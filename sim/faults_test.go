@@ -47,7 +47,7 @@ func TestTuneKeepsAnIntegratorExact(t *testing.T) {
 }
 
 // The screening's model is too coarse to find the drift exactly, and tuning must not take the credit for that.
-func TestTuneScoresTheGivenModelUnderTheTrendOfItsResult(t *testing.T) {
+func TestTuneScoresTheGivenModelUnderATrendOfItsOwn(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.97*y(k-1) + 0.1*u(k) + 0.1*u(k)*u(k-9)")
 	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 1, 1)
 	y := data.Experiments[0].Y[0]
@@ -56,6 +56,19 @@ func TestTuneScoresTheGivenModelUnderTheTrendOfItsResult(t *testing.T) {
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
 	assert.Less(t, float64(res.After), 1.1, "the noise is 1%, once the first lags are rid of the drift too")
+}
+
+// The ridge makes a poor model, whose trend makes up for some of its error.
+func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
+	plant := testplant.Typed("x(k+1) = 0.99*x(k) + 0.1*u(k) + 0.03*u(k)^3\ny(k) = x(k)")
+	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 2, 1)
+	y := data.Experiments[0].Y[0]
+	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
+	require.NoError(t, err)
+	assert.Equal(t, plant, res.Model)
+	assert.InDelta(t, 2, float64(res.Before), 0.1, "the error is the noise")
+	assert.Equal(t, res.Before, res.After)
 }
 
 func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {

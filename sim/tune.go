@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -17,7 +18,7 @@ import (
 // TuneResult is a tuned model.
 type TuneResult struct {
 	Result
-	// Before and After are the errors on the fitted rows.
+	// Before and After are the errors on the fitted rows, each with the initial states and the drift that suit its model.
 	Before Percent `json:"before"`
 	After  Percent `json:"after"`
 }
@@ -38,17 +39,19 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 		return nil, err
 	}
 	progress.Stage(ctx, "tuning")
-	given := tune.Start(s.Record, m)
+	given := unchanged(ctx, s.Record, m, s.Settings)
 	warnings := simulator.Mismatches(m, data)
 	if given.Diverged() {
 		warnings = append(warnings, "the model diverged on this data, and was shrunk before tuning")
 	}
-	c := tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, given)), s.Settings)
+	c := tune.Candidate{Model: m, Held: form.Structure(m), States: given.States, Trend: given.Trend, Error: given.Error}
+	c = tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, c)), s.Settings)
 	r, c := s.RefitCriterion(ctx, c)
-	given = tune.Start(r, m) // under the same trend and noise filter, or their refit would pass for a gain
-	improved := c.Error < given.Error
+	before := unchanged(ctx, r, m, s.Settings).Error
+	improved := c.Error < before
 	if !improved {
-		c = given
+		r, c = s.RefitCriterion(ctx, given)
+		c.Held, before = form.Structure(m), c.Error
 		warnings = append(warnings, "tuning did not lower the error, so the model is unchanged")
 	}
 	if c.Diverged() {
@@ -65,7 +68,13 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 	if err != nil {
 		return nil, err
 	}
-	return &TuneResult{res, Percent(100 * given.Error), res.TrainingError}, nil
+	return &TuneResult{res, Percent(100 * before), res.TrainingError}, nil
+}
+
+// unchanged fits only a trend and the initial states for a model. Otherwise their fit would pass for a gain of tuning.
+func unchanged(ctx context.Context, r *criterion.Record, m *model.Model, settings tune.Settings) tune.Candidate {
+	c := tune.Candidate{Model: m, Held: form.Everything(m.Function)}
+	return tune.Run(ctx, r, tune.Score(r, c), settings)
 }
 
 func union(a, b []model.Range) []model.Range {

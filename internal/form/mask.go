@@ -52,6 +52,15 @@ func (m Mask) Clone() Mask {
 	return clone
 }
 
+// Everything returns the mask that holds all numbers of a function.
+func Everything(f model.Function) Mask {
+	held := Mask{}
+	for _, p := range Of(f).Numbers() {
+		held[p.Name] = true
+	}
+	return held
+}
+
 // Structure returns the mask of a model that comes without one: its zeros, and the 1 of each exact integrator.
 func Structure(m *model.Model) Mask {
 	f, held := Of(m.Function), Mask{}
