@@ -56,11 +56,17 @@ func (p *Program) From(e *datasets.Experiment, start int, state []float64) (*Tra
 			p.follow(t, k, nil, row(measured, e.Y, k))
 		}
 	}
-	if d, ok := p.advance(t, t.Start, t.Len); !ok {
-		t.Len = d.Sample
-		return t, &d
+	return t, p.Complete(t)
+}
+
+// Complete simulates a trajectory from its start, and cuts it where it diverges.
+func (p *Program) Complete(t *Trajectory) *Divergence {
+	d, ok := p.advance(t, t.Start, t.Len)
+	if ok {
+		return nil
 	}
-	return t, nil
+	t.Len = d.Sample
+	return &d
 }
 
 // Run runs the model as a user does: the outputs of the warm-up set its start, and no later one is read.

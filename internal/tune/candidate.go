@@ -108,7 +108,7 @@ func Runs(r *criterion.Record, c Candidate) []criterion.Run {
 		run := &runs[e]
 		begin(r, c, run)
 		if !program.Advance(run.Trajectory, 0, func(int, int) bool { return false }) {
-			run.Trajectory, _ = program.From(new(r.Fitted(e)), run.Start, c.States[e]) // to find where
+			program.Complete(run.Trajectory) // to find where
 		}
 	}
 	return runs

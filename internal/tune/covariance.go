@@ -109,7 +109,7 @@ func (p *problem) scores(size int) (plain, coloured *mat.SymDense) {
 func (p *problem) spread(dst []float64, w *worker, s criterion.Sample) {
 	a, row := p.assembler, w.Row(s.Output)
 	shared := len(a.layout.Shared)
-	if a.layout.Spare > 1 {
+	if fitsTrend(a.layout) {
 		row[a.layout.Width(s.Output)-2] = p.record.Time(s.Experiment, s.Index)
 	}
 	if w.filters != nil {

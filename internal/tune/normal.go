@@ -56,10 +56,11 @@ type assembler struct {
 func newAssembler(r *criterion.Record, m *model.Model, l simulator.Layout, folds [][]criterion.Stretch) *assembler {
 	split := r.Noise == nil && (l.Memory <= splitMemory || m.States > 0)
 	a := &assembler{record: r, model: m, initials: m.States, stretches: cutStretches(r, m.MaxLag(), split, folds)}
-	if m.States == 0 && l.Spare > 1 {
+	if m.States == 0 && fitsTrend(l) {
 		a.initials = len(m.Outputs)
 	}
-	if len(a.stretches) <= len(r.Spans) && folds == nil && a.initials == 0 {
+	isCut := slices.ContainsFunc(a.stretches, func(s stretch) bool { return s.From > m.MaxLag() })
+	if !isCut && folds == nil && a.initials == 0 {
 		l.Memory = 0
 	}
 	a.layout, a.ownFirst = l, []int{len(l.Shared)}
@@ -132,9 +133,10 @@ func (a *assembler) firstState(experiment int) int {
 	return a.ownFirst[len(a.ownFirst)-1] + experiment*a.model.States
 }
 
+// firstInitial returns the number of the first unknown that sets the memory at the start of an experiment.
 func (a *assembler) firstInitial(experiment int) int {
 	if a.model.States == 0 {
-		return a.ownFirst[0] // the outputs of a NARX model have no unknown of their own but the trend
+		return a.ownFirst[0] // without states, an output has no unknown of its own but the trend
 	}
 	return a.firstState(experiment)
 }

@@ -119,6 +119,21 @@ func TestSensitivitiesFollowTheCriterion(t *testing.T) {
 	}
 }
 
+func TestAnExperimentWithinTheLagsHidesNoCutInAnother(t *testing.T) {
+	m := testplant.Typed("y(k) = 0.99*y(k-1) + 0.1*u(k) + 0.02*u(k-20)^2")
+	other := testplant.Typed("y(k) = 0.98*y(k-1) + 0.1*u(k)")
+	r := testplant.Prepared(testplant.Drive(other, 2500, 1, 1), testplant.Drive(other, 14, 1, 2))
+	checkEquations(t, r, tune.Start(r, m), false)
+}
+
+func TestRunsStartFromLagsLessTheTrend(t *testing.T) {
+	m := testplant.Typed("y(k) = y(k-1)^2 + 0.001*u(k)")
+	r := testplant.Prepared(testplant.Drive(m, 200, 1, 1))
+	run := tune.Runs(r, tune.Score(r, tune.Candidate{Model: m, Trend: []float64{0.02}}))[0]
+	assert.InDelta(t, 2, run.Output(0, 0), 0.03, "the middle is 100 rows on")
+	assert.Less(t, run.Len, 10, "from there the model diverges")
+}
+
 func TestTheScatterRestsOnTheEquationsOfTuning(t *testing.T) {
 	for _, kind := range []model.Kind{model.NARX, model.StateSpace} {
 		form := testplant.Form{Kind: kind}

@@ -26,9 +26,12 @@ type worker struct {
 	filters []rowFilter
 }
 
+// fitsTrend reports whether the rows have a column for the time, beside that of the residual.
+func fitsTrend(l simulator.Layout) bool { return l.Spare > 1 }
+
 func newWorker(r *criterion.Record, m *model.Model, l simulator.Layout) *worker {
 	w := &worker{Sensitivity: simulator.NewSensitivity(m, l), record: r, layout: l}
-	apart := l.Spare > 1 || len(slices.Concat(l.Own...)) > 0
+	apart := fitsTrend(l) || len(slices.Concat(l.Own...)) > 0
 	var widths []int
 	for j := range l.Own {
 		width := l.Width(j)
@@ -63,7 +66,7 @@ func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
 		for j := range w.layout.Own {
 			row, last := w.Row(j), w.layout.Width(j)-1
 			row[last] = r.Residual(run, j, k)
-			if w.layout.Spare > 1 {
+			if fitsTrend(w.layout) {
 				row[last-1] = r.Time(e, k)
 			}
 			if w.filters != nil {
