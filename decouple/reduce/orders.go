@@ -101,7 +101,7 @@ func lowerOrders(ctx context.Context, r *reduction) {
 	like := slices.MinFunc(scans, byMerit)
 	highest := min(like.Best.Model.States-1, start.DenseStates)
 	for states := highest; states > 0 && !slices.ContainsFunc(scans, r.isSmallEnough); states-- {
-		if !r.affords(scanSteps, r.goal.MaxParameters) { // a scan ends at about that size
+		if !r.affords(scanSteps, r.goal.MaxParameters) { // the size that the scan is after
 			return
 		}
 		linear := r.ofOrder(states, integrates(like))

@@ -16,6 +16,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -153,15 +154,18 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	assert.Contains(t, res.Tried[len(res.Tried)-1].Description, "order 2", "the first that is small enough is the last")
 }
 
-// scansBelowAnIntegrator returns the scans that follow one of order 2, which is too large, once so much work is spent.
-func scansBelowAnIntegrator(t *testing.T, spent int64) (later []*search.Family) {
+// scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,
+// if the work that is left just pays for a scan with so many.
+func scansBelowAnIntegrator(t *testing.T, affordable int) (later []*search.Family) {
 	plant := testplant.Typed("y(k) = y(k-1) + 0.1*u(k) + 0.03*u(k)^3")
 	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
 	lower := func(ctx context.Context, r *reduction) {
 		linear := r.ofOrder(2, true)
 		r.Run(ctx, linear)
 		first := r.decouple(ctx, intoSplines(linear))
-		r.Settings.Work.Store(spent)
+		for r.Affords(scanSteps, affordable+1) {
+			r.Settings.Work.Add(tune.StepWork(r.Head, affordable))
+		}
 		lowerOrders(ctx, r)
 		later = r.those(isDecoupled, not(among(first)))
 	}
@@ -172,8 +176,8 @@ func scansBelowAnIntegrator(t *testing.T, spent int64) (later []*search.Family) 
 
 func TestALowerOrderKeepsTheIntegratorAndStaysWithinTheWork(t *testing.T) {
 	t.Parallel()
-	later := scansBelowAnIntegrator(t, 0)
+	later := scansBelowAnIntegrator(t, 14)
 	require.Len(t, later, 1)
 	assert.True(t, integrates(later[0]))
-	assert.Empty(t, scansBelowAnIntegrator(t, math.MaxInt64/2))
+	assert.Empty(t, scansBelowAnIntegrator(t, 13))
 }

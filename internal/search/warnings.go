@@ -78,6 +78,8 @@ func (s *Search) linearStability(m *model.Model) []string {
 // grows reports whether the linear part of a model has a pole outside the unit circle.
 func grows(m *model.Model) bool { return simulator.Growth(m, 1) > 1+poleRounding }
 
+const integratorAdvice = "if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact"
+
 // slowPoleWarning advises an integrator if a model's linear part has a pole that the record cannot tell from one.
 func (s *Search) slowPoleWarning(m *model.Model) []string {
 	poles := m.Poles()
@@ -94,8 +96,7 @@ func (s *Search) slowPoleWarning(m *model.Model) []string {
 	if size > 1+poleRounding {
 		effect += ", and a much longer one blows up"
 	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so %s; "+
-		"if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact", size, effect)}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so %s; %s", size, effect, integratorAdvice)}
 }
 
 // linearPartWarning warns of a result whose curves were added to a linear model that does not fade.
@@ -104,13 +105,19 @@ func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []
 	if linear == nil || simulator.IsLinear(result.Model) || s.Record.Unstable {
 		return nil
 	}
-	if !blowsUp(result) && simulator.Growth(linear, s.Record.LongestRows()) > grown {
+	isTamed := func(m *model.Model) bool {
+		return !blowsUp(result) && simulator.Growth(m, s.Record.LongestRows()) > grown
+	}
+	if isTamed(linear) {
 		return []string{"the nonlinear terms were added to a linear model that is unstable; if the plant is so too, " +
 			"they may only tame it, and the model is then wrong beyond the range of the record"}
 	}
 	// Both must have the pole. The linear model's may only mimic a curve, and a curve may damp that of the result.
 	if s.slowPoleWarning(linear) == nil {
 		return nil
+	}
+	if isTamed(result.Model) {
+		return []string{"the linear part is unstable, and the nonlinear terms may only tame it; " + integratorAdvice}
 	}
 	return s.slowPoleWarning(result.Model)
 }

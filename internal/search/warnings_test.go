@@ -43,6 +43,7 @@ func TestCurvesOnASlowPoleGetTheAdviceOfAnIntegrator(t *testing.T) {
 		assert.Equal(t, blowsUp, strings.Contains(warnings[0], "blows up"), pole)
 	}
 	assert.Contains(t, warningsFor("0.9997", "0.9994")[0], "size 0.9994 ", "the pole is the one that the user sees")
+	assert.Contains(t, warningsFor("0.9997", "1.05")[0], "may only tame it; if the plant has an integrator")
 	assert.Empty(t, warningsFor("0.9997", "0.9"), "the result has no such pole")
 	assert.Empty(t, warningsFor("0.9", "0.9997"), "the curve damps it")
 }
