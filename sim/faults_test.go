@@ -67,7 +67,7 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
 	require.NoError(t, err)
 	assert.Equal(t, plant, res.Model)
-	assert.InDelta(t, 2, float64(res.Before), 0.1, "the error is the noise")
+	assert.InDelta(t, 2.2, float64(res.Before), 0.1, "the error is the noise")
 	assert.Equal(t, res.Before, res.After)
 }
 

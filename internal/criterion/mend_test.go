@@ -69,3 +69,11 @@ func TestPiecesKeepEachSampleWithItsWeightAndItsTime(t *testing.T) {
 	}
 	assert.Equal(t, 100, k)
 }
+
+func TestNoTrendChangesTheUnitOfTheErrors(t *testing.T) {
+	y := testplant.Gaussian(testplant.Rand(1), 400, 1)
+	r := testplant.Prepared(testplant.Record(y, y))
+	right, wrong := r.Detrended([]float64{0}), r.Detrended([]float64{0.02})
+	assert.InEpsilon(t, r.Outputs[0].Std, right.Outputs[0].Std, 0.01)
+	assert.InEpsilon(t, right.Outputs[0].Std, wrong.Outputs[0].Std, 1e-9)
+}

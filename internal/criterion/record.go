@@ -27,7 +27,7 @@ const (
 type Record struct {
 	// Data has a value at every sample. Where the weight is zero that value is a guess, good for a start.
 	Data *datasets.Data
-	// Inputs and Outputs describe the samples that count.
+	// Inputs and Outputs describe the samples that count. Under a trend, the Std of an output is about its regression line.
 	Inputs, Outputs []simulator.Signal
 	// Spans has an entry for each experiment.
 	Spans []Span
@@ -147,24 +147,37 @@ func (r *Record) clone() *Record {
 }
 
 func (r *Record) measure() *Record {
-	inputs, outputs := make([][][]float64, len(r.Data.Inputs)), make([][][]float64, len(r.Data.Outputs))
-	for e, span := range r.Spans {
-		part := r.Measured(e, span.Rest, r.Data.Experiments[e].Len())
-		for i, u := range part.U {
-			inputs[i] = append(inputs[i], u)
-		}
-		for j, y := range part.Y {
-			outputs[j] = append(outputs[j], y)
-		}
+	r.Inputs, r.Outputs = r.signalsLess(nil)
+	if r.Trend == nil {
+		return r
 	}
-	r.Inputs, r.Outputs = nil, nil
-	for _, parts := range inputs {
-		r.Inputs = append(r.Inputs, simulator.Measure(parts...))
-	}
-	for _, parts := range outputs {
-		r.Outputs = append(r.Outputs, simulator.Measure(parts...))
+	// Errors are in units of the spread, so a wrong trend must not widen it.
+	_, aboutLines := r.signalsLess(r.Slopes())
+	for j, signal := range aboutLines {
+		r.Outputs[j].Std = signal.Std
 	}
 	return r
+}
+
+// signalsLess measures the signals, with a further drift taken out of the outputs. Nil is none.
+func (r *Record) signalsLess(slopes []float64) (inputs, outputs []simulator.Signal) {
+	u, y := make([][][]float64, len(r.Data.Inputs)), make([][][]float64, len(r.Data.Outputs))
+	for e, span := range r.Spans {
+		part := r.MeasuredWithoutDrift(slopes, e, span.Rest, r.Data.Experiments[e].Len())
+		for i := range u {
+			u[i] = append(u[i], part.U[i])
+		}
+		for j := range y {
+			y[j] = append(y[j], part.Y[j])
+		}
+	}
+	for _, parts := range u {
+		inputs = append(inputs, simulator.Measure(parts...))
+	}
+	for _, parts := range y {
+		outputs = append(outputs, simulator.Measure(parts...))
+	}
+	return inputs, outputs
 }
 
 // Measured returns some samples of experiment e, with NaN for the outputs that have no weight.

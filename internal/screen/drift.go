@@ -9,7 +9,6 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
-	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -50,7 +49,7 @@ func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candi
 // refitIfDriftTookAState fits again, from the outputs less their regression lines: tuning does not give back a slow state
 // that the given fit has spent on the drift. If the new fit does not fade either, the state is the plant's.
 func (p *pilot) refitIfDriftTookAState(ctx context.Context, given tune.Candidate) tune.Candidate {
-	fits := linearFits(ctx, p.head.Detrended(outputSlopes(p.head)), p.Model.Delays)
+	fits := linearFits(ctx, p.head.Detrended(p.head.Slopes()), p.Model.Delays)
 	if len(fits) == 0 {
 		return given
 	}
@@ -58,19 +57,6 @@ func (p *pilot) refitIfDriftTookAState(ctx context.Context, given tune.Candidate
 		return c
 	}
 	return given
-}
-
-// outputSlopes returns the slope of the line through each output, for each sample.
-func outputSlopes(r *criterion.Record) []float64 {
-	slopes := make([]float64, len(r.Outputs))
-	for j := range slopes {
-		var line series.Line
-		for e, span := range r.Spans {
-			line.Add(r.Fitted(e).Y[j], span.Weights[j])
-		}
-		slopes[j] = line.Slope()
-	}
-	return slopes
 }
 
 // leastDrift is the change over an experiment, in standard deviations of the output, that is worth a finding.
