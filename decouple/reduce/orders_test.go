@@ -157,6 +157,7 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 // scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,
 // if the work that is left just pays for a scan with so many.
 func scansBelowAnIntegrator(t *testing.T, affordable int) (later []*search.Family) {
+	t.Helper()
 	plant := testplant.Typed("y(k) = y(k-1) + 0.1*u(k) + 0.03*u(k)^3")
 	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
 	lower := func(ctx context.Context, r *reduction) {

@@ -50,6 +50,7 @@ func TestAModelThatDriftsOrRunsAwayDoesNotMakeTheRecordUndetermined(t *testing.T
 
 // withGains returns equally accurate models that differ only in their gain. The first has the best merit.
 func withGains(t *testing.T, j *judge.Judge, gains ...string) []judge.Verdict {
+	t.Helper()
 	var verdicts []judge.Verdict
 	for i, gain := range gains {
 		v := untuned(t, j, testplant.Typed("y(k) = "+gain+"*u(k)")).WithPenalty(1 + 0.01*float64(i))
