@@ -78,7 +78,14 @@ func (s *Search) linearStability(m *model.Model) []string {
 // grows reports whether the linear part of a model has a pole outside the unit circle.
 func grows(m *model.Model) bool { return simulator.Growth(m, 1) > 1+poleRounding }
 
-const integratorAdvice = "if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact"
+// slowPoleAdvice names the cures for a pole that does not fade.
+func (s *Search) slowPoleAdvice() string {
+	advice := "if the plant has an integrator, `fcpd fit statespace --integrator` makes it exact"
+	if s.screening.Trend == nil && s.Record.Trend == nil { // the screening may have taken a drift for this pole
+		advice += "; if a sensor drifts instead, say --trend linear"
+	}
+	return advice
+}
 
 // slowPoleWarning advises an integrator if a model's linear part has a pole that the record cannot tell from one.
 func (s *Search) slowPoleWarning(m *model.Model) []string {
@@ -96,7 +103,7 @@ func (s *Search) slowPoleWarning(m *model.Model) []string {
 	if size > 1+poleRounding {
 		effect += ", and a much longer one blows up"
 	}
-	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so %s; %s", size, effect, integratorAdvice)}
+	return []string{fmt.Sprintf("a pole of size %.6g does not fade within the record, so %s; %s", size, effect, s.slowPoleAdvice())}
 }
 
 // linearPartWarning warns of a result whose curves were added to a linear model that does not fade.
@@ -117,7 +124,7 @@ func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []
 		return nil
 	}
 	if isTamed(result.Model) {
-		return []string{"the linear part is unstable, and the nonlinear terms may only tame it; " + integratorAdvice}
+		return []string{"the linear part is unstable, and the nonlinear terms may only tame it; " + s.slowPoleAdvice()}
 	}
 	return s.slowPoleWarning(result.Model)
 }

@@ -48,6 +48,18 @@ func TestCurvesOnASlowPoleGetTheAdviceOfAnIntegrator(t *testing.T) {
 	assert.Empty(t, warningsFor("0.9", "0.9997"), "the curve damps it")
 }
 
+func TestASlowPoleGetsTheAdviceOfATrendUnlessTheUserHasDecided(t *testing.T) {
+	slow := testplant.Typed("y(k) = 0.9997*y(k-1) + u(k)")
+	curved := judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed("y(k) = 0.9997*y(k-1) + u(k) + u(k)^3")}}
+	warning := func(trend *bool) string {
+		_, s := begin(t, noisyLag(), fitting.Tuning{Trend: trend})
+		return strings.Join(search.LinearPartWarning(s, slow, curved), "\n")
+	}
+	assert.Contains(t, warning(nil), "--trend linear")
+	assert.Regexp(t, "makes it exact$", warning(new(false)))
+	assert.Regexp(t, "makes it exact$", warning(new(true)))
+}
+
 func TestAnUnstableLinearModelIsWarnedOfUnlessThePlantIsKnownToBeSo(t *testing.T) {
 	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
 	unstable := judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed("y(k) = 1.03*y(k-1) + u(k)")}}
