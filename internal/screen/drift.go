@@ -24,39 +24,44 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 		}
 		return
 	}
-	linear := p.withTrend(ctx, p.linear)
-	if !fades(p.head, linear) {
-		linear = p.refitIfDriftTookAState(ctx, linear)
-	}
-	if linear.Trend == nil || !forced && !p.suggests(linear) {
+	linear := p.driftingLinearFits(ctx)
+	if len(linear) == 0 || !forced && !slices.ContainsFunc(linear, p.suggests) {
 		return
 	}
-	drifting := p.withTerms(ctx, linear, trendTuning)
-	if forced || p.shows(ctx, drifting) {
+	// Which linear fit is the plant's shows only with the terms: beside an even curve the best one is often false.
+	drifting := mostEvident(p.head, parallel.Map(len(linear), func(i int) tune.Candidate {
+		return p.withTerms(ctx, linear[i], trendTuning)
+	}))
+	if forced || p.suggests(drifting) && p.shows(ctx, drifting) {
 		s.Record = r.Detrended(drifting.Trend)
 	}
 }
 
 var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning.Tolerance, Trend: true}
 
-// withTrend tunes some fits along with a trend, and returns the one with the least information criterion.
-func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) tune.Candidate {
-	return mostEvident(p.head, parallel.Map(len(fits), func(i int) tune.Candidate {
-		return tune.Run(ctx, p.head, fits[i], trendTuning)
-	}))
+// driftingLinearFits returns the best linear fit with a trend. If that one does not fade, it may have spent a state on
+// the drift, which tuning does not give back. It then comes with the fits that fade to the outputs less their regression lines.
+func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
+	best := mostEvident(p.head, p.withTrend(ctx, p.linear))
+	if best.Trend == nil {
+		return nil
+	}
+	fits := []tune.Candidate{best}
+	if fades(p.head, best) {
+		return fits
+	}
+	level := p.head.Detrended(p.head.Slopes())
+	for _, c := range p.withTrend(ctx, linearFits(ctx, level, p.Model.Delays)) {
+		if fades(p.head, c) {
+			fits = append(fits, c)
+		}
+	}
+	return fits
 }
 
-// refitIfDriftTookAState fits again, from the outputs less their regression lines: tuning does not give back a slow state
-// that the given fit has spent on the drift. If the new fit does not fade either, the state is the plant's.
-func (p *pilot) refitIfDriftTookAState(ctx context.Context, given tune.Candidate) tune.Candidate {
-	fits := linearFits(ctx, p.head.Detrended(p.head.Slopes()), p.Model.Delays)
-	if len(fits) == 0 {
-		return given
-	}
-	if c := p.withTrend(ctx, fits); fades(p.head, c) {
-		return c
-	}
-	return given
+// withTrend tunes some fits along with a trend.
+func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) []tune.Candidate {
+	return parallel.Map(len(fits), func(i int) tune.Candidate { return tune.Run(ctx, p.head, fits[i], trendTuning) })
 }
 
 // leastDrift is the change over an experiment, in standard deviations of the output, that is worth a finding.

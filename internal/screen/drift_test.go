@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/screen"
@@ -96,6 +97,46 @@ func TestALargeDriftIsFoundBehindACurve(t *testing.T) {
 		require.Len(t, res.Record.Trend, 1, seed)
 		assert.InEpsilon(t, 2.0/lagRows, res.Record.Trend[0], 0.1)
 	}
+}
+
+// evenCurveRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + 0.25·u(k)²), with 1% of noise and a drift.
+func evenCurveRecord(pole, drift float64, seed uint64) *datasets.Data {
+	clean := simulated(testplant.Steps(lagRows, 8, seed), func(x *float64, u float64) float64 {
+		*x = pole**x + 0.1*(u+0.25*u*u)
+		return *x
+	})
+	data := testplant.Noisy(clean, 1, seed)
+	addDrift(data.Experiments[0].Y[0], drift)
+	return data
+}
+
+// The best linear fit mimics the curve with a pole that does not fade. The plant's own order wins only with the terms.
+func TestDriftIsFoundBesideASlowPoleAndAnEvenCurve(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{0, 2, 3} {
+		res := screened(t, evenCurveRecord(0.97, 1, seed), screen.Options{})
+		require.Len(t, res.Record.Trend, 1, seed)
+		assert.InEpsilon(t, 1.0/lagRows, res.Record.Trend[0], 0.02, seed)
+	}
+}
+
+// A linear fit with a trend fades here, but the plant does not, which shows once the fit has its terms.
+func TestTheRiseOfAVerySlowPlantIsNoDrift(t *testing.T) {
+	t.Parallel()
+	assert.Nil(t, screened(t, evenCurveRecord(0.993, 0, 7), screen.Options{}).Record.Trend)
+}
+
+func TestADriftBelowTheNoiseIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	trendOf := func(deviations float64) []float64 {
+		clean := testplant.Respond(testplant.Typed("y(k) = 0.8*y(k-1) + u(k)"), testplant.Steps(3000, 5, 1))
+		data := testplant.Noisy(clean, 20, 1)
+		y := data.Experiments[0].Y[0]
+		addDrift(y, deviations*stat.StdDev(y, nil))
+		return screened(t, data, screen.Options{}).Record.Trend
+	}
+	assert.Nil(t, trendOf(0.15))
+	assert.NotNil(t, trendOf(0.5))
 }
 
 func TestAForcedTrendLeavesAnIntegratorItsRamp(t *testing.T) {
