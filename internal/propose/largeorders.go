@@ -16,7 +16,7 @@ import (
 var ladder = []int{12, 16, 20, 24, 28, 32, 40, 48, 60, 80, limit.States}
 
 // largeOrders proposes linear models in modal form, up the ladder for as long as they pay.
-// It begins only if the error still fell at the last dense orders.
+// It begins only if the dense orders end before more states have stopped paying.
 type largeOrders struct {
 	*smallOrders
 	estimated int // orders of the ladder
@@ -28,7 +28,7 @@ func (p *largeOrders) Propose(ctx context.Context, s *search.Search, f *search.F
 	const patience = 2
 	const largeGain = 0.7 // a fit that is this much better still finds whole modes, and needs no verdict yet
 	useful, exact := lastUsefulOrder(f.Models)
-	if useful < start.DenseStates-1 || exact {
+	if useful+spareStates <= start.DenseStates || exact {
 		return nil
 	}
 	best := slices.MinFunc(f.Models, judge.ByMerit)

@@ -23,11 +23,14 @@ type smallOrders struct {
 	tried     int // the highest order so far
 }
 
+// spareStates is how far the search goes beyond the last useful order:
+// two states make a mode, and one may go to a slow pole first.
+const spareStates = 3
+
 func (p *smallOrders) Propose(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	const patience = 3 // two states make a mode, and one may go to a slow pole first
 	useful, exact := lastUsefulOrder(f.Models)
 	first := max(p.tried+1, p.States)
-	last := cmp.Or(p.States, min(useful+patience, start.DenseStates))
+	last := cmp.Or(p.States, min(useful+spareStates, start.DenseStates))
 	for last >= first && p.Check(s.Record, last) != nil {
 		last--
 	}
