@@ -67,8 +67,22 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
 	require.NoError(t, err)
 	assert.Equal(t, plant, res.Model)
-	assert.InDelta(t, 2.2, float64(res.Before), 0.1, "the error is the noise")
+	assert.InDelta(t, 2, float64(res.Before), 0.1, "the error is the noise")
 	assert.Equal(t, res.Before, res.After)
+	assert.Zero(t, res.Steps)
+}
+
+// An input that rises moves the output along a line, as the drift does. That part of the spread is the plant's.
+func TestErrorsUnderADriftAreRelativeToTheWholeResponse(t *testing.T) {
+	plant := testplant.Typed("y(k) = 0.8*y(k-1) + 0.2*u(k)")
+	u := testplant.Steps(600, 5, 1)
+	floats.Add(u, floats.Span(make([]float64, len(u)), 0, 10))
+	data := testplant.Noisy(testplant.Respond(plant, u), 1, 1)
+	y := data.Experiments[0].Y[0]
+	floats.Add(y, floats.Span(make([]float64, len(y)), -1, 1))
+	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true)})
+	require.NoError(t, err)
+	assert.InDelta(t, 1, float64(res.After), 0.1, "the error is the noise")
 }
 
 func TestMissingOutputsAreNamedAndNotScored(t *testing.T) {

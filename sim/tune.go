@@ -44,14 +44,13 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 	if given.Diverged() {
 		warnings = append(warnings, "the model diverged on this data, and was shrunk before tuning")
 	}
-	c := tune.Candidate{Model: m, Held: form.Structure(m), States: given.States, Trend: given.Trend, Error: given.Error}
-	c = tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, c)), s.Settings)
+	c := tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, given)), s.Settings)
 	r, c := s.RefitCriterion(ctx, c)
-	before := unchanged(ctx, r, m, s.Settings).Error
+	before := unchanged(ctx, r, m, s.Settings).Error // this record may have another noise filter
 	improved := c.Error < before
 	if !improved {
-		r, c = s.RefitCriterion(ctx, given)
-		c.Held, before = form.Structure(m), c.Error
+		r, c = search.MoveTrend(s.Record, given)
+		before = c.Error
 		warnings = append(warnings, "tuning did not lower the error, so the model is unchanged")
 	}
 	if c.Diverged() {
@@ -74,7 +73,8 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 // unchanged fits only a trend and the initial states for a model. Otherwise their fit would pass for a gain of tuning.
 func unchanged(ctx context.Context, r *criterion.Record, m *model.Model, settings tune.Settings) tune.Candidate {
 	c := tune.Candidate{Model: m, Held: form.Everything(m.Function)}
-	return tune.Run(ctx, r, tune.Score(r, c), settings)
+	c = tune.Run(ctx, r, tune.Score(r, c), settings)
+	return tune.Candidate{Model: m, Held: form.Structure(m), States: c.States, Trend: c.Trend, Error: c.Error}
 }
 
 func union(a, b []model.Range) []model.Range {

@@ -76,25 +76,14 @@ func (r *Record) WithNoise(noise [][]float64) *Record {
 func (r *Record) Detrended(slopes []float64) *Record {
 	c := *r
 	c.Trend = slices.Clone(slopes)
-	if r.Trend != nil {
+	if r.Trend == nil {
+		c.firstTrend = c.Trend
+	} else {
 		floats.Add(c.Trend, r.Trend)
 	}
 	return c.Replace(func(s Sample, y, weight float64) (float64, float64) {
 		return y - slopes[s.Output]*r.Time(s.Experiment, s.Index), weight
 	})
-}
-
-// Slopes returns the slope of the regression line through each output, for each sample.
-func (r *Record) Slopes() []float64 {
-	slopes := make([]float64, len(r.Data.Outputs))
-	for j := range slopes {
-		var line series.Line
-		for e, span := range r.Spans {
-			line.Add(r.Fitted(e).Y[j][span.Rest:], span.Weights[j][span.Rest:])
-		}
-		slopes[j] = line.Slope()
-	}
-	return slopes
 }
 
 // MeasuredWithoutDrift is [Record.Measured] with a further drift taken out of the outputs. Nil is none.

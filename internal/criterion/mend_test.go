@@ -30,7 +30,7 @@ func TestDetrendedKeepsTheLevelOfTheMiddleAndAddsUp(t *testing.T) {
 	r := testplant.Prepared(ramps(20)).Detrended([]float64{0.25}).Detrended([]float64{0.75})
 	assert.Equal(t, slices.Repeat([]float64{110}, 20), output(r))
 	assert.Equal(t, []float64{1}, r.Trend)
-	assert.Zero(t, r.Outputs[0].Std)
+	assert.Equal(t, 110.0, r.Outputs[0].Mean)
 }
 
 func TestRowsOfRestLeadAnExperimentAndAreNotMeasuredRows(t *testing.T) {
@@ -70,10 +70,12 @@ func TestPiecesKeepEachSampleWithItsWeightAndItsTime(t *testing.T) {
 	assert.Equal(t, 100, k)
 }
 
-func TestNoTrendChangesTheUnitOfTheErrors(t *testing.T) {
-	y := testplant.Gaussian(testplant.Rand(1), 400, 1)
-	r := testplant.Prepared(testplant.Record(y, y))
-	right, wrong := r.Detrended([]float64{0}), r.Detrended([]float64{0.02})
-	assert.InEpsilon(t, r.Outputs[0].Std, right.Outputs[0].Std, 0.01)
-	assert.InEpsilon(t, right.Outputs[0].Std, wrong.Outputs[0].Std, 1e-9)
+func TestOnlyTheFirstTrendChangesTheUnitOfTheErrors(t *testing.T) {
+	r := testplant.Prepared(ramps(400))
+	spread := r.Outputs[0].Std
+	first := r.Detrended([]float64{0.25})
+	assert.InEpsilon(t, 0.75*spread, first.Outputs[0].Std, 1e-9, "the rest of the ramp is the plant's")
+	wrong := first.Detrended([]float64{5})
+	assert.InEpsilon(t, first.Outputs[0].Std, wrong.Outputs[0].Std, 1e-9)
+	assert.InEpsilon(t, first.Head(100).Outputs[0].Std, wrong.Head(100).Outputs[0].Std, 1e-9)
 }

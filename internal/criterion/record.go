@@ -27,7 +27,7 @@ const (
 type Record struct {
 	// Data has a value at every sample. Where the weight is zero that value is a guess, good for a start.
 	Data *datasets.Data
-	// Inputs and Outputs describe the samples that count. Under a trend, the Std of an output is about its regression line.
+	// Inputs and Outputs describe the samples that count.
 	Inputs, Outputs []simulator.Signal
 	// Spans has an entry for each experiment.
 	Spans []Span
@@ -35,6 +35,9 @@ type Record struct {
 	Noise [][]float64
 	// Trend is the drift of each output for each sample, which has been taken out of Data. Nil is none.
 	Trend []float64
+	// firstTrend is what Trend was before models added theirs. It sets the Std of the outputs, which is the unit of errors:
+	// a model must not gain from a wrong trend that widens the spread.
+	firstTrend []float64
 	// Feedback says that the inputs react to the outputs, and Unstable that the plant needs that.
 	Feedback, Unstable bool
 }
@@ -148,12 +151,12 @@ func (r *Record) clone() *Record {
 
 func (r *Record) measure() *Record {
 	r.Inputs, r.Outputs = r.signalsLess(nil)
-	if r.Trend == nil {
+	if slices.Equal(r.Trend, r.firstTrend) {
 		return r
 	}
-	// Errors are in units of the spread, so a wrong trend must not widen it.
-	_, aboutLines := r.signalsLess(r.Slopes())
-	for j, signal := range aboutLines {
+	backToFirst := floats.SubTo(make([]float64, len(r.Trend)), r.firstTrend, r.Trend)
+	_, underFirst := r.signalsLess(backToFirst)
+	for j, signal := range underFirst {
 		r.Outputs[j].Std = signal.Std
 	}
 	return r

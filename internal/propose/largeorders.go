@@ -16,7 +16,7 @@ import (
 var ladder = []int{12, 16, 20, 24, 28, 32, 40, 48, 60, 80, limit.States}
 
 // largeOrders proposes linear models in modal form, up the ladder for as long as they pay.
-// It begins only if the dense orders end before more states have stopped paying.
+// It begins only if the last useful order plus [spareStates] lies above the dense orders.
 type largeOrders struct {
 	*smallOrders
 	estimated int // orders of the ladder

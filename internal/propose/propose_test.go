@@ -148,6 +148,14 @@ func TestTheLadderBeginsWithinThreeStatesOfTheLastUsefulOrder(t *testing.T) {
 	assert.Equal(t, 12, useful)
 }
 
+func TestTheLadderIsSparedIfTheDenseOrdersReachThreeStatesFurther(t *testing.T) {
+	ctx, s := begin(t, testplant.Typed("y(k) = 0.7*y(k-5) + u(k-1)"), 400)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	assert.Equal(t, 5, f.Best.Model.States)
+	assert.Len(t, f.Models, 8)
+}
+
 func TestOrdersThatStillFindWholeModesGetNoVerdict(t *testing.T) {
 	plant := testplant.Structure(8, 0.4, 1)
 	plant.Function.(*model.Decoupled).Branches[0].Coefficients[3] = 0 // no cubic spring

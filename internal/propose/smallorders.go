@@ -23,7 +23,7 @@ type smallOrders struct {
 	tried     int // the highest order so far
 }
 
-// spareStates is how far the search goes beyond the last useful order:
+// spareStates is how far the search goes, at least, beyond the last useful order:
 // two states make a mode, and one may go to a slow pole first.
 const spareStates = 3
 

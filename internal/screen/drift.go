@@ -9,6 +9,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -40,7 +41,8 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning.Tolerance, Trend: true}
 
 // driftingLinearFits returns the best linear fit with a trend. If that one does not fade, it may have spent a state on
-// the drift, which tuning does not give back. It then comes with the fits that fade to the outputs less their regression lines.
+// the drift, which tuning does not give back. Each order is then fitted again to the outputs less their regression lines,
+// and those that fade are returned too.
 func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 	best := mostEvident(p.head, p.withTrend(ctx, p.linear))
 	if best.Trend == nil {
@@ -50,9 +52,9 @@ func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 	if fades(p.head, best) {
 		return fits
 	}
-	level := p.head.Detrended(p.head.Slopes())
+	level := p.head.Detrended(outputSlopes(p.head))
 	for _, c := range p.withTrend(ctx, linearFits(ctx, level, p.Model.Delays)) {
-		if fades(p.head, c) {
+		if c.Trend != nil && fades(p.head, c) {
 			fits = append(fits, c)
 		}
 	}
@@ -62,6 +64,19 @@ func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 // withTrend tunes some fits along with a trend.
 func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) []tune.Candidate {
 	return parallel.Map(len(fits), func(i int) tune.Candidate { return tune.Run(ctx, p.head, fits[i], trendTuning) })
+}
+
+// outputSlopes returns the slope of the regression line through each output, for each sample.
+func outputSlopes(r *criterion.Record) []float64 {
+	slopes := make([]float64, len(r.Outputs))
+	for j := range slopes {
+		var line series.Line
+		for e, span := range r.Spans {
+			line.Add(r.Fitted(e).Y[j], span.Weights[j])
+		}
+		slopes[j] = line.Slope()
+	}
+	return slopes
 }
 
 // leastDrift is the change over an experiment, in standard deviations of the output, that is worth a finding.

@@ -33,12 +33,17 @@ func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criteri
 	case s.screening.Noise == nil && !s.screening.Static:
 		c = tryNoiseFilter(ctx, r, c, settings)
 	}
-	if c.Trend != nil {
-		r = r.Detrended(c.Trend)
-		c.Trend = nil
-		c = tune.Score(r, c)
+	return MoveTrend(r, c)
+}
+
+// MoveTrend moves a candidate's trend into the record.
+func MoveTrend(r *criterion.Record, c tune.Candidate) (*criterion.Record, tune.Candidate) {
+	if c.Trend == nil {
+		return r, c
 	}
-	return r, c
+	r = r.Detrended(c.Trend)
+	c.Trend = nil
+	return r, tune.Score(r, c)
 }
 
 // refitWithNoiseFilter fits a candidate and an autoregression of its errors in turns.

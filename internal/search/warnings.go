@@ -119,7 +119,7 @@ func (s *Search) linearPartWarning(linear *model.Model, result judge.Verdict) []
 		return []string{"the nonlinear terms were added to a linear model that is unstable; if the plant is so too, " +
 			"they may only tame it, and the model is then wrong beyond the range of the record"}
 	}
-	// Both must have the pole. The linear model's may only mimic a curve, and a curve may damp that of the result.
+	// Neither linear part may fade: the linear model's pole may only mimic a curve, and a curve may damp that of the result.
 	if s.slowPoleWarning(linear) == nil {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -48,16 +49,19 @@ func TestCurvesOnASlowPoleGetTheAdviceOfAnIntegrator(t *testing.T) {
 	assert.Empty(t, warningsFor("0.9", "0.9997"), "the curve damps it")
 }
 
-func TestASlowPoleGetsTheAdviceOfATrendUnlessTheUserHasDecided(t *testing.T) {
+func TestASlowPoleGetsTheAdviceOfATrendUnlessOneIsRefusedOrFound(t *testing.T) {
 	slow := testplant.Typed("y(k) = 0.9997*y(k-1) + u(k)")
 	curved := judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed("y(k) = 0.9997*y(k-1) + u(k) + u(k)^3")}}
-	warning := func(trend *bool) string {
-		_, s := begin(t, noisyLag(), fitting.Tuning{Trend: trend})
+	warning := func(trend *bool, drift float64) string {
+		data := noisyLag()
+		y := data.Experiments[0].Y[0]
+		floats.Add(y, floats.Span(make([]float64, len(y)), 0, drift))
+		_, s := begin(t, data, fitting.Tuning{Trend: trend})
 		return strings.Join(search.LinearPartWarning(s, slow, curved), "\n")
 	}
-	assert.Contains(t, warning(nil), "--trend linear")
-	assert.Regexp(t, "makes it exact$", warning(new(false)))
-	assert.Regexp(t, "makes it exact$", warning(new(true)))
+	assert.Contains(t, warning(nil, 0), "--trend linear")
+	assert.Regexp(t, "makes it exact$", warning(new(false), 0))
+	assert.Regexp(t, "makes it exact$", warning(nil, 5))
 }
 
 func TestAnUnstableLinearModelIsWarnedOfUnlessThePlantIsKnownToBeSo(t *testing.T) {
