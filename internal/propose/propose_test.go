@@ -131,17 +131,33 @@ func TestTheOrderComesDownBetweenTheRungsOfTheLadder(t *testing.T) {
 	assert.Equal(t, 10, f.Best.Model.States)
 }
 
-// No faint mode pays for its states alone, but all do together. The last dense order holds only one of them.
-func TestTheLadderBeginsWithinThreeStatesOfTheLastUsefulOrder(t *testing.T) {
-	const faint = 0.0038
+// resonances returns a linear plant with a mode for each gain.
+func resonances(gains ...float64) *model.Model {
 	states, output := "", "y(k) = 0"
-	for i, gain := range []float64{1, 1, 1, faint, faint, faint} {
+	for i, gain := range gains {
 		sin, cos := math.Sincos(0.4 * float64(i+1))
 		states += fmt.Sprintf("a%[1]d(k+1) = %[2]g*a%[1]d(k) - %[3]g*b%[1]d(k) + u(k)\n", i, 0.95*cos, 0.95*sin)
 		states += fmt.Sprintf("b%[1]d(k+1) = %[2]g*b%[1]d(k) + %[3]g*a%[1]d(k)\n", i, 0.95*cos, 0.95*sin)
 		output += fmt.Sprintf(" + %g*a%d(k)", gain, i)
 	}
-	ctx, s := begin(t, testplant.Typed(states+output), 3000)
+	return testplant.Typed(states + output)
+}
+
+// Ten states in modal form have fewer parameters than six or eight with a full matrix.
+func TestALargeOrderDoesNotWinByItsFormAlone(t *testing.T) {
+	for _, gains := range [][]float64{{1, 1, 1}, {1, 1, 1, 1}} {
+		ctx, s := begin(t, resonances(gains...), 600)
+		f := StateSpace{Degree: 1}.Linear(s)
+		s.Run(ctx, f)
+		s.Complete(ctx, f)
+		assert.Equal(t, 2*len(gains), f.Best.Model.States)
+	}
+}
+
+// No faint mode pays for its states alone, but all do together. The last dense order holds only one of them.
+func TestTheLadderBeginsWithinThreeStatesOfTheLastUsefulOrder(t *testing.T) {
+	const faint = 0.0038
+	ctx, s := begin(t, resonances(1, 1, 1, faint, faint, faint), 3000)
 	f := StateSpace{Degree: 1}.Linear(s)
 	s.Run(ctx, f)
 	useful, _ := lastUsefulOrder(f.Models)

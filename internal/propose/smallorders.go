@@ -64,10 +64,9 @@ func lastUsefulOrder(models []judge.Verdict) (states int, exact bool) {
 	return states, least <= tune.Exact
 }
 
-// modalForm proposes the best model in modal form, which has fewer parameters and often many that can be dropped.
-func (p *smallOrders) modalForm(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
-	if !isDense(f.Best.Candidate) {
-		return nil
-	}
-	return search.Simplify.Propose(p.estimator.Modal(ctx, f.Best.Candidate))
+// modalForm proposes the best dense model in modal form, which has fewer parameters and often many that can be dropped.
+// A large order may have won only because it is in that form already.
+func (p *smallOrders) modalForm(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
+	dense := slices.DeleteFunc(slices.Clone(f.Models), func(v judge.Verdict) bool { return !isDense(v.Candidate) })
+	return search.Simplify.Propose(p.estimator.Modal(ctx, f.BestOf(s.Judge, dense).Candidate))
 }
