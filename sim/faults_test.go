@@ -8,7 +8,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
@@ -51,7 +50,7 @@ func TestTuneScoresTheGivenModelUnderATrendOfItsOwn(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.97*y(k-1) + 0.1*u(k) + 0.1*u(k)*u(k-9)")
 	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 1, 1)
 	y := data.Experiments[0].Y[0]
-	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	testplant.AddRamp(y, -0.5, 0.5)
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true)})
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
@@ -63,7 +62,7 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 	plant := testplant.Typed("x(k+1) = 0.99*x(k) + 0.1*u(k) + 0.03*u(k)^3\ny(k) = x(k)")
 	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 2, 1)
 	y := data.Experiments[0].Y[0]
-	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	testplant.AddRamp(y, -0.5, 0.5)
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
 	require.NoError(t, err)
 	assert.Equal(t, plant, res.Model)
@@ -76,10 +75,10 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 func TestErrorsUnderADriftAreRelativeToTheWholeResponse(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.8*y(k-1) + 0.2*u(k)")
 	u := testplant.Steps(600, 5, 1)
-	floats.Add(u, floats.Span(make([]float64, len(u)), 0, 10))
+	testplant.AddRamp(u, 0, 10)
 	data := testplant.Noisy(testplant.Respond(plant, u), 1, 1)
 	y := data.Experiments[0].Y[0]
-	floats.Add(y, floats.Span(make([]float64, len(y)), -1, 1))
+	testplant.AddRamp(y, -1, 1)
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true)})
 	require.NoError(t, err)
 	assert.InDelta(t, 1, float64(res.After), 0.1, "the error is the noise")

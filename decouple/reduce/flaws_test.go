@@ -9,7 +9,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
@@ -62,7 +61,7 @@ var flaws = map[string]flaw{
 	"frozen":  {func(y []float64) { copy(y[500:], slices.Repeat(y[499:500], 60)) }, datasets.FindingFrozen, rowsFrom(500, 560), 0.5},
 	"blank":   {thinned(func([]float64, int) float64 { return math.NaN() }), datasets.FindingMissing, nil, 1},
 	"held":    {thinned(func(y []float64, k int) float64 { return y[k-1] }), datasets.FindingHeld, nil, 1},
-	"drift":   {func(y []float64) { floats.Add(y, floats.Span(make([]float64, len(y)), 0.4, -0.4)) }, datasets.FindingDrift, nil, 1},
+	"drift":   {func(y []float64) { testplant.AddRamp(y, 0.4, -0.4) }, datasets.FindingDrift, nil, 1},
 	"slow noise": {func(y []float64) {
 		var level float64
 		for k, kick := range testplant.Gaussian(testplant.Rand(5), len(y), 0.025) {

@@ -31,6 +31,7 @@ func TestDetrendedKeepsTheLevelOfTheMiddleAndAddsUp(t *testing.T) {
 	assert.Equal(t, slices.Repeat([]float64{110}, 20), output(r))
 	assert.Equal(t, []float64{1}, r.Trend)
 	assert.Equal(t, 110.0, r.Outputs[0].Mean)
+	assert.Zero(t, testplant.Prepared(ramps(20)).Detrended([]float64{1}).Outputs[0].Std)
 }
 
 func TestRowsOfRestLeadAnExperimentAndAreNotMeasuredRows(t *testing.T) {

@@ -88,8 +88,8 @@ func TestOnlyATrendInSomeSignalCallsForThePilot(t *testing.T) {
 	const rows = 40_000
 	drifts := func(inputChange, outputChange float64) bool {
 		data := testplant.Drive(testplant.Typed("y(k) = u(k)"), rows, 1, 1)
-		floats.Add(data.Experiments[0].U[0], floats.Span(make([]float64, rows), 0, inputChange))
-		floats.Add(data.Experiments[0].Y[0], floats.Span(make([]float64, rows), 0, outputChange))
+		testplant.AddRamp(data.Experiments[0].U[0], 0, inputChange)
+		testplant.AddRamp(data.Experiments[0].Y[0], 0, outputChange)
 		return screen.MayDrift(testplant.Prepared(data))
 	}
 	assert.False(t, drifts(0, 0))

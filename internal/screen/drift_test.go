@@ -6,7 +6,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -18,18 +17,27 @@ const lagRows = 400
 
 // addDrift adds a ramp that is zero in the middle, and changes by so much in all.
 func addDrift(y []float64, change float64) {
-	floats.Add(y, floats.Span(make([]float64, len(y)), -change/2, change/2))
+	testplant.AddRamp(y, -change/2, change/2)
 }
 
-// lagRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + inflow), with 1% of noise and a drift.
-func lagRecord(pole, inflow, drift float64, seed uint64) *datasets.Data {
-	clean := simulated(testplant.Steps(lagRows, 5, seed), func(x *float64, u float64) float64 {
-		*x = pole**x + 0.1*(u+inflow)
+// curvedLagRecord returns a record of y(k) = pole·y(k−1) + 0.1·curve(u(k)), with 1% of noise and a drift.
+// The input holds each step for so many samples.
+func curvedLagRecord(curve func(u float64) float64, hold int, pole, drift float64, seed uint64) *datasets.Data {
+	clean := simulated(testplant.Steps(lagRows, hold, seed), func(x *float64, u float64) float64 {
+		*x = pole**x + 0.1*curve(u)
 		return *x
 	})
 	data := testplant.Noisy(clean, 1, seed)
 	addDrift(data.Experiments[0].Y[0], drift)
 	return data
+}
+
+func lagRecord(pole, inflow, drift float64, seed uint64) *datasets.Data {
+	return curvedLagRecord(func(u float64) float64 { return u + inflow }, 5, pole, drift, seed)
+}
+
+func evenCurveRecord(pole, drift float64, seed uint64) *datasets.Data {
+	return curvedLagRecord(func(u float64) float64 { return u + 0.25*u*u }, 8, pole, drift, seed)
 }
 
 func TestDriftIsNamedAndRemoved(t *testing.T) {
@@ -97,17 +105,6 @@ func TestALargeDriftIsFoundBehindACurve(t *testing.T) {
 		require.Len(t, res.Record.Trend, 1, seed)
 		assert.InEpsilon(t, 2.0/lagRows, res.Record.Trend[0], 0.1)
 	}
-}
-
-// evenCurveRecord returns a record of y(k) = pole·y(k−1) + 0.1·(u(k) + 0.25·u(k)²), with 1% of noise and a drift.
-func evenCurveRecord(pole, drift float64, seed uint64) *datasets.Data {
-	clean := simulated(testplant.Steps(lagRows, 8, seed), func(x *float64, u float64) float64 {
-		*x = pole**x + 0.1*(u+0.25*u*u)
-		return *x
-	})
-	data := testplant.Noisy(clean, 1, seed)
-	addDrift(data.Experiments[0].Y[0], drift)
-	return data
 }
 
 // The best linear fit mimics the curve with a pole that does not fade. The plant's own order wins only with the terms.

@@ -81,7 +81,7 @@ func TestRampsShowALagOnlyAtSeveralRates(t *testing.T) {
 	const rows = 400
 	ramp := func(slope float64) *datasets.Data {
 		u := testplant.Gaussian(testplant.Rand(1), rows, 0.2) // as if it had been measured
-		floats.Add(u, floats.Span(make([]float64, rows), 0, slope*rows))
+		testplant.AddRamp(u, 0, slope*rows)
 		return testplant.Respond(linear, u)
 	}
 	for slope, found := range map[float64]int{1: 1, -4: 0} {

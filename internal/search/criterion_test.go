@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
@@ -46,7 +45,7 @@ func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
 func TestEveryTuningRunFitsTheTrendAlong(t *testing.T) {
 	data := noisyLag()
 	y := data.Experiments[0].Y[0]
-	floats.Add(y, floats.Span(make([]float64, len(y)), -0.5, 0.5))
+	testplant.AddRamp(y, -0.5, 0.5)
 	ctx, s := begin(t, data, fitting.Tuning{Trend: new(true)})
 	s.Record = s.Record.Detrended([]float64{-0.5 / float64(len(y))}) // as if the pilot model had found half of it
 	c := tune.Run(ctx, s.Record, tune.Start(s.Record, lag), s.Settings)

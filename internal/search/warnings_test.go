@@ -6,7 +6,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
@@ -55,7 +54,7 @@ func TestASlowPoleGetsTheAdviceOfATrendUnlessOneIsRefusedOrFound(t *testing.T) {
 	warning := func(trend *bool, drift float64) string {
 		data := noisyLag()
 		y := data.Experiments[0].Y[0]
-		floats.Add(y, floats.Span(make([]float64, len(y)), 0, drift))
+		testplant.AddRamp(y, 0, drift)
 		_, s := begin(t, data, fitting.Tuning{Trend: trend})
 		return strings.Join(search.LinearPartWarning(s, slow, curved), "\n")
 	}

@@ -81,7 +81,7 @@ func TestAFarStateHasToFitClearlyBetter(t *testing.T) {
 	m.StateRange = []model.Range{{Lo: -3, Hi: 3}}
 	m.OutputRange = []model.Range{{Lo: 0, Hi: 12}}
 	e := measuredFrom(m, make([]float64, 20), []float64{0.5})
-	floats.Add(e.Y[0], floats.Span(make([]float64, 20), 0.1, -0.1))
+	testplant.AddRamp(e.Y[0], 0.1, -0.1)
 	assert.InDelta(t, 0.5, simulator.Compile(m).InitialState(e, 0, 20)[0], 0.1)
 }
 

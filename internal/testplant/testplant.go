@@ -155,3 +155,8 @@ func Steps(samples, hold int, seed uint64) []float64 {
 	}
 	return u[:samples]
 }
+
+// AddRamp adds a line to x, with the given first and last values.
+func AddRamp(x []float64, first, last float64) {
+	floats.Add(x, floats.Span(make([]float64, len(x)), first, last))
+}
