@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
@@ -55,6 +56,17 @@ func TestTuneScoresTheGivenModelUnderATrendOfItsOwn(t *testing.T) {
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
 	assert.Less(t, float64(res.After), 1.1, "the noise is 1%, once the first lags are rid of the drift too")
+}
+
+// The screening's model lacks the product, so its filter suits its own errors. The plant's are a random walk.
+func TestTuneScoresTheGivenModelUnderTheFilterOfItsResult(t *testing.T) {
+	plant := testplant.Typed("y(k) = 0.7*y(k-1) + u(k) + u(k)*u(k-9)")
+	data := testplant.Drive(plant, 600, 1, 1)
+	y := data.Experiments[0].Y[0]
+	floats.Add(y, floats.CumSum(make([]float64, len(y)), testplant.Gaussian(testplant.Rand(2), len(y), 0.02)))
+	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Noise: new(1), Trend: new(false)})
+	require.NoError(t, err)
+	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
 }
 
 // The ridge makes a poor model, whose trend makes up for some of its error.

@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -152,6 +153,9 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	assert.Equal(t, 2, res.Model.States)
 	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
 	assert.Contains(t, res.Tried[len(res.Tried)-1].Description, "order 2", "the first that is small enough is the last")
+	for _, trial := range res.Tried {
+		assert.NotContains(t, trial.Description, fmt.Sprint("order ", start.DenseStates+1), "they begin with the dense ones")
+	}
 }
 
 // scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/screen"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )
@@ -38,6 +39,19 @@ func lagRecord(pole, inflow, drift float64, seed uint64) *datasets.Data {
 
 func evenCurveRecord(pole, drift float64, seed uint64) *datasets.Data {
 	return curvedLagRecord(func(u float64) float64 { return u + 0.25*u*u }, 8, pole, drift, seed)
+}
+
+func TestRowsWithoutWeightDoNotTiltTheRegressionLine(t *testing.T) {
+	y := make([]float64, 101)
+	testplant.AddRamp(y, 0, 1)
+	r := testplant.Prepared(testplant.Record(testplant.Steps(len(y), 5, 1), y))
+	r = r.Replace(func(s criterion.Sample, y, weight float64) (float64, float64) {
+		if s.Index > 90 {
+			return -50, 0
+		}
+		return y, weight
+	})
+	assert.InDelta(t, 0.01, screen.OutputSlopes(r)[0], 1e-12)
 }
 
 func TestDriftIsNamedAndRemoved(t *testing.T) {

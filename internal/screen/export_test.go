@@ -3,3 +3,5 @@ package screen
 const LeastSpike = leastSpike
 
 var MayHaveBadSamples, MayDrift = mayHaveBadSamples, mayDrift
+
+var OutputSlopes = outputSlopes
