@@ -59,14 +59,21 @@ func TestTuneScoresTheGivenModelUnderATrendOfItsOwn(t *testing.T) {
 }
 
 // The screening's model lacks the product, so its filter suits its own errors. The plant's are a random walk.
-func TestTuneScoresTheGivenModelUnderTheFilterOfItsResult(t *testing.T) {
+func TestTuneScoresTheGivenModelUnderAFilterOfItsOwn(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.7*y(k-1) + u(k) + u(k)*u(k-9)")
 	data := testplant.Drive(plant, 600, 1, 1)
 	y := data.Experiments[0].Y[0]
 	floats.Add(y, floats.CumSum(make([]float64, len(y)), testplant.Gaussian(testplant.Rand(2), len(y), 0.02)))
-	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Noise: new(1), Trend: new(false)})
+	o := sim.Tuning{Noise: new(1), Trend: new(false)}
+	res, err := sim.Tune(t.Context(), plant, data, o)
 	require.NoError(t, err)
 	assert.InEpsilon(t, float64(res.After), float64(res.Before), 0.05)
+
+	o.Ridge = new(1.0) // makes a poor model, which is rejected
+	again, err := sim.Tune(t.Context(), res.Model, data, o)
+	require.NoError(t, err)
+	assert.Equal(t, res.Model, again.Model)
+	assert.InEpsilon(t, float64(res.After), float64(again.After), 0.01)
 }
 
 // The ridge makes a poor model, whose trend makes up for some of its error.
@@ -81,6 +88,18 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 	assert.InDelta(t, 2, float64(res.Before), 0.1, "the error is the noise")
 	assert.Equal(t, res.Before, res.After)
 	assert.Zero(t, res.Steps)
+}
+
+// The screening's model lacks the product, and leaves most of the drift in the record.
+func TestAnUnchangedModelIsReportedWithItsOwnDriftAndSpread(t *testing.T) {
+	plant := testplant.Typed("y(k) = 0.97*y(k-1) + 0.1*u(k)*u(k-9)")
+	data := testplant.Noisy(testplant.Respond(plant, testplant.Steps(500, 8, 2)), 5, 2)
+	testplant.AddRamp(data.Experiments[0].Y[0], -0.54, 0.54)
+	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
+	require.NoError(t, err)
+	assert.Equal(t, plant, res.Model)
+	assert.Regexp(t, `y drifts by 1\.0[6-9] `, res.Warnings[0])
+	assert.InDelta(t, 5, float64(res.After), 0.3, "the error is the noise")
 }
 
 // An input that rises moves the output along a line, as the drift does. That part of the spread is the plant's.

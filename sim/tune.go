@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/datasets"
-	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -18,7 +17,8 @@ import (
 // TuneResult is a tuned model.
 type TuneResult struct {
 	Result
-	// Before and After are the errors on the fitted rows, each with the initial states and the drift that suit its model.
+	// Before and After are the errors on the fitted rows, each with the initial states, the drift and
+	// the noise filter that suit its model.
 	Before Percent `json:"before"`
 	After  Percent `json:"after"`
 }
@@ -39,18 +39,20 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 		return nil, err
 	}
 	progress.Stage(ctx, "tuning")
-	given := unchanged(ctx, s.Record, m, s.Settings)
+	// The initial states and the trend are fitted for the given model too, or their fit would pass for a gain of tuning.
+	held := tune.Candidate{Model: m, Held: form.Everything(m.Function)}
+	held = tune.Run(ctx, s.Record, tune.Score(s.Record, held), s.Settings)
+	given := released(m, held)
 	warnings := simulator.Mismatches(m, data)
 	if given.Diverged() {
 		warnings = append(warnings, "the model diverged on this data, and was shrunk before tuning")
 	}
 	c := tune.Run(ctx, s.Record, tune.Widen(s.Record, tune.Recover(s.Record, given)), s.Settings)
 	r, c := s.RefitCriterion(ctx, c)
-	before := unchanged(ctx, r, m, s.Settings).Error // this record may have another noise filter
-	improved := c.Error < before
+	recordBefore, before := s.OwnRecord(ctx, held)
+	improved := c.Error < before.Error
 	if !improved {
-		r, c = search.MoveTrend(s.Record, given)
-		before = c.Error
+		r, c = recordBefore, released(m, before)
 		warnings = append(warnings, "tuning did not lower the error, so the model is unchanged")
 	}
 	if c.Diverged() {
@@ -67,14 +69,12 @@ func Tune(ctx context.Context, m *model.Model, data *datasets.Data, o Tuning) (*
 	if err != nil {
 		return nil, err
 	}
-	return &TuneResult{res, Percent(100 * before), res.TrainingError}, nil
+	return &TuneResult{res, Percent(100 * before.Error), res.TrainingError}, nil
 }
 
-// unchanged fits only a trend and the initial states for a model. Otherwise their fit would pass for a gain of tuning.
-func unchanged(ctx context.Context, r *criterion.Record, m *model.Model, settings tune.Settings) tune.Candidate {
-	c := tune.Candidate{Model: m, Held: form.Everything(m.Function)}
-	c = tune.Run(ctx, r, tune.Score(r, c), settings)
-	return tune.Candidate{Model: m, Held: form.Structure(m), States: c.States, Trend: c.Trend, Error: c.Error}
+// released returns a model that is free to be tuned, with what was fitted while all its numbers were held.
+func released(m *model.Model, held tune.Candidate) tune.Candidate {
+	return tune.Candidate{Model: m, Held: form.Structure(m), States: held.States, Trend: held.Trend, Error: held.Error}
 }
 
 func union(a, b []model.Range) []model.Range {

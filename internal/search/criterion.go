@@ -13,37 +13,43 @@ import (
 // Each turn refits one part of the criterion to the model's errors, and then the model under it.
 const turns, turnSteps = 2, 15
 
+func (s *Search) turnSettings(c tune.Candidate) tune.Settings {
+	return s.Settings.Brief(min(turnSteps, tune.StepBudget(s.Record, c)), 0)
+}
+
 // RefitCriterion is the last tuning of every fit. The screening set the noise filter and the weights from a pilot
-// model, and here they are fitted along with the real one. It returns the record under them, and less the model's trend.
+// model, and here they are fitted along with the real one. It returns what [Search.OwnRecord] does.
 func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criterion.Record, tune.Candidate) {
 	r := s.Record
 	if c.Diverged() {
 		return r, c
 	}
-	settings := s.Settings.Brief(min(turnSteps, tune.StepBudget(r, c)), 0)
+	settings := s.turnSettings(c)
 	if s.screening.Robust != nil && *s.screening.Robust {
 		c = refitWithHuberWeights(ctx, r, c, settings)
 	}
-	switch {
-	case r.Noise != nil:
-		c = refitWithNoiseFilter(ctx, r, c, r.Order(), settings)
+	if r.Noise == nil && s.screening.Noise == nil && !s.screening.Static {
+		c = tryNoiseFilter(ctx, r, c, settings)
+	}
+	return s.OwnRecord(ctx, c)
+}
+
+// OwnRecord returns the record as it suits a candidate, and the candidate on it: the noise filter, if there is one,
+// is fitted along, and the candidate's trend is taken out.
+func (s *Search) OwnRecord(ctx context.Context, c tune.Candidate) (*criterion.Record, tune.Candidate) {
+	r := s.Record
+	if r.Noise != nil && !c.Diverged() {
+		c = refitWithNoiseFilter(ctx, r, c, r.Order(), s.turnSettings(c))
 		r = r.WithNoise(c.Noise)
 		c.Noise = nil
 		c = tune.Score(r, c)
-	case s.screening.Noise == nil && !s.screening.Static:
-		c = tryNoiseFilter(ctx, r, c, settings)
 	}
-	return MoveTrend(r, c)
-}
-
-// MoveTrend moves a candidate's trend into the record.
-func MoveTrend(r *criterion.Record, c tune.Candidate) (*criterion.Record, tune.Candidate) {
-	if c.Trend == nil {
-		return r, c
+	if c.Trend != nil {
+		r = r.Detrended(c.Trend)
+		c.Trend = nil
+		c = tune.Score(r, c)
 	}
-	r = r.Detrended(c.Trend)
-	c.Trend = nil
-	return r, tune.Score(r, c)
+	return r, c
 }
 
 // refitWithNoiseFilter fits a candidate and an autoregression of its errors in turns.
