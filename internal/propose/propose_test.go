@@ -145,7 +145,7 @@ func resonances(gains ...float64) *model.Model {
 
 // Ten states in modal form have fewer parameters than six or eight with a full matrix.
 func TestALargeOrderDoesNotWinByItsFormAlone(t *testing.T) {
-	for _, gains := range [][]float64{{1, 1, 1}, {1, 1, 1, 1}} {
+	for _, gains := range [][]float64{{1, 1, 1}, {1, 1, 1, 1}, {1, 1, 1, 0.008}} {
 		ctx, s := begin(t, resonances(gains...), 600)
 		f := StateSpace{Degree: 1}.Linear(s)
 		s.Run(ctx, f)

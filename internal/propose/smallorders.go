@@ -23,7 +23,7 @@ type smallOrders struct {
 	tried     int // the highest order so far
 }
 
-// spareStates is how far the search goes, at least, beyond the last useful order:
+// spareStates is how far the dense orders go beyond the last useful one:
 // two states make a mode, and one may go to a slow pole first.
 const spareStates = 3
 
@@ -64,9 +64,14 @@ func lastUsefulOrder(models []judge.Verdict) (states int, exact bool) {
 	return states, least <= tune.Exact
 }
 
-// modalForm proposes the best dense model in modal form, which has fewer parameters and often many that can be dropped.
-// A large order may have won only because it is in that form already.
-func (p *smallOrders) modalForm(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
-	dense := slices.DeleteFunc(slices.Clone(f.Models), func(v judge.Verdict) bool { return !isDense(v.Candidate) })
-	return search.Simplify.Propose(p.estimator.Modal(ctx, f.BestOf(s.Judge, dense).Candidate))
+// modalForm proposes a dense model in modal form, which has fewer parameters and often many that can be dropped.
+// A large order may have won only because it is in that form already, and a low one because a full matrix is costly.
+func (p *smallOrders) modalForm(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
+	chosen := f.Best
+	if !isDense(chosen.Candidate) {
+		dense := slices.DeleteFunc(slices.Clone(f.Models), func(v judge.Verdict) bool { return !isDense(v.Candidate) })
+		useful, _ := lastUsefulOrder(dense)
+		chosen, _ = OfOrder(dense, useful)
+	}
+	return search.Simplify.Propose(p.estimator.Modal(ctx, chosen.Candidate))
 }
