@@ -121,7 +121,7 @@ func orderWarning(ctx context.Context, s *search.Search, recipe propose.StateSpa
 	if enough == given || enough == given-1 && errorLeft <= most {
 		return nil
 	}
-	return []string{fmt.Sprintf("the order may be too high for the data: "+
+	return []string{fmt.Sprintf("the order may be too high for the data, or far too low: "+
 		"a linear model does as well with the order %d as with %d; try --states auto", enough, given)}
 }
 
