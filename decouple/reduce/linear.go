@@ -114,6 +114,29 @@ func integratingModel(ctx context.Context, r *reduction) {
 	}
 }
 
+// smallerLinearModel fits the highest order that has few enough parameters, if the best linear one has too many.
+func smallerLinearModel(ctx context.Context, r *reduction) {
+	linear := r.those(isLinear, hasStates)
+	if len(linear) == 0 {
+		return
+	}
+	best := r.best(linear)
+	if r.isSmallEnough(best) {
+		return
+	}
+	recipe := best.Recipe.(propose.StateSpace)
+	for recipe.States = best.Best.Model.States - 1; recipe.States > 0; recipe.States-- {
+		if !r.goal.AllowsSize(recipe.Parameters(r.Record, recipe.States)) { // a lower bound: it counts no constants
+			continue
+		}
+		f := recipe.Linear(r.Search)
+		r.Run(ctx, f)
+		if f.Found() && r.isSmallEnough(f) {
+			return
+		}
+	}
+}
+
 // ofOrder returns the family of one linear state-space model, which is only there to have terms or branches added.
 func (r *reduction) ofOrder(states int, integrator bool) *search.Family {
 	f := propose.StateSpace{States: states, Degree: 1, Integrator: integrator, Delays: r.delays}.Linear(r.Search)

@@ -158,6 +158,31 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	}
 }
 
+// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters, of which 2, 3 or 4 are constants.
+func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
+	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u)
+	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.3*u(k-1)", u))
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	tried := func(bound int) (descriptions []string, chosen int) {
+		o := Options{Kind: model.StateSpace, MaxParameters: bound}
+		res, err := run(t.Context(), data, o, []stage{linearModels, smallerLinearModel})
+		require.NoError(t, err)
+		for _, trial := range res.Tried {
+			descriptions = append(descriptions, trial.Description)
+		}
+		return descriptions, res.Model.States
+	}
+	descriptions, states := tried(12)
+	assert.Equal(t, 2, states)
+	assert.Equal(t, []string{"statespace, order 4, linear", "statespace, order 2, linear"}, descriptions)
+	_, states = tried(9)
+	assert.Equal(t, 1, states, "the order 2 is too large only by its constants")
+	descriptions, _ = tried(30)
+	assert.Len(t, descriptions, 1)
+}
+
 // scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,
 // if the work that is left just pays for a scan with so many.
 func scansBelowAnIntegrator(t *testing.T, affordable int) (later []*search.Family) {

@@ -104,6 +104,7 @@ var stages = []stage{
 	splineBranches,
 	higherOrders,
 	lowerOrders,
+	smallerLinearModel,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {

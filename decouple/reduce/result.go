@@ -156,7 +156,7 @@ func (r *reduction) trials(chosen *search.Family) []Trial {
 
 func isOnlyAStart(f *search.Family) bool {
 	o, ok := f.Recipe.(propose.StateSpace)
-	return ok && o.States > 0 && o.IsLinear()
+	return ok && f.Intermediate && o.States > 0 && o.IsLinear()
 }
 
 // String names the structure of the model.
