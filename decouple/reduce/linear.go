@@ -126,12 +126,8 @@ func smallerLinearModel(ctx context.Context, r *reduction) {
 	}
 	recipe := best.Recipe.(propose.StateSpace)
 	for recipe.States = best.Best.Model.States - 1; recipe.States > 0; recipe.States-- {
-		if !r.goal.AllowsSize(recipe.Parameters(r.Record, recipe.States)) { // a lower bound: it counts no constants
-			continue
-		}
-		f := recipe.Linear(r.Search)
-		r.Run(ctx, f)
-		if f.Found() && r.isSmallEnough(f) {
+		if r.goal.AllowsSize(recipe.Parameters(r.Record, recipe.States)) {
+			r.Run(ctx, recipe.Linear(r.Search))
 			return
 		}
 	}

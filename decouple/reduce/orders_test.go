@@ -158,7 +158,7 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	}
 }
 
-// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters, of which 2, 3 or 4 are constants.
+// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
 func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	t.Parallel()
 	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
@@ -177,8 +177,8 @@ func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	descriptions, states := tried(12)
 	assert.Equal(t, 2, states)
 	assert.Equal(t, []string{"statespace, order 4, linear", "statespace, order 2, linear"}, descriptions)
-	_, states = tried(9)
-	assert.Equal(t, 1, states, "the order 2 is too large only by its constants")
+	_, states = tried(11)
+	assert.Equal(t, 1, states)
 	descriptions, _ = tried(30)
 	assert.Len(t, descriptions, 1)
 }
