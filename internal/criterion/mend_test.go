@@ -71,12 +71,11 @@ func TestPiecesKeepEachSampleWithItsWeightAndItsTime(t *testing.T) {
 	assert.Equal(t, 100, k)
 }
 
-func TestALaterTrendCanOnlyNarrowTheUnitOfTheErrors(t *testing.T) {
+func TestOnlyTheFirstTrendChangesTheUnitOfTheErrors(t *testing.T) {
 	r := testplant.Prepared(ramps(400))
 	spread := r.Outputs[0].Std
 	first := r.Detrended([]float64{0.25})
 	assert.InEpsilon(t, 0.75*spread, first.Outputs[0].Std, 1e-9, "the rest of the ramp is the plant's")
-	assert.InEpsilon(t, 0.5*spread, first.Detrended([]float64{0.25}).Outputs[0].Std, 1e-9, "the first was too small")
 	wrong := first.Detrended([]float64{5})
 	assert.InEpsilon(t, first.Outputs[0].Std, wrong.Outputs[0].Std, 1e-9)
 	assert.InEpsilon(t, first.Head(100).Outputs[0].Std, wrong.Head(100).Outputs[0].Std, 1e-9)

@@ -35,7 +35,7 @@ type Record struct {
 	Noise [][]float64
 	// Trend is the drift of each output for each sample, which has been taken out of Data. Nil is none.
 	Trend []float64
-	// firstTrend is what Trend was before models added theirs. It caps the Std of the outputs, which is the unit of errors:
+	// firstTrend is what Trend was before models added theirs. It sets the Std of the outputs, which is the unit of errors:
 	// a model must not gain from a wrong trend that widens the spread.
 	firstTrend []float64
 	// Feedback says that the inputs react to the outputs, and Unstable that the plant needs that.
@@ -157,7 +157,7 @@ func (r *Record) measure() *Record {
 	backToFirst := floats.SubTo(make([]float64, len(r.Trend)), r.firstTrend, r.Trend)
 	_, underFirst := r.signalsLess(backToFirst)
 	for j, signal := range underFirst {
-		r.Outputs[j].Std = min(r.Outputs[j].Std, signal.Std)
+		r.Outputs[j].Std = signal.Std
 	}
 	return r
 }
