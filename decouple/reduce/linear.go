@@ -114,23 +114,29 @@ func integratingModel(ctx context.Context, r *reduction) {
 	}
 }
 
-// smallerLinearModel fits the highest order that has few enough parameters, if the best linear one has too many.
-func smallerLinearModel(ctx context.Context, r *reduction) {
-	linear := r.those(isLinear, hasStates)
-	if len(linear) == 0 {
-		return
-	}
-	best := r.best(linear)
-	if r.isSmallEnough(best) {
-		return
-	}
-	recipe := best.Recipe.(propose.StateSpace)
-	for recipe.States = best.Best.Model.States - 1; recipe.States > 0; recipe.States-- {
-		if r.goal.AllowsSize(recipe.Parameters(r.Record, recipe.States)) {
+// smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.
+func smallerLinearModels(ctx context.Context, r *reduction) {
+	for _, f := range r.those(isLinear, hasStates, not(r.isSmallEnough)) {
+		recipe := f.Recipe.(propose.StateSpace)
+		recipe.States = r.highestAllowedOrder(f)
+		if recipe.States > 0 {
 			r.Run(ctx, recipe.Linear(r.Search))
-			return
 		}
 	}
+}
+
+// highestAllowedOrder returns the highest order below a linear family's best that is small enough, or else 0.
+func (r *reduction) highestAllowedOrder(linear *search.Family) int {
+	for states := linear.Best.Model.States - 1; states > 0; states-- {
+		parameters := linear.Recipe.(propose.StateSpace).Parameters(r.Record, states)
+		if v, tried := propose.OfOrder(linear.Models, states); tried {
+			parameters = v.Model.Parameters() // an integrator has fewer
+		}
+		if r.goal.AllowsSize(parameters) {
+			return states
+		}
+	}
+	return 0
 }
 
 // ofOrder returns the family of one linear state-space model, which is only there to have terms or branches added.

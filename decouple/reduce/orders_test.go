@@ -167,7 +167,7 @@ func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
 	tried := func(bound int) (descriptions []string, chosen int) {
 		o := Options{Kind: model.StateSpace, MaxParameters: bound}
-		res, err := run(t.Context(), data, o, []stage{linearModels, smallerLinearModel})
+		res, err := run(t.Context(), data, o, []stage{linearModels, smallerLinearModels})
 		require.NoError(t, err)
 		for _, trial := range res.Tried {
 			descriptions = append(descriptions, trial.Description)
@@ -181,6 +181,20 @@ func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	assert.Equal(t, 1, states)
 	descriptions, _ = tried(30)
 	assert.Len(t, descriptions, 1)
+}
+
+// With an integrator the order 3 has 16 parameters, and without one 20.
+func TestUnderABudgetOfParametersALowerLinearOrderKeepsTheIntegrator(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
+	y := filtered("y(k) = y(k-1) + 2*u(k-1)", u)
+	floats.Add(y, filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u))
+	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.6*u(k-1)", u))
+	data := testplant.Noisy(testplant.Record(u, y), 0.2, 1)
+	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 16})
+	require.NoError(t, err)
+	assert.Equal(t, "statespace, order 3 with an integrator, linear", res.Linear.String())
+	assert.Nil(t, res.Decoupled)
 }
 
 // scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,

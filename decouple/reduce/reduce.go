@@ -104,7 +104,7 @@ var stages = []stage{
 	splineBranches,
 	higherOrders,
 	lowerOrders,
-	smallerLinearModel,
+	smallerLinearModels,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {
