@@ -25,8 +25,10 @@ func (d decoupling) Structure(m *model.Model) string { return d.source.Recipe.St
 func sourceOf(decoupled *search.Family) *search.Family { return decoupled.Recipe.(decoupling).source }
 
 // decouple finishes the sources, as their own commands would, and scans them side by side.
-// It returns the scans that have found a model.
+// It begins no scan twice, and returns those that have found a model.
 func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*search.Family {
+	decouplings = slices.DeleteFunc(decouplings, r.hasBegun)
+	r.begun = append(r.begun, decouplings...)
 	failures := parallel.Map(len(decouplings), func(i int) error { return r.prepare(ctx, &decouplings[i]) })
 	var families []*search.Family
 	for i, d := range decouplings {
@@ -39,10 +41,16 @@ func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*
 		}
 	}
 	r.Run(ctx, families...)
-	if r.goal.MaxParameters > 0 {
-		r.Complete(ctx, families...) // only polishing shows which are small enough to go on from
+	if r.goalDecides {
+		r.Meet(ctx, families...)
 	}
 	return r.those(among(families))
+}
+
+func (r *reduction) hasBegun(d decoupling) bool {
+	return slices.ContainsFunc(r.begun, func(other decoupling) bool {
+		return other.source == d.source && other.options.Basis == d.options.Basis && other.options.Knots == d.options.Knots
+	})
 }
 
 func (r *reduction) prepare(ctx context.Context, d *decoupling) error {
@@ -85,7 +93,7 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 	for _, source := range sources {
 		// A kind whose better models are too large for the record rules no other kind out.
 		// Under a goal, either kind may win by its size alone.
-		if r.Judge.WorthExtending(source.Best, sources[0].Best) || sources[0].PassedOver(r.Judge) || r.goal.IsSet() {
+		if r.Judge.WorthExtending(source.Best, sources[0].Best) || sources[0].PassedOver(r.Judge) || r.goalDecides {
 			decouplings = append(decouplings, decoupling{source: source, options: decouple.Options{Basis: model.BasisPolynomial}})
 		}
 	}
@@ -98,7 +106,7 @@ func polynomialBranches(ctx context.Context, r *reduction) {
 // splineBranches decouples the source of the best polynomial branches again, into splines,
 // unless a model with an integrator is far ahead.
 func splineBranches(ctx context.Context, r *reduction) {
-	scans := r.those(isDecoupled, not(integrates), r.isSmallEnough)
+	scans := r.those(isDecoupled, not(integrates), r.mayLead)
 	if len(scans) == 0 {
 		return
 	}
@@ -108,9 +116,12 @@ func splineBranches(ctx context.Context, r *reduction) {
 	}
 }
 
-// leadingScan returns the scan with the best merit of those that are small enough. There has to be one.
+// mayLead reports whether the search may go on from a scan. Until the goal decides, one of any size will do.
+func (r *reduction) mayLead(f *search.Family) bool { return !r.goalDecides || r.isSmallEnough(f) }
+
+// leadingScan returns the scan with the best merit of those that may lead. There has to be one.
 func (r *reduction) leadingScan() *search.Family {
-	return slices.MinFunc(r.those(isDecoupled, r.isSmallEnough), byMerit)
+	return slices.MinFunc(r.those(isDecoupled, r.mayLead), byMerit)
 }
 
 // scanSteps is about the number of tuning steps in a scan.

@@ -114,31 +114,6 @@ func integratingModel(ctx context.Context, r *reduction) {
 	}
 }
 
-// smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.
-func smallerLinearModels(ctx context.Context, r *reduction) {
-	for _, f := range r.those(isLinear, hasStates, not(r.isSmallEnough)) {
-		recipe := f.Recipe.(propose.StateSpace)
-		recipe.States = r.highestAllowedOrder(f)
-		if recipe.States > 0 {
-			r.Run(ctx, recipe.Linear(r.Search))
-		}
-	}
-}
-
-// highestAllowedOrder returns the highest order below a linear family's best that is small enough, or else 0.
-func (r *reduction) highestAllowedOrder(linear *search.Family) int {
-	for states := linear.Best.Model.States - 1; states > 0; states-- {
-		parameters := linear.Recipe.(propose.StateSpace).Parameters(r.Record, states)
-		if v, tried := propose.OfOrder(linear.Models, states); tried {
-			parameters = v.Model.Parameters() // an integrator has fewer
-		}
-		if r.goal.AllowsSize(parameters) {
-			return states
-		}
-	}
-	return 0
-}
-
 // ofOrder returns the family of one linear state-space model, which is only there to have terms or branches added.
 func (r *reduction) ofOrder(states int, integrator bool) *search.Family {
 	f := propose.StateSpace{States: states, Degree: 1, Integrator: integrator, Delays: r.delays}.Linear(r.Search)

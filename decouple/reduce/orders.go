@@ -16,7 +16,7 @@ import (
 // many states is too large to find them.
 func higherOrders(ctx context.Context, r *reduction) {
 	const patience = 2
-	withStates := r.those(isDecoupled, hasStates, r.isSmallEnough)
+	withStates := r.those(isDecoupled, hasStates)
 	if len(withStates) == 0 {
 		return
 	}
@@ -31,7 +31,7 @@ func higherOrders(ctx context.Context, r *reduction) {
 		probes := r.probe(ctx, first, series.Integers(tried+1, min(last, start.DenseStates)+1))
 		tried = last
 		for _, f := range probes {
-			if r.isSmallEnough(f) && r.Judge.StatePays(f.Best.Merit(), meritAsAProbe(leader)) {
+			if r.Judge.StatePays(f.Best.Merit(), meritAsAProbe(leader)) {
 				leader = f
 			}
 		}
@@ -90,22 +90,4 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 	}
 	r.Run(ctx, linear...)
 	return r.decouple(ctx, probes...)
-}
-
-// lowerOrders grows splines on linear models with ever fewer states, if all scans with states have too many parameters.
-func lowerOrders(ctx context.Context, r *reduction) {
-	scans := r.those(isDecoupled, hasStates)
-	if len(scans) == 0 {
-		return
-	}
-	like := slices.MinFunc(scans, byMerit)
-	highest := min(like.Best.Model.States-1, start.DenseStates)
-	for states := highest; states > 0 && !slices.ContainsFunc(scans, r.isSmallEnough); states-- {
-		if !r.affords(scanSteps, r.goal.MaxParameters) { // the size that the scan is after
-			return
-		}
-		linear := r.ofOrder(states, integrates(like))
-		r.Run(ctx, linear)
-		scans = r.decouple(ctx, intoSplines(linear))
-	}
 }

@@ -2,22 +2,17 @@ package reduce
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/search"
-	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
-	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
 )
 
@@ -43,14 +38,6 @@ func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T)
 	y := filtered("y(k) = 1.956*y(k-1) - 0.973*y(k-2) + 0.02*u(k-1)", signedRoot(before))
 	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
 	assert.Less(t, float64(inStages(t, data, model.StateSpace, stages...).HeldOutError), 3.0)
-
-	const bound = 34
-	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: bound})
-	require.NoError(t, err)
-	isTooLarge := func(trial Trial) bool {
-		return strings.Contains(trial.Description, "spline") && trial.Parameters > bound
-	}
-	assert.Equal(t, 2, len(res.Tried)-len(slices.DeleteFunc(res.Tried, isTooLarge)), "the first two probes are the last")
 }
 
 func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
@@ -135,93 +122,3 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
 }
 
-func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
-	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
-	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.3*u(k-1)", u)
-	for k := range y {
-		y[k] = math.Tanh(y[k])
-	}
-	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	tooManyStates := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(start.DenseStates+2, false)
-		r.Run(ctx, linear)
-		r.decouple(ctx, intoSplines(linear))
-	}
-	res, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 22}, []stage{linearModels, tooManyStates, lowerOrders})
-	require.NoError(t, err)
-	assert.Equal(t, 2, res.Model.States)
-	assert.Less(t, res.HeldOutError, res.Linear.HeldOutError/4)
-	assert.Contains(t, res.Tried[len(res.Tried)-1].Description, "order 2", "the first that is small enough is the last")
-	for _, trial := range res.Tried {
-		assert.NotContains(t, trial.Description, fmt.Sprint("order ", start.DenseStates+1), "they begin with the dense ones")
-	}
-}
-
-// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
-func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
-	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
-	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u)
-	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.3*u(k-1)", u))
-	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	tried := func(bound int) (descriptions []string, chosen int) {
-		o := Options{Kind: model.StateSpace, MaxParameters: bound}
-		res, err := run(t.Context(), data, o, []stage{linearModels, smallerLinearModels})
-		require.NoError(t, err)
-		for _, trial := range res.Tried {
-			descriptions = append(descriptions, trial.Description)
-		}
-		return descriptions, res.Model.States
-	}
-	descriptions, states := tried(12)
-	assert.Equal(t, 2, states)
-	assert.Equal(t, []string{"statespace, order 4, linear", "statespace, order 2, linear"}, descriptions)
-	_, states = tried(11)
-	assert.Equal(t, 1, states)
-	descriptions, _ = tried(30)
-	assert.Len(t, descriptions, 1)
-}
-
-// With an integrator the order 3 has 16 parameters, and without one 20.
-func TestUnderABudgetOfParametersALowerLinearOrderKeepsTheIntegrator(t *testing.T) {
-	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
-	y := filtered("y(k) = y(k-1) + 2*u(k-1)", u)
-	floats.Add(y, filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u))
-	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.6*u(k-1)", u))
-	data := testplant.Noisy(testplant.Record(u, y), 0.2, 1)
-	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 16})
-	require.NoError(t, err)
-	assert.Equal(t, "statespace, order 3 with an integrator, linear", res.Linear.String())
-	assert.Nil(t, res.Decoupled)
-}
-
-// scansBelowAnIntegrator returns the scans that follow one of order 2, which has more than 14 parameters,
-// if the work that is left just pays for a scan with so many.
-func scansBelowAnIntegrator(t *testing.T, affordable int) (later []*search.Family) {
-	t.Helper()
-	plant := testplant.Typed("y(k) = y(k-1) + 0.1*u(k) + 0.03*u(k)^3")
-	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
-	lower := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(2, true)
-		r.Run(ctx, linear)
-		first := r.decouple(ctx, intoSplines(linear))
-		for r.Affords(scanSteps, affordable+1) {
-			r.Settings.Work.Add(tune.StepWork(r.Head, affordable))
-		}
-		lowerOrders(ctx, r)
-		later = r.those(isDecoupled, not(among(first)))
-	}
-	_, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 14}, []stage{linearModels, lower})
-	require.NoError(t, err)
-	return later
-}
-
-func TestALowerOrderKeepsTheIntegratorAndStaysWithinTheWork(t *testing.T) {
-	t.Parallel()
-	later := scansBelowAnIntegrator(t, 14)
-	require.Len(t, later, 1)
-	assert.True(t, integrates(later[0]))
-	assert.Empty(t, scansBelowAnIntegrator(t, 13))
-}

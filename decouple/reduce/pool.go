@@ -19,6 +19,10 @@ type reduction struct {
 	*search.Search
 	o    Options
 	goal search.Goal
+	// goalDecides says that the search has gone as far as it would without the goal, and that the goal now leads it.
+	goalDecides bool
+	// begun lists the scans so far, with those that have left the pool.
+	begun []decoupling
 	// delays are the dead times that the linear models have confirmed, or nil.
 	delays []int
 	// failure is the error of the first fit that could not be begun. It tells why there is no linear model.

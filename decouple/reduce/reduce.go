@@ -103,6 +103,8 @@ var stages = []stage{
 	polynomialBranches,
 	splineBranches,
 	higherOrders,
+	applyGoal,
+	otherBranches,
 	lowerOrders,
 	smallerLinearModels,
 }
@@ -134,6 +136,7 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 			break
 		}
 	}
+	applyGoal(ctx, r) // if the stages have ended early
 	res, err := r.result(ctx)
 	switch {
 	case ctx.Err() != nil:

@@ -103,19 +103,28 @@ func (r *reduction) isSmallEnough(f *search.Family) bool {
 	return r.goal.AllowsSize(f.Best.Model.Parameters())
 }
 
-// choose returns the smallest answer within a goal for the error, and otherwise the judge's.
+// choose returns the answer that is best without the goal, if the goal accepts that, and otherwise the best for it.
+func (r *reduction) choose() (*search.Family, judge.Agreement) {
+	if free, agreement := r.chooseFor(search.Goal{}); r.goal.Accepts(free.Best.Model.Parameters()) {
+		return free, agreement
+	}
+	return r.chooseFor(r.goal)
+}
+
+// chooseFor returns the smallest answer within a goal for the error, and otherwise the judge's.
 // If none meets the goal, it returns the decoupled model that comes nearest.
-func (r *reduction) choose() (chosen *search.Family, agreement judge.Agreement) {
+func (r *reduction) chooseFor(goal search.Goal) (chosen *search.Family, agreement judge.Agreement) {
 	answers := r.those(isAnswer)
-	if decoupled := r.those(isDecoupled); len(decoupled) > 0 && !slices.ContainsFunc(answers, r.meetsGoal) {
+	meetsGoal := func(f *search.Family) bool { return goal.Met(measure(f)) }
+	if decoupled := r.those(isDecoupled); len(decoupled) > 0 && !slices.ContainsFunc(answers, meetsGoal) {
 		answers = decoupled
 	}
-	chosen = search.ChooseFor(r.goal, answers, measure, func(affordable []*search.Family) *search.Family {
+	chosen = search.ChooseFor(goal, answers, measure, func(affordable []*search.Family) *search.Family {
 		affordable = slices.DeleteFunc(affordable, r.losesOnAllRows)
 		agreement = r.Judge.Agree(verdicts(affordable))
 		return affordable[agreement.Chosen]
 	})
-	if r.goal.IsSet() && !agreement.Undetermined { // models that the goal rules out still show what the record leaves open
+	if goal.IsSet() && !agreement.Undetermined { // models that the goal rules out still show what the record leaves open
 		all := r.those(isAnswer)
 		agreement = r.Judge.AgreementWith(verdicts(all), slices.Index(all, chosen))
 	}

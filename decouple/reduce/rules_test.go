@@ -20,7 +20,6 @@ import (
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
-	"github.com/fcpd-go/fcpd/sim"
 )
 
 func inStages(t *testing.T, data *datasets.Data, kind model.Kind, stages ...stage) *Result {
@@ -156,18 +155,6 @@ func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
 	assert.Len(t, res.Tried, 2, "the linear model, and one scan of branches on it")
 	require.Len(t, res.Warnings, 1)
 	assert.Contains(t, res.Warnings[0], "not all kinds were tried")
-}
-
-// The input has the same spread but higher peaks after the head, and a second curve shows there.
-func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
-	t.Parallel()
-	u := testplant.Steps(2*search.HeadRows, 1, 1)
-	copy(u[search.HeadRows:], testplant.Gaussian(testplant.Rand(1), search.HeadRows, 0.577))
-	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*u(k)^3 + 0.028*u(k-1)^3")
-	data := testplant.Noisy(testplant.Respond(plant, u), 0.1, 1)
-	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 1}, []stage{linearModels, polynomialBranches})
-	require.NoError(t, err)
-	assert.Less(t, float64(res.HeldOutError), 1.0)
 }
 
 func TestNoCurveIsChosenThatHasAParameterForEveryOtherRow(t *testing.T) {
@@ -341,69 +328,6 @@ func TestTheUserHearsOfAPolynomialModelThatDoesWhatTheResultDoesNot(t *testing.T
 	assert.NotEmpty(t, warnings("0.3*u(k)^2", Options{MaxParameters: 3}, stages))
 	distrust := underPolicy(func(p *judge.Policy) { p.CurveEvents = 1e4 })
 	assert.Empty(t, warnings("0.3*u(k)^2", Options{}, distrust), "the record is too poor for any curve")
-}
-
-// A product takes one term, but two branches.
-func TestAMissedBudgetNamesThePolynomialModelThatMeetsIt(t *testing.T) {
-	t.Parallel()
-	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)*u(k-1)"), 300, 1, 1), 1, 1)
-	for bound, named := range map[sim.Percent]bool{2: true, 0.5: false} {
-		o := Options{Kind: model.NARX, MaxError: bound, MaxParameters: 5}
-		_, err := run(t.Context(), data, o, []stage{linearModels, polynomialModels, polynomialBranches})
-		var budget *decouple.BudgetError
-		require.ErrorAs(t, err, &budget)
-		warnings := strings.Join(budget.Closest.Warnings, "\n")
-		assert.Equal(t, named, strings.Contains(warnings, "a model without branches meets the budget"), bound)
-	}
-}
-
-func TestAMissedBudgetNamesTheLinearModelIfThatComesNearest(t *testing.T) {
-	t.Parallel()
-	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)*u(k-1)")
-	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
-	for named, o := range map[bool]Options{true: {MaxParameters: 1}, false: {MaxError: 0.1}} {
-		o.Kind = model.NARX
-		_, err := run(t.Context(), data, o, []stage{linearModels, polynomialBranches})
-		var budget *decouple.BudgetError
-		require.ErrorAs(t, err, &budget)
-		warnings := strings.Join(budget.Closest.Warnings, "\n")
-		assert.Equal(t, named, strings.Contains(warnings, "a linear model is smaller"), warnings)
-	}
-}
-
-func TestAMissedBudgetNamesALinearModelThatPredictsBetter(t *testing.T) {
-	t.Parallel()
-	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"), 200, 1, 1), 5, 1)
-	_, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxError: 0.1}, []stage{linearModels, polynomialBranches})
-	var budget *decouple.BudgetError
-	require.ErrorAs(t, err, &budget)
-	assert.Contains(t, strings.Join(budget.Closest.Warnings, ""), "a linear model predicts better")
-}
-
-// The state-space model is far ahead of the one with lags, but its branches do not fit in the budget.
-func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
-	t.Parallel()
-	respond := func(seed uint64) *datasets.Data {
-		data := testplant.Drive(testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.2*u(k-1)"), 500, 1, seed)
-		for k, y := range data.Experiments[0].Y[0] {
-			data.Experiments[0].Y[0][k] = math.Tanh(1.5 * y)
-		}
-		return data
-	}
-	data := testplant.Noisy(respond(1), 1, 1)
-	fresh := respond(2)
-	res, err := Run(t.Context(), data, Options{MaxParameters: 14})
-	require.NoError(t, err)
-	assert.Less(t, testplant.Error(res.Model, fresh), 0.7*testplant.Error(res.Linear.Model, fresh))
-	var splines []string
-	for _, trial := range res.Tried {
-		if strings.Contains(trial.Description, "spline") {
-			splines = append(splines, trial.Description)
-		}
-	}
-	require.Len(t, splines, 2, "no state-space model of the plant's order or above can be small enough")
-	assert.Contains(t, splines[0], "narx")
-	assert.Contains(t, splines[1], "order 1")
 }
 
 // With the first input the result runs away, and with the other its curves tame the plant.

@@ -24,7 +24,7 @@ import (
 // factorizer runs the first two stages: the factorisation with a basis fit, and the refinement of the function.
 type factorizer struct {
 	o Options
-	// goal is that of the options, unless a search has lowered it.
+	// goal is the one that decides at present.
 	goal *search.Goal
 	// space is nil if the function is linear, and has nothing to factor.
 	space *space
@@ -59,6 +59,8 @@ type levelKey struct {
 	branches int
 }
 
+func keyOf(f *model.Decoupled) levelKey { return levelKey{f.Branches[0].Basis, len(f.Branches)} }
+
 // level is the best solution of one size, after each stage.
 type level struct{ fitted, refined solution }
 
@@ -89,9 +91,7 @@ func (s *factorizer) solve(ctx context.Context, r, starts int, shape branches.Sh
 	return solutions
 }
 
-func (s *factorizer) levelOf(f *model.Decoupled) level {
-	return s.levels[levelKey{f.Branches[0].Basis, len(f.Branches)}]
-}
+func (s *factorizer) levelOf(f *model.Decoupled) level { return s.levels[keyOf(f)] }
 
 // best returns the n best solutions, in order.
 func best(solutions []solution, n int) []solution {

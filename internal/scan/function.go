@@ -29,7 +29,7 @@ func Samples(ctx context.Context, samples *datasets.Samples, wiring *model.Model
 		return nil, err
 	}
 	ctx = fitting.Watch(ctx, o.Tuning)
-	fs := &functionScan{factorizer: newFactorizer(o, new(o.Goal()))}
+	fs := &functionScan{factorizer: newFactorizer(o, new(search.Goal))}
 	fs.space = sp
 	chosen := fs.run(ctx, wiring)
 	if err := ctx.Err(); err != nil {
@@ -71,8 +71,43 @@ type functionScan struct {
 	pool    []solution // the best of each size
 }
 
-// run returns the chosen solution.
+// run returns the chosen solution. The way to a small one may lead through larger ones, so a bound on the size comes last.
 func (s *functionScan) run(ctx context.Context, source *model.Model) solution {
+	*s.goal = search.Goal{MaxError: s.o.MaxError}
+	if c := s.scanBases(ctx, source); s.isSmallEnough(c.f) {
+		return c
+	}
+	*s.goal = s.o.Goal()
+	for _, c := range firstOfEach(s.pool, func(c solution) levelKey { return keyOf(c.f) }) {
+		if shape, ok := s.allowedShape(c); ok && !s.isSmallEnough(c.f) {
+			s.add(s.reshape(ctx, c, shape))
+		}
+	}
+	return s.trySmallerShapes(ctx)
+}
+
+func (s *functionScan) isSmallEnough(f *model.Decoupled) bool {
+	return s.o.Goal().AllowsSize(f.Parameters())
+}
+
+// allowedShape returns the largest shape below that of a solution in which it is small enough.
+func (s *functionScan) allowedShape(c solution) (branches.Shape, bool) {
+	return s.o.shrink(branches.ShapeOf(c.f.Branches[0]), func(shape branches.Shape) bool {
+		return s.isSmallEnough(s.space.refit(c.f, shape).Decoupled)
+	})
+}
+
+// endsAtGoal reports whether more branches than a solution has are needless, or too many in any shape.
+func (s *functionScan) endsAtGoal(c solution) bool {
+	if s.isSmallEnough(c.f) {
+		return s.goal.Reached(c.err)
+	}
+	_, canShrink := s.allowedShape(c)
+	return !canShrink
+}
+
+// scanBases scans polynomials, splines, or one after the other.
+func (s *functionScan) scanBases(ctx context.Context, source *model.Model) solution {
 	s.enough = tune.Exact
 	network, isNetwork := source.Function.(*model.Network)
 	if isNetwork && source.Kind == model.Static && s.o.MaxError == 0 && s.o.MaxBranches == 0 {
@@ -100,6 +135,11 @@ func (s *functionScan) scan(ctx context.Context, shape branches.Shape) solution 
 	for ; r > s.o.MinBranches && r >= len(s.choose().f.Branches) && !progress.Over(ctx); r-- {
 		s.prune(ctx, r)
 	}
+	return s.trySmallerShapes(ctx)
+}
+
+// trySmallerShapes lowers the degree or the knots of the chosen solution for as long as the choice follows.
+func (s *functionScan) trySmallerShapes(ctx context.Context) solution {
 	for before := (Size{}); sizeOf(s.choose().f) != before && !progress.Over(ctx); {
 		c := s.choose()
 		before = sizeOf(c.f)
@@ -121,7 +161,7 @@ func (s *functionScan) grow(ctx context.Context, shape branches.Shape) int {
 		c := s.enlarge(ctx, s.solve(ctx, r, starts, shape)[0])
 		shape = branches.ShapeOf(c.f.Branches[0])
 		nextUnknowns := s.o.unknowns(s.space.arguments, s.space.results, r+1)
-		last, decided := s.lastCount(r, nextUnknowns, s.goal.Ends(c.err, c.f.Parameters()))
+		last, decided := s.lastCount(r, nextUnknowns, s.endsAtGoal(c))
 		if !decided {
 			full := s.approximate && c.f.Parameters() >= s.largest
 			last = full || c.err <= s.enough || r-len(s.choose().f.Branches) >= patience
@@ -143,7 +183,8 @@ func (s *functionScan) enlarge(ctx context.Context, c solution) solution {
 		least := slices.MinFunc(s.pool, byError).err
 		larger := s.reshape(ctx, c, shape)
 		s.add(larger)
-		if !judge.Improves(larger.err, least) || !s.goal.AllowsSize(larger.f.Parameters()) {
+		endsTheScan := s.approximate && !s.isSmallEnough(larger.f) // where more branches of the present shape still fit
+		if !judge.Improves(larger.err, least) || endsTheScan {
 			break
 		}
 		c = larger

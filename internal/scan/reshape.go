@@ -46,7 +46,23 @@ func (p *smallerShape) Propose(ctx context.Context, _ *search.Search, f *search.
 	return nil
 }
 
+// shrunk proposes, for each basis and number of branches, the best model in the largest shape that the goal allows.
+func (sc *Scan) shrunk(ctx context.Context, _ *search.Search, f *search.Family) (proposals []search.Proposal) {
+	level := func(v judge.Verdict) levelKey { return keyOf(v.Branches().Decoupled) }
+	for _, v := range slices.DeleteFunc(firstOfEach(sc.sizes(f.Models), level), sc.mayFit) {
+		isAllowed := func(shape branches.Shape) bool { return sc.goal.AllowsSize(sc.inShape(v, shape).Model.Parameters()) }
+		if shape, ok := sc.o.shrink(v.Shape(), isAllowed); ok {
+			proposals = append(proposals, sc.reshaped(ctx, v, shape)...)
+		}
+	}
+	return proposals
+}
+
+func (sc *Scan) inShape(from judge.Verdict, shape branches.Shape) tune.Candidate {
+	return tune.Reshape(sc.s.Head, from.Candidate, sc.withTail(shape))
+}
+
 func (sc *Scan) reshaped(ctx context.Context, from judge.Verdict, shape branches.Shape) []search.Proposal {
 	progress.Stage(ctx, "trying other branches")
-	return search.Race.Propose(tune.Reshape(sc.s.Head, from.Candidate, sc.withTail(shape)))
+	return search.Race.Propose(sc.inShape(from, shape))
 }

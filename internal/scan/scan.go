@@ -43,7 +43,7 @@ type Scan struct {
 
 // New prepares the scan of a model that matches the search's record. The options have to be complete.
 func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Scan, error) {
-	sc := &Scan{Family: &search.Family{Goal: o.Goal()}, s: s, source: tune.Start(s.Record, m)}
+	sc := &Scan{Family: &search.Family{Asked: o.Goal()}, s: s, source: tune.Start(s.Record, m)}
 	sc.factorizer = newFactorizer(o, &sc.Family.Goal)
 	sc.tuningFollows = o.simulates()
 	sc.listProposers()
@@ -90,7 +90,7 @@ func (sc *Scan) listProposers() {
 	f.Proposers = append([]search.Proposer{search.Once(sc.linearPart)}, sc.growers(bases)...)
 	f.Polishers = sc.polishers()
 	f.Resume = func() {
-		f.Proposers = sc.growers(bases)
+		f.Proposers = append(sc.growers(bases), search.Once(sc.shrunk))
 		f.Polishers = sc.polishers()
 	}
 	f.Choose = sc.choose

@@ -42,7 +42,7 @@ func scanned(t *testing.T, source string, data *datasets.Data, o Options) *searc
 	t.Helper()
 	ctx, sc := prepared(t, source, data, o)
 	sc.s.Run(ctx, sc.Family)
-	sc.s.Complete(ctx, sc.Family)
+	sc.s.Meet(ctx, sc.Family)
 	return sc.Family
 }
 
@@ -302,6 +302,7 @@ func TestAModelThatInterpolatesIsNotThinned(t *testing.T) {
 	data := testplant.Noisy(testplant.Drive(testplant.Typed(linear+" + 0.5*u(k)^2 + 0.5*u(k-1)^3"), 24, 1, 1), 1, 1)
 	ctx, sc := prepared(t, linear, data, Options{Degree: 3, MaxBranches: 2, MaxError: 1, Sparse: true})
 	sc.s.Run(ctx, sc.Family)
+	sc.Family.Goal = sc.Family.Asked
 	sc.Family.Models[2].Interpolates = true
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 1)
 }
@@ -412,6 +413,7 @@ func TestEachBasisHasItsOwnThinnedCopy(t *testing.T) {
 	ctx, sc := prepared(t, linear, response(linear+" + 0.3*u(k)^2"), Options{Branches: 1, Sparse: true, MaxError: 0.1})
 	sc.Family.Proposers = append(sc.Family.Proposers, sc.growers([]model.Basis{model.BasisSpline})...)
 	sc.s.Run(ctx, sc.Family)
+	sc.Family.Goal = sc.Family.Asked
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 2)
 }
 

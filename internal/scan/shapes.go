@@ -79,6 +79,15 @@ func (o *Options) smaller(shape branches.Shape) (branches.Shape, bool) {
 	return shape, o.Knots == 0 && at > 0
 }
 
+// shrink returns the largest shape below a given one that is allowed, if there is any.
+func (o *Options) shrink(shape branches.Shape, isAllowed func(branches.Shape) bool) (branches.Shape, bool) {
+	shape, ok := o.smaller(shape)
+	for ok && !isAllowed(shape) {
+		shape, ok = o.smaller(shape)
+	}
+	return shape, ok
+}
+
 // withFittingTail sets how a branch goes on while it is fitted to a function. A trial step may carry z
 // past the range, where the end piece of a spline would blow up.
 func withFittingTail(shape branches.Shape) branches.Shape {
@@ -102,11 +111,16 @@ func (s Size) layout() Size {
 
 // bestOfEachSize keeps, for each number and shape of branches, the first of some models in the given order.
 func bestOfEachSize[T any](models []T, function func(T) *model.Decoupled, order func(a, b T) int) []T {
-	seen := map[Size]bool{}
-	return slices.DeleteFunc(slices.SortedStableFunc(slices.Values(models), order), func(m T) bool {
-		size := sizeOf(function(m)).layout()
-		repeated := seen[size]
-		seen[size] = true
+	layout := func(m T) Size { return sizeOf(function(m)).layout() }
+	return firstOfEach(slices.SortedStableFunc(slices.Values(models), order), layout)
+}
+
+// firstOfEach returns the first of some models for each value of a key.
+func firstOfEach[T any, K comparable](models []T, key func(T) K) []T {
+	seen := map[K]bool{}
+	return slices.DeleteFunc(slices.Clone(models), func(m T) bool {
+		repeated := seen[key(m)]
+		seen[key(m)] = true
 		return repeated
 	})
 }

@@ -35,7 +35,7 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 		if v.Interpolates { // its zeros would be picked by the noise
 			continue
 		}
-		key := levelKey{v.Shape().Basis, v.BranchCount()}
+		key := keyOf(v.Branches().Decoupled)
 		if byLevel[key] == nil {
 			polishers := append([]search.Proposer{&smallerShape{Scan: sc}}, zeroSearch()...)
 			byLevel[key] = &search.Family{Name: "zeros", Goal: f.Goal, Polishers: polishers}

@@ -26,9 +26,12 @@ type Family struct {
 	Warnings func(ctx context.Context, v judge.Verdict) []string
 	// Linear, if not nil, returns the linear model that the curves of that result were added to, or nil.
 	Linear func(v judge.Verdict) *model.Model
-	// Goal is what the user asks of the result.
+	// Asked is what the user asks of the result.
+	Asked Goal
+	// Goal is the same once it decides the choice, and zero until then. The way to a small model often leads through
+	// larger ones, so a family goes as it would without a goal until it meets one for the error, or ends outside it.
 	Goal Goal
-	// Resume, if not nil, refills the proposers once the goal for the error has been lowered.
+	// Resume refills the proposers after the goal has changed. A family of which something is asked needs it.
 	Resume func()
 	// Intermediate marks models that others start from, but which are no result of a search with several families.
 	Intermediate bool
@@ -61,8 +64,30 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 		}
 	default:
 		f.Models = append(f.Models, v)
-		f.Best = f.BestOf(j, f.Models)
+		f.chooseAgain(j)
 	}
+}
+
+// chooseAgain sets the best model, and lets the goal decide from now on if a model meets one for the error.
+func (f *Family) chooseAgain(j *judge.Judge) {
+	if f.Asked.MaxError > 0 && !f.Goal.IsSet() {
+		f.Goal = f.Asked
+		if best := f.BestOf(j, f.Models); best.Model == nil || !f.Goal.Met(best.HeldOut, best.Model.Parameters()) {
+			f.Goal = Goal{}
+		}
+	}
+	f.Best = f.BestOf(j, f.Models)
+}
+
+// resume goes on from all models so far, with the given goal to decide.
+func (f *Family) resume(j *judge.Judge, goal Goal) {
+	isBest := func(v judge.Verdict) bool { return v.Model == f.Best.Model }
+	if !slices.ContainsFunc(f.Models, isBest) { // it has been simplified
+		f.Models = append(f.Models, f.Best)
+	}
+	f.Goal = goal
+	f.chooseAgain(j)
+	f.Resume()
 }
 
 // BestOf returns the family's choice among some of its models. One that is too large for the record is taken only if

@@ -24,6 +24,10 @@ func (g Goal) AllowsSize(parameters int) bool {
 	return g.MaxParameters == 0 || parameters <= g.MaxParameters
 }
 
+// Accepts reports whether the model that is best without the goal is also best with it, given its size.
+// Under a bound on the error it need not be, since the smallest within that wins.
+func (g Goal) Accepts(parameters int) bool { return g.MaxError == 0 && g.AllowsSize(parameters) }
+
 // Ends reports whether a larger model than this one would be needless or too large.
 func (g Goal) Ends(err float64, parameters int) bool {
 	return g.Reached(err) || !g.AllowsSize(parameters)

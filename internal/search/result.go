@@ -25,12 +25,12 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	if !f.Found() {
 		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
 	}
-	goal := f.Goal
+	goal := f.Asked
 	r, v := s.finished(ctx, f)
 	// The head has met the goal and all rows do not, so the search goes on to a goal that is lower by as much.
-	for f.Resume != nil && f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
-		f.Goal.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
-		f.Resume()
+	for f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
+		f.Asked.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
+		f.resume(s.Judge, Goal{})
 		r, v = s.finished(ctx, f)
 	}
 	var warnings []string
@@ -53,7 +53,7 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 
 // finished returns the verdict on a family's model in its last form, and the record that goes with it.
 func (s *Search) finished(ctx context.Context, f *Family) (*criterion.Record, judge.Verdict) {
-	s.Complete(ctx, f)
+	s.Meet(ctx, f)
 	ctx = progress.Within(ctx, f.Name)
 	r, c := s.RefitCriterion(ctx, s.tuneOnAllRows(ctx, f.Best))
 	j := s.Judge.On(r)

@@ -94,8 +94,8 @@ func (s *Search) Run(ctx context.Context, families ...*Family) {
 	running := slices.Clone(families)
 	for len(running) > 0 && !progress.Over(ctx) {
 		parallel.For(len(running), func(i int) { s.round(ctx, running[i], &running[i].Proposers) })
+		leader, ok := s.leader(families)
 		running = slices.DeleteFunc(running, func(f *Family) bool {
-			leader, ok := s.leader(f, families)
 			return len(f.Proposers) == 0 || ok && !judge.WorthPursuing(f.merits, leader)
 		})
 	}
@@ -109,8 +109,8 @@ func (s *Search) Run(ctx context.Context, families ...*Family) {
 
 // Polish completes, side by side, those of some families that may come out best.
 func (s *Search) Polish(ctx context.Context, families ...*Family) {
+	leader, ok := s.leader(families)
 	contenders := slices.DeleteFunc(slices.Clone(families), func(f *Family) bool {
-		leader, ok := s.leader(f, families)
 		return !f.Found() || ok && !judge.WorthPolishing(f.Best.Merit(), leader)
 	})
 	s.Complete(ctx, contenders...)
@@ -129,12 +129,21 @@ func (s *Search) Complete(ctx context.Context, families ...*Family) {
 	})
 }
 
+// Meet completes families, and takes on those whose goal has yet to decide, unless it only bounds a size that they keep.
+func (s *Search) Meet(ctx context.Context, families ...*Family) {
+	parallel.For(len(families), func(i int) {
+		f := families[i]
+		s.Complete(ctx, f)
+		if f.Found() && !f.Goal.IsSet() && !f.Asked.Accepts(f.Best.Model.Parameters()) {
+			f.resume(s.Judge, f.Asked)
+			s.Complete(ctx, f)
+		}
+	})
+}
+
 // leader returns the best model that a family has to compete with: that of a peer, or of an earlier family which
-// could be the result. Under a goal there is none: the smallest model may win, and only polishing shows its size.
-func (s *Search) leader(f *Family, peers []*Family) (leader judge.Verdict, ok bool) {
-	if f.Goal.IsSet() {
-		return leader, false
-	}
+// could be the result.
+func (s *Search) leader(peers []*Family) (leader judge.Verdict, ok bool) {
 	for _, other := range s.Pool {
 		competes := other.Found() && (!other.Intermediate || slices.Contains(peers, other))
 		if competes && (!ok || other.Best.Merit() < leader.Merit()) {

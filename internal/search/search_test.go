@@ -96,7 +96,7 @@ func TestADroppedFamilyFinishesAsItWouldHaveAlone(t *testing.T) {
 	assert.Equal(t, finished(), finished(newLine(1).Family))
 }
 
-func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoal(t *testing.T) {
+func TestNoFamilyIsDroppedForAnIntermediateOne(t *testing.T) {
 	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
 	source := newLine(1)
 	source.Intermediate = true
@@ -104,13 +104,6 @@ func TestNoFamilyIsDroppedForAnIntermediateOneOrUnderAGoal(t *testing.T) {
 	later := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
 	s.Run(ctx, later.Family)
 	assert.Equal(t, 6, later.proposer.asked)
-
-	for _, goal := range []search.Goal{{MaxError: 60}, {MaxParameters: 10}} {
-		withGoal := newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
-		withGoal.Goal = goal
-		s.Run(ctx, newLine(1).Family, withGoal.Family)
-		assert.Equal(t, 6, withGoal.proposer.asked, "%+v", goal)
-	}
 }
 
 func TestProposersAreAskedInOrderAndEitherPrefersTheFirst(t *testing.T) {

@@ -1,0 +1,77 @@
+package reduce
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fcpd-go/fcpd/internal/propose"
+	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
+)
+
+// applyGoal lets the goal decide in every scan, unless it accepts what the search has found without it.
+// Until here it has only ended the scans that met it, so it has hidden no model that does.
+func applyGoal(ctx context.Context, r *reduction) {
+	if !r.goal.IsSet() || r.goalDecides {
+		return
+	}
+	r.Polish(ctx, r.those(isAnswer)...)
+	if free, _ := r.chooseFor(search.Goal{}); r.goal.Accepts(free.Best.Model.Parameters()) {
+		return
+	}
+	r.goalDecides = true
+	r.Meet(ctx, r.those(isDecoupled)...)
+}
+
+// otherBranches begins the scans that were left out for their error, since under a goal they may win by their size.
+func otherBranches(ctx context.Context, r *reduction) {
+	if r.goalDecides {
+		polynomialBranches(ctx, r)
+		splineBranches(ctx, r)
+	}
+}
+
+// lowerOrders grows splines on linear models with ever fewer states, if all scans with states have too many parameters.
+func lowerOrders(ctx context.Context, r *reduction) {
+	scans := r.those(isDecoupled, hasStates)
+	if !r.goalDecides || len(scans) == 0 {
+		return
+	}
+	like := slices.MinFunc(scans, byMerit)
+	highest := min(like.Best.Model.States-1, start.DenseStates)
+	for states := highest; states > 0 && !slices.ContainsFunc(scans, r.isSmallEnough); states-- {
+		if !r.affords(scanSteps, r.goal.MaxParameters) { // the size that the scan is after
+			return
+		}
+		linear := r.ofOrder(states, integrates(like))
+		r.Run(ctx, linear)
+		scans = r.decouple(ctx, intoSplines(linear))
+	}
+}
+
+// smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.
+func smallerLinearModels(ctx context.Context, r *reduction) {
+	for _, f := range r.those(isLinear, hasStates, not(r.mayLead)) {
+		recipe := f.Recipe.(propose.StateSpace)
+		recipe.States = r.highestAllowedOrder(f)
+		if recipe.States > 0 {
+			smaller := recipe.Linear(r.Search)
+			r.Run(ctx, smaller)
+			r.Complete(ctx, smaller)
+		}
+	}
+}
+
+// highestAllowedOrder returns the highest order below a linear family's best that is small enough, or else 0.
+func (r *reduction) highestAllowedOrder(linear *search.Family) int {
+	for states := linear.Best.Model.States - 1; states > 0; states-- {
+		parameters := linear.Recipe.(propose.StateSpace).Parameters(r.Record, states)
+		if v, tried := propose.OfOrder(linear.Models, states); tried {
+			parameters = v.Model.Parameters() // an integrator has fewer
+		}
+		if r.goal.AllowsSize(parameters) {
+			return states
+		}
+	}
+	return 0
+}

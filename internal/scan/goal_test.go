@@ -1,0 +1,70 @@
+package scan
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
+)
+
+// The scan raises the degree of the first branch, and so comes to two of a high degree only.
+func TestBranchesThatAreTooLargeAreTriedInASmallerShape(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	data := response(linear + " + 3*u(k)^7 - 2*u(k)^3 + u(k-1)^2")
+	free := scanned(t, linear, data, Options{}).Best
+	require.Equal(t, Size{Branches: 2, Degree: 7}, sizeOf(free.Branches().Decoupled).layout())
+	bounded := scanned(t, linear, data, Options{MaxParameters: free.Model.Parameters() - 3}).Best
+	assert.Equal(t, Size{Branches: 2, Degree: 5}, sizeOf(bounded.Branches().Decoupled).layout())
+}
+
+// scannedFunction decouples a function on the unit square.
+func scannedFunction(t *testing.T, f model.Function, o Options) *Result {
+	t.Helper()
+	in, out := f.Dims()
+	require.NoError(t, o.Complete(in, out, false))
+	rng := o.PointStream()
+	points := make([][]float64, o.PointsToDraw(in))
+	for k := range points {
+		points[k] = []float64{2*rng.Float64() - 1, 2*rng.Float64() - 1}
+	}
+	samples, err := Sample(t.Context(), f, points, o.Points)
+	require.NoError(t, err)
+	res, err := Samples(t.Context(), samples, testplant.Static(f), o)
+	require.NoError(t, err)
+	return res
+}
+
+// Two branches of a higher degree gain on two cubics, and are larger than the three that are exact.
+func TestABudgetDoesNotHideTheExactDecouplingOfAFunction(t *testing.T) {
+	f := testplant.Function(2, 2, 3, 3, 1)
+	for _, maxError := range []fitting.Percent{0, 1e-6} {
+		res := scannedFunction(t, f, Options{MaxError: maxError, MaxParameters: 17, Starts: 2})
+		assert.Less(t, float64(res.HeldOutError), 1e-6, maxError)
+	}
+}
+
+func TestTheBranchesOfAFunctionAreShrunkToTheBudget(t *testing.T) {
+	f := testplant.Typed("y = a^3 + 0.1*a^5 + b^2 + 0.1*b^5").Function
+	res := scannedFunction(t, f, Options{MaxParameters: 11, Starts: 2})
+	assert.Equal(t, Size{Branches: 2, Degree: 3}, res.layout(), "%v", res.Scan)
+}
+
+func TestTheScanOfAFunctionEndsWhereNoShapeIsSmallEnough(t *testing.T) {
+	res := scannedFunction(t, testplant.Function(2, 2, 5, 5, 1), Options{MaxParameters: 12, Starts: 2})
+	assert.Equal(t, 3, res.Scan[len(res.Scan)-1].Branches, "%v", res.Scan)
+}
+
+// The scan of a network ends at the size of the budget, so it must not get there by the knots alone.
+func TestANetworkGetsMoreBranchesWhereMoreKnotsAreTooMany(t *testing.T) {
+	f := &model.Network{Inputs: 2, Layers: []model.Layer{
+		{Operation: "dense", From: []int{0}, Weights: [][]float64{{14, 0}, {0, 14}, {2, 2}}, Bias: []float64{0, 0, 1}},
+		{Operation: "sin", From: []int{1}},
+		{Operation: "dense", From: []int{2}, Weights: [][]float64{{1, 0, 0.05}, {0, 1, 0.05}}, Bias: []float64{0, 0}},
+	}}
+	res := scannedFunction(t, f, Options{Basis: model.BasisSpline, MaxParameters: 47, Starts: 2})
+	assert.Equal(t, 3, res.Scan[len(res.Scan)-1].Branches, "%v", res.Scan)
+}
