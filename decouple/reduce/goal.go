@@ -55,9 +55,7 @@ func smallerLinearModels(ctx context.Context, r *reduction) {
 		recipe := f.Recipe.(propose.StateSpace)
 		recipe.States = r.highestAllowedOrder(f)
 		if recipe.States > 0 {
-			smaller := recipe.Linear(r.Search)
-			r.Run(ctx, smaller)
-			r.Complete(ctx, smaller)
+			r.Run(ctx, recipe.Linear(r.Search))
 		}
 	}
 }

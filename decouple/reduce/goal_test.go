@@ -235,3 +235,22 @@ func TestALowerOrderKeepsTheIntegratorAndStaysWithinTheWork(t *testing.T) {
 	assert.True(t, integrates(later[0]))
 	assert.Empty(t, scansBelowAnIntegrator(t, 13))
 }
+
+// The largest model has the best merit, and clearly beats the smallest, which the chosen one does not.
+func TestABoundThatTheChoiceKeepsDoesNotChangeIt(t *testing.T) {
+	t.Parallel()
+	const smallest = "y(k) = 0.5*y(k-1) + u(k) + u(k)^2"
+	const chosen = smallest + " + 0.025*u(k-1)^2"
+	const largest = chosen + " + 0.025*u(k-2)^2"
+	offer := func(ctx context.Context, r *reduction) {
+		for _, text := range []string{smallest, chosen, largest} {
+			runTyped(ctx, r, testplant.Typed(text))
+		}
+	}
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(largest), 200, 1, 2), 3, 1)
+	for _, bound := range []int{0, 4} {
+		res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxParameters: bound}, []stage{linearModels, offer})
+		require.NoError(t, err)
+		assert.Equal(t, 4, res.Model.Parameters(), bound)
+	}
+}

@@ -121,4 +121,3 @@ func TestHigherOrdersFindAResonanceThatDistortionHides(t *testing.T) {
 	assert.Less(t, with, 0.8*without)
 	assert.Less(t, with, 0.6, "the few knots of the first try at an order do not follow the ripple")
 }
-

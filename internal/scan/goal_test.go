@@ -11,14 +11,14 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// The scan raises the degree of the first branch, and so comes to two of a high degree only.
+// The scan goes up through odd degrees, and comes down only as far as that pays.
 func TestBranchesThatAreTooLargeAreTriedInASmallerShape(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
-	data := response(linear + " + 3*u(k)^7 - 2*u(k)^3 + u(k-1)^2")
+	data := response(linear + " + 2*u(k)^4 + u(k)^7 - u(k)^3 + 2*u(k-1)^4 - u(k-1)^2")
 	free := scanned(t, linear, data, Options{}).Best
 	require.Equal(t, Size{Branches: 2, Degree: 7}, sizeOf(free.Branches().Decoupled).layout())
-	bounded := scanned(t, linear, data, Options{MaxParameters: free.Model.Parameters() - 3}).Best
-	assert.Equal(t, Size{Branches: 2, Degree: 5}, sizeOf(bounded.Branches().Decoupled).layout())
+	bounded := scanned(t, linear, data, Options{MaxParameters: free.Model.Parameters() - 6}).Best
+	assert.Equal(t, Size{Branches: 2, Degree: 4}, sizeOf(bounded.Branches().Decoupled).layout())
 }
 
 // scannedFunction decouples a function on the unit square.
@@ -49,7 +49,7 @@ func TestABudgetDoesNotHideTheExactDecouplingOfAFunction(t *testing.T) {
 
 func TestTheBranchesOfAFunctionAreShrunkToTheBudget(t *testing.T) {
 	f := testplant.Typed("y = a^3 + 0.1*a^5 + b^2 + 0.1*b^5").Function
-	res := scannedFunction(t, f, Options{MaxParameters: 11, Starts: 2})
+	res := scannedFunction(t, f, Options{MaxParameters: 9, Starts: 2})
 	assert.Equal(t, Size{Branches: 2, Degree: 3}, res.layout(), "%v", res.Scan)
 }
 

@@ -28,5 +28,5 @@ func TestFewerBranchesAndASmallerShapeAreTriedInOneRound(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
 	ctx, sc := prepared(t, linear, response(linear+" + 0.3*u(k)^3"), Options{})
 	sc.s.Run(ctx, sc.Family)
-	assert.Len(t, sc.polishers()[0].Propose(ctx, sc.s, sc.Family), 2, "each alone would leave a core idle")
+	assert.Len(t, sc.polishers(&polishing{Scan: sc})[0].Propose(ctx, sc.s, sc.Family), 2, "each alone would leave a core idle")
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // polishing proposes to tune the best model to a tighter tolerance than the scan has time for. So it does with the
-// next larger one if that has lost only by its size, since a newer branch is further from its optimum.
+// next larger one if that predicts about as well, since a newer branch is further from its optimum.
 // It goes on if the choice then moves to a model that has not been tuned so.
 type polishing struct {
 	*Scan
@@ -23,7 +23,7 @@ func (p *polishing) Propose(ctx context.Context, _ *search.Search, f *search.Fam
 		return nil
 	}
 	progress.Stage(ctx, "polishing")
-	if larger, ok := p.nextLarger(); ok && larger.HeldOut < f.Best.HeldOut {
+	if larger, ok := p.nextLarger(); ok && p.mayFit(larger) && judge.AboutAsGood(larger.HeldOut, f.Best.HeldOut) {
 		proposals = append(proposals, p.once(larger)...)
 	}
 	return proposals

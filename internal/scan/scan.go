@@ -88,10 +88,11 @@ func (sc *Scan) listProposers() {
 	f := sc.Family
 	f.Name = fmt.Sprintf("%s, %s branches", source.Kind, bases[0])
 	f.Proposers = append([]search.Proposer{search.Once(sc.linearPart)}, sc.growers(bases)...)
-	f.Polishers = sc.polishers()
+	polish := &polishing{Scan: sc} // remembers what it has tuned when the scan resumes
+	f.Polishers = sc.polishers(polish)
 	f.Resume = func() {
 		f.Proposers = append(sc.growers(bases), search.Once(sc.shrunk))
-		f.Polishers = sc.polishers()
+		f.Polishers = sc.polishers(polish)
 	}
 	f.Choose = sc.choose
 	f.Finish = sc.finish
@@ -108,9 +109,9 @@ func (sc *Scan) growers(bases []model.Basis) []search.Proposer {
 	return growers
 }
 
-func (sc *Scan) polishers() []search.Proposer {
+func (sc *Scan) polishers(polish *polishing) []search.Proposer {
 	smaller := search.Together(&pruning{Scan: sc}, &smallerShape{Scan: sc})
-	polishers := []search.Proposer{smaller, &polishing{Scan: sc}}
+	polishers := []search.Proposer{smaller, polish}
 	switch {
 	case sc.getsZeros():
 		return slices.Concat(polishers, []search.Proposer{search.Once(sc.thinned), new(propose.FewerInputs)}, zeroSearch())

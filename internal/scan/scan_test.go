@@ -152,7 +152,7 @@ func TestSomeStartsOfANewBranchReadNearlyWhatTheLastOneReads(t *testing.T) {
 	assert.True(t, slices.ContainsFunc(slices.Concat(sc.withNewBranch(best.Candidate, best.Shape())...), isNear))
 }
 
-func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
+func TestALargerModelThatPredictsAboutAsWellIsPolishedToo(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k)"
 	data := response(linear + " - 0.1*(y(k-1) - u(k))^3")
 	ctx, sc := prepared(t, linear, data, Options{MaxBranches: 2, Degree: 3})
@@ -162,10 +162,14 @@ func TestAModelThatLostOnlyByItsSizeIsPolishedToo(t *testing.T) {
 	larger := &f.Models[len(f.Models)-1]
 	require.Equal(t, 2, larger.BranchCount())
 
-	larger.HeldOut = 1.01 * f.Best.HeldOut
+	larger.HeldOut = 1.07 * f.Best.HeldOut
 	assert.Len(t, (&polishing{Scan: sc}).Propose(ctx, sc.s, f), 1)
 
-	larger.HeldOut = 0.99 * f.Best.HeldOut
+	larger.HeldOut = 1.03 * f.Best.HeldOut
+	f.Goal.MaxParameters = f.Best.Model.Parameters()
+	assert.Len(t, (&polishing{Scan: sc}).Propose(ctx, sc.s, f), 1, "it is too large")
+
+	f.Goal.MaxParameters = 0
 	proposals := (&polishing{Scan: sc}).Propose(ctx, sc.s, f)
 	require.Len(t, proposals, 2)
 	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)

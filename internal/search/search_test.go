@@ -352,3 +352,19 @@ func TestAnUnstableModelComesWithAWarningThatSuitsIt(t *testing.T) {
 	assert.Contains(t, warnings(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*y(k-1)^3")), "--outside hold")
 	assert.Empty(t, warnings(testplant.Typed("y(k) = 0.8*y(k-1) + 50*u(k)")), "a large gain is no instability")
 }
+
+func TestASimplifiedModelStillCompetesOnceTheGoalDecides(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	offer := func(purpose search.Purpose, text string) []search.Proposer {
+		return []search.Proposer{search.Once(func(context.Context, *search.Search, *search.Family) []search.Proposal {
+			return purpose.Propose(tune.Start(s.Head, testplant.Typed(text)))
+		})}
+	}
+	f := &search.Family{Asked: search.Goal{MaxError: 0.1}, Resume: func() {},
+		Proposers: offer(search.Tune, "y(k) = 0.8*y(k-1) + u(k) + 0.01*u(k-1)"),
+		Polishers: offer(search.Simplify, "y(k) = 0.8*y(k-1) + u(k)")}
+	s.Run(ctx, f)
+	s.Meet(ctx, f)
+	assert.Equal(t, f.Asked, f.Goal)
+	assert.Equal(t, 2, f.Best.Model.Parameters())
+}
