@@ -162,6 +162,12 @@ func (r *Record) measure() *Record {
 	return r
 }
 
+// StdWithoutDrift returns the standard deviation of an output less all of its trend, and not only the first.
+func (r *Record) StdWithoutDrift(output int) float64 {
+	_, outputs := r.signalsLess(nil)
+	return outputs[output].Std
+}
+
 // signalsLess measures the signals, with a further drift taken out of the outputs. Nil is none.
 func (r *Record) signalsLess(slopes []float64) (inputs, outputs []simulator.Signal) {
 	u, y := make([][][]float64, len(r.Data.Inputs)), make([][][]float64, len(r.Data.Outputs))

@@ -26,7 +26,7 @@ func (s *Result) removeDrift(ctx context.Context, p *pilot, forced bool) {
 		return
 	}
 	linear := p.driftingLinearFits(ctx)
-	if len(linear) == 0 || !forced && !slices.ContainsFunc(linear, p.suggests) {
+	if !forced && !slices.ContainsFunc(linear, p.suggests) {
 		return
 	}
 	// Which linear fit is the plant's shows only with the terms: beside an even curve the best one is often false.
@@ -45,25 +45,26 @@ var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning
 // and those that fade are returned too.
 func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 	best := mostEvident(p.head, p.withTrend(ctx, p.linear))
-	if best.Trend == nil {
-		return nil
-	}
 	fits := []tune.Candidate{best}
 	if fades(p.head, best) {
 		return fits
 	}
 	level := p.head.Detrended(outputSlopes(p.head))
 	for _, c := range p.withTrend(ctx, linearFits(ctx, level, p.Model.Delays)) {
-		if c.Trend != nil && fades(p.head, c) {
+		if fades(p.head, c) {
 			fits = append(fits, c)
 		}
 	}
 	return fits
 }
 
-// withTrend tunes some fits along with a trend.
+// withTrend tunes some fits along with a trend. That stays zero if there is no time left.
 func (p *pilot) withTrend(ctx context.Context, fits []tune.Candidate) []tune.Candidate {
-	return parallel.Map(len(fits), func(i int) tune.Candidate { return tune.Run(ctx, p.head, fits[i], trendTuning) })
+	return parallel.Map(len(fits), func(i int) tune.Candidate {
+		c := fits[i]
+		c.Trend = make([]float64, len(p.head.Outputs))
+		return tune.Run(ctx, p.head, c, trendTuning)
+	})
 }
 
 // outputSlopes returns the slope of the regression line through each output, for each sample.
@@ -142,8 +143,20 @@ func (s *Result) driftFindings(m *model.Model) []datasets.Finding {
 					"%s drifts by %.3g over %d rows, which the inputs do not explain; "+
 						"the drift is fitted along and is no part of the model, "+
 						"which has the level of the middle row%s; check the sensor, or say --trend none", name, change,
-					rows, doubt)})
+					rows, doubt+understatement(r, j))})
 		}
 	}
 	return findings
+}
+
+// understatement says by how much the errors of an output are too small, if the pilot model has missed much of its drift.
+// All models share the pilot's unit, or they could not be compared.
+func understatement(r *criterion.Record, output int) string {
+	const worthTelling = 1.2
+	factor := r.Outputs[output].Std / r.StdWithoutDrift(output)
+	if factor < worthTelling {
+		return ""
+	}
+	return fmt.Sprintf("; its errors are in percent of a spread that includes drift, and are %.2g times as large without",
+		factor)
 }

@@ -61,6 +61,7 @@ func TestDriftIsNamedAndRemoved(t *testing.T) {
 	addDrift(y, -0.8)
 	res := screened(t, data, screen.Options{})
 	assert.Regexp(t, `^y drifts by -0\.(79|8)\d* over 900 rows`, onlyFinding(t, res, datasets.FindingDrift).Message)
+	assert.NotContains(t, res.FindingsFor(linear)[0].Message, "times as large")
 	assert.InDeltaSlice(t, steady, res.Record.Data.Experiments[0].Y[0], 0.01)
 }
 
