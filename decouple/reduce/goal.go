@@ -16,9 +16,11 @@ func applyGoal(ctx context.Context, r *reduction) {
 		return
 	}
 	r.Polish(ctx, r.those(isAnswer)...)
-	if free, _ := r.chooseFor(search.Goal{}); r.goal.Accepts(free.Best.Model.Parameters()) {
+	free, _ := r.chooseFor(search.Goal{})
+	if r.goal.Accepts(free.Best.Model.Parameters()) {
 		return
 	}
+	r.unbounded = *free
 	r.goalDecides = true
 	r.Meet(ctx, r.those(isDecoupled)...)
 }

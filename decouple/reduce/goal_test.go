@@ -254,3 +254,20 @@ func TestABoundThatTheChoiceKeepsDoesNotChangeIt(t *testing.T) {
 		assert.Equal(t, 4, res.Model.Parameters(), bound)
 	}
 }
+
+func TestTheUserHearsWhatABoundOnTheSizeCosts(t *testing.T) {
+	t.Parallel()
+	warnings := func(curve string, o Options) string {
+		plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + " + curve)
+		offer := func(ctx context.Context, r *reduction) { runTyped(ctx, r, plant) }
+		o.Kind = model.NARX
+		res, err := run(t.Context(), testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1), o, []stage{linearModels, offer})
+		require.NoError(t, err)
+		return strings.Join(res.Warnings, "\n")
+	}
+	const strong, faint = "u(k)^3 + u(k-1)^3", "0.02*u(k)^3 + 0.02*u(k-1)^3"
+	assert.Regexp(t, `rules out predicts far better: .* 4 parameters and a held-out error of (0\.9|1\.0)`,
+		warnings(strong, Options{MaxParameters: 3}))
+	assert.Empty(t, warnings(strong, Options{MaxParameters: 3, MaxError: 50}), "the error is allowed")
+	assert.Empty(t, warnings(faint, Options{MaxParameters: 3}))
+}

@@ -21,6 +21,8 @@ type reduction struct {
 	goal search.Goal
 	// goalDecides says that the search has gone as far as it would without the goal, and that the goal now leads it.
 	goalDecides bool
+	// unbounded is a copy of the family that would have been chosen without the goal, as it was then.
+	unbounded search.Family
 	// begun lists the scans so far, with those that have left the pool.
 	begun []decoupling
 	// delays are the dead times that the linear models have confirmed, or nil.

@@ -29,7 +29,17 @@ func (r *reduction) warnings(chosen, coupled *search.Family) []string {
 	if r.isFarBetter(coupled, chosen) {
 		warnings = append(warnings, "the coupled model predicts far better than the result: "+summary(coupled))
 	}
+	if r.sizeCostsMuch(chosen) {
+		warnings = append(warnings, "a model that --max-parameters rules out predicts far better: "+summary(&r.unbounded))
+	}
 	return warnings
+}
+
+// sizeCostsMuch reports whether the bound on the size leaves far more error than the search had reached without it,
+// and more than the user has allowed.
+func (r *reduction) sizeCostsMuch(chosen *search.Family) bool {
+	return r.goalDecides && !r.isSmallEnough(&r.unbounded) && !r.goal.Reached(chosen.Latest().HeldOut) &&
+		!judge.Contends(chosen.Best.HeldOut, r.unbounded.Best.HeldOut)
 }
 
 // isFarBetter reports whether a polynomial model shows much that the chosen one lacks. The user has traded that for
