@@ -29,7 +29,7 @@ func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criteri
 		c = refitWithHuberWeights(ctx, r, c, settings)
 	}
 	if r.Noise == nil && s.screening.Noise == nil && !s.screening.Static {
-		c = tryNoiseFilter(ctx, r, c, settings)
+		c = s.tryNoiseFilter(ctx, c, settings)
 	}
 	return s.OwnRecord(ctx, c)
 }
@@ -62,15 +62,18 @@ func refitWithNoiseFilter(ctx context.Context, r *criterion.Record, c tune.Candi
 	return tune.Score(r, c)
 }
 
-// tryNoiseFilter refits under a noise filter if the errors are far slower than the outputs. A model's own errors
-// move as the outputs do, and a filter would only bias it. Slower ones are a disturbance, which biases a plain fit.
-func tryNoiseFilter(ctx context.Context, r *criterion.Record, c tune.Candidate, settings tune.Settings) tune.Candidate {
+// tryNoiseFilter refits under a noise filter if the errors are far slower than the outputs. They may be a disturbance,
+// which biases a plain fit, or a slow mode that the model lacks, where a filter would. The held-out rows tell which.
+func (s *Search) tryNoiseFilter(ctx context.Context, c tune.Candidate, settings tune.Settings) tune.Candidate {
 	const order, slower = 3, 4
+	r := s.Record
 	outputs := r.Excerpt(HeadRows).Y
 	if criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
 		return c
 	}
-	if filtered := refitWithNoiseFilter(ctx, r, c, order, settings); judge.Contends(filtered.Error, c.Error) {
+	filtered := refitWithNoiseFilter(ctx, r, c, order, settings)
+	j := s.Judge.On(r)
+	if judge.AboutAsGood(j.Verdict(ctx, filtered).HeldOut, j.Verdict(ctx, c).HeldOut) {
 		return filtered
 	}
 	return c

@@ -42,6 +42,16 @@ func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Trend: new(false)}), 0.5*plain)
 }
 
+// The errors are as slow as a disturbance's, and a fit under a filter would have 7% more of them.
+func TestASlowModeThatTheModelLacksGetsNoNoiseFilter(t *testing.T) {
+	plant := testplant.Typed("fast(k+1) = 0.8*fast(k) + u(k)\nslow(k+1) = 0.99*slow(k) + 0.03*u(k)\ny(k) = fast(k) + slow(k)")
+	data := testplant.Noisy(testplant.Respond(plant, testplant.Steps(1000, 3, 0)), 0.1, 1)
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
+	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, testplant.Typed("y(k) = 0.8*y(k-1) + u(k-1)")), s.Settings)
+	_, c := s.RefitCriterion(ctx, plain)
+	assert.Equal(t, plain.Model, c.Model)
+}
+
 func TestEveryTuningRunFitsTheTrendAlong(t *testing.T) {
 	data := noisyLag()
 	y := data.Experiments[0].Y[0]
