@@ -100,8 +100,8 @@ func TestAnUnchangedModelIsReportedWithItsOwnDrift(t *testing.T) {
 	assert.Equal(t, plant, res.Model)
 	assert.Regexp(t, `y drifts by 1\.0[6-9] `, res.Warnings[0])
 	var factor float64
-	_, clause, _ := strings.Cut(res.Warnings[0], "includes drift, ")
-	_, err = fmt.Sscanf(clause, "and are %g times as large", &factor)
+	_, clause, _ := strings.Cut(res.Warnings[0], "too small by ")
+	_, err = fmt.Sscanf(clause, "a factor of %g", &factor)
 	require.NoError(t, err)
 	assert.InDelta(t, 5, factor*float64(res.After), 0.3, "the error is the noise")
 }

@@ -42,7 +42,7 @@ var trendTuning = tune.Settings{Steps: pilotTuning.Steps, Tolerance: pilotTuning
 
 // driftingLinearFits returns the best linear fit with a trend. If that one does not fade, it may have spent a state on
 // the drift, which tuning does not give back. Each order is then fitted again to the outputs less their regression lines,
-// and those that fade are returned too.
+// and returned too.
 func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 	best := mostEvident(p.head, p.withTrend(ctx, p.linear))
 	fits := []tune.Candidate{best}
@@ -50,12 +50,7 @@ func (p *pilot) driftingLinearFits(ctx context.Context) []tune.Candidate {
 		return fits
 	}
 	level := p.head.Detrended(outputSlopes(p.head))
-	for _, c := range p.withTrend(ctx, linearFits(ctx, level, p.Model.Delays)) {
-		if fades(p.head, c) {
-			fits = append(fits, c)
-		}
-	}
-	return fits
+	return append(fits, p.withTrend(ctx, linearFits(ctx, level, p.Model.Delays))...)
 }
 
 // withTrend tunes some fits along with a trend. That stays zero if there is no time left.
@@ -157,6 +152,6 @@ func understatement(r *criterion.Record, output int) string {
 	if factor < worthTelling {
 		return ""
 	}
-	return fmt.Sprintf("; its errors are in percent of a spread that includes drift, and are %.2g times as large without",
-		factor)
+	return fmt.Sprintf("; the percentages of error are too small by a factor of %.1f, "+
+		"since they refer to a spread that includes drift", factor)
 }

@@ -61,7 +61,7 @@ func TestDriftIsNamedAndRemoved(t *testing.T) {
 	addDrift(y, -0.8)
 	res := screened(t, data, screen.Options{})
 	assert.Regexp(t, `^y drifts by -0\.(79|8)\d* over 900 rows`, onlyFinding(t, res, datasets.FindingDrift).Message)
-	assert.NotContains(t, res.FindingsFor(linear)[0].Message, "times as large")
+	assert.NotContains(t, res.FindingsFor(linear)[0].Message, "too small by")
 	assert.InDeltaSlice(t, steady, res.Record.Data.Experiments[0].Y[0], 0.01)
 }
 
@@ -136,6 +136,16 @@ func TestDriftIsFoundBesideASlowPoleAndAnEvenCurve(t *testing.T) {
 func TestTheRiseOfAVerySlowPlantIsNoDrift(t *testing.T) {
 	t.Parallel()
 	assert.Nil(t, screened(t, evenCurveRecord(0.993, 0, 7), screen.Options{}).Record.Trend)
+	assert.Nil(t, screened(t, evenCurveRecord(0.995, 0, 3), screen.Options{}).Record.Trend)
+}
+
+// No fit to this plant fades within the record, and the first ones spend a state on the drift.
+func TestAForcedTrendFindsTheDriftOfAVerySlowPlant(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		res := screened(t, evenCurveRecord(0.993, -10, seed), screen.Options{Trend: new(true)})
+		assert.InEpsilon(t, -10.0/lagRows, res.Record.Trend[0], 0.02, seed)
+	}
 }
 
 func TestADriftBelowTheNoiseIsLeftAlone(t *testing.T) {
