@@ -20,7 +20,7 @@ func (in inBasis) largerShape(ctx context.Context, _ *search.Search, f *search.F
 	}
 	newest := models[len(models)-1]
 	shape, ok := in.o.larger(newest.Shape())
-	enough := newest.HeldOut <= tune.Exact || f.Goal.Reached(newest.HeldOut)
+	enough := newest.HeldOut <= tune.Exact || f.ActiveGoal.Reached(newest.HeldOut)
 	behind := newest.Merit() > slices.MinFunc(models, judge.ByMerit).Merit()
 	if !ok || enough || behind || in.growing(models).Model != newest.Model {
 		return nil

@@ -43,8 +43,8 @@ type Scan struct {
 
 // New prepares the scan of a model that matches the search's record. The options have to be complete.
 func New(ctx context.Context, s *search.Search, m *model.Model, o Options) (*Scan, error) {
-	sc := &Scan{Family: &search.Family{Asked: o.Goal()}, s: s, source: tune.Start(s.Record, m)}
-	sc.factorizer = newFactorizer(o, &sc.Family.Goal)
+	sc := &Scan{Family: &search.Family{Goal: o.Goal()}, s: s, source: tune.Start(s.Record, m)}
+	sc.factorizer = newFactorizer(o, &sc.Family.ActiveGoal)
 	sc.tuningFollows = o.simulates()
 	sc.listProposers()
 	sc.visited = sc.source

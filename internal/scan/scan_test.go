@@ -166,10 +166,10 @@ func TestALargerModelThatPredictsAboutAsWellIsPolishedToo(t *testing.T) {
 	assert.Len(t, (&polishing{Scan: sc}).Propose(ctx, sc.s, f), 1)
 
 	larger.HeldOut = 1.03 * f.Best.HeldOut
-	f.Goal.MaxParameters = f.Best.Model.Parameters()
+	f.ActiveGoal.MaxParameters = f.Best.Model.Parameters()
 	assert.Len(t, (&polishing{Scan: sc}).Propose(ctx, sc.s, f), 1, "it is too large")
 
-	f.Goal.MaxParameters = 0
+	f.ActiveGoal.MaxParameters = 0
 	proposals := (&polishing{Scan: sc}).Propose(ctx, sc.s, f)
 	require.Len(t, proposals, 2)
 	assert.Same(t, larger.Model, proposals[1].Starts[0][0].Model)
@@ -229,7 +229,7 @@ func TestTheTableMarksTheSizeOfTheResultWhateverTheGoalHasBecome(t *testing.T) {
 	ctx, sc := prepared(t, linear, response(linear+" + 0.5*u(k)^2 + 0.5*u(k-1)^3"), Options{Degree: 3})
 	_, err := sc.Run(ctx)
 	require.NoError(t, err)
-	sc.Family.Goal.MaxError = 99
+	sc.Family.ActiveGoal.MaxError = 99
 	res, err := sc.Result(ctx)
 	require.NoError(t, err)
 	for i, trial := range res.Scan {
@@ -306,7 +306,7 @@ func TestAModelThatInterpolatesIsNotThinned(t *testing.T) {
 	data := testplant.Noisy(testplant.Drive(testplant.Typed(linear+" + 0.5*u(k)^2 + 0.5*u(k-1)^3"), 24, 1, 1), 1, 1)
 	ctx, sc := prepared(t, linear, data, Options{Degree: 3, MaxBranches: 2, MaxError: 1, Sparse: true})
 	sc.s.Run(ctx, sc.Family)
-	sc.Family.Goal = sc.Family.Asked
+	sc.Family.ActiveGoal = sc.Family.Goal
 	sc.Family.Models[2].Interpolates = true
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 1)
 }
@@ -386,7 +386,7 @@ func TestThinningKeepsAModelWithinTheGoal(t *testing.T) {
 	f := sc.Family
 	sc.s.Run(ctx, f)
 	thinnedUnder := func(goal float64) float64 {
-		f.Goal.MaxError = percent(goal)
+		f.ActiveGoal.MaxError = percent(goal)
 		return sc.s.Judge.Verdict(ctx, sc.thinned(ctx, sc.s, f)[0].Starts[0][0]).HeldOut
 	}
 	tight := 1.0001 * f.Best.HeldOut
@@ -417,7 +417,7 @@ func TestEachBasisHasItsOwnThinnedCopy(t *testing.T) {
 	ctx, sc := prepared(t, linear, response(linear+" + 0.3*u(k)^2"), Options{Branches: 1, Sparse: true, MaxError: 0.1})
 	sc.Family.Proposers = append(sc.Family.Proposers, sc.growers([]model.Basis{model.BasisSpline})...)
 	sc.s.Run(ctx, sc.Family)
-	sc.Family.Goal = sc.Family.Asked
+	sc.Family.ActiveGoal = sc.Family.Goal
 	assert.Len(t, sc.thinned(ctx, sc.s, sc.Family), 2)
 }
 

@@ -26,7 +26,7 @@ func zeroSearch() []search.Proposer {
 // thinned shrinks the best model of each basis and number of branches as it would the result, and proposes those.
 // Which of them meets a goal, and with how few parameters, shows only then.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
-	if !f.Goal.IsSet() {
+	if !f.ActiveGoal.IsSet() {
 		return nil
 	}
 	var copies []*search.Family
@@ -38,7 +38,7 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 		key := keyOf(v.Branches().Decoupled)
 		if byLevel[key] == nil {
 			polishers := append([]search.Proposer{&smallerShape{Scan: sc}}, zeroSearch()...)
-			byLevel[key] = &search.Family{Name: "zeros", Goal: f.Goal, Polishers: polishers}
+			byLevel[key] = &search.Family{Name: "zeros", ActiveGoal: f.ActiveGoal, Polishers: polishers}
 			copies = append(copies, byLevel[key])
 		}
 		byLevel[key].Models = append(byLevel[key].Models, v)

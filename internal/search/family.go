@@ -26,12 +26,12 @@ type Family struct {
 	Warnings func(ctx context.Context, v judge.Verdict) []string
 	// Linear, if not nil, returns the linear model that the curves of that result were added to, or nil.
 	Linear func(v judge.Verdict) *model.Model
-	// Asked is what the user asks of the result.
-	Asked Goal
-	// Goal is the same once it decides the choice, and zero until then. The way to a small model often leads through
-	// larger ones, so a family goes as it would without a goal until it meets one for the error, or ends outside it.
+	// Goal is what the model has to meet on the head: the user's, or less error if the other rows have proved harder.
 	Goal Goal
-	// Resume refills the proposers after the goal has changed. A family of which something is asked needs it.
+	// ActiveGoal is the same once it decides the choice, and zero until then. The way to a small model often leads
+	// through larger ones, so a family goes as without a goal until it meets one for the error, or ends outside it.
+	ActiveGoal Goal
+	// Resume refills the proposers after the goal has changed. A family with a goal needs it.
 	Resume func()
 	// Intermediate marks models that others start from, but which are no result of a search with several families.
 	Intermediate bool
@@ -58,7 +58,7 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 	switch {
 	case v.Model == nil:
 	case purpose == Simplify:
-		losesGoal := f.Goal.Reached(f.Best.HeldOut) && !f.Goal.Reached(v.HeldOut)
+		losesGoal := f.ActiveGoal.Reached(f.Best.HeldOut) && !f.ActiveGoal.Reached(v.HeldOut)
 		if judge.Replaces(v, f.Best) && !losesGoal {
 			f.Best = v
 		}
@@ -70,10 +70,10 @@ func (f *Family) add(j *judge.Judge, v judge.Verdict, purpose Purpose) {
 
 // chooseAgain sets the best model, and lets the goal decide from now on if a model meets one for the error.
 func (f *Family) chooseAgain(j *judge.Judge) {
-	if f.Asked.MaxError > 0 && !f.Goal.IsSet() {
-		f.Goal = f.Asked
-		if best := f.BestOf(j, f.Models); best.Model == nil || !f.Goal.Met(best.HeldOut, best.Model.Parameters()) {
-			f.Goal = Goal{}
+	if f.Goal.MaxError > 0 && !f.ActiveGoal.IsSet() {
+		f.ActiveGoal = f.Goal
+		if best := f.BestOf(j, f.Models); best.Model == nil || !f.ActiveGoal.Met(best.HeldOut, best.Model.Parameters()) {
+			f.ActiveGoal = Goal{}
 		}
 	}
 	f.Best = f.BestOf(j, f.Models)
@@ -85,7 +85,7 @@ func (f *Family) resume(j *judge.Judge, goal Goal) {
 	if !slices.ContainsFunc(f.Models, isBest) { // it has been simplified
 		f.Models = append(f.Models, f.Best)
 	}
-	f.Goal = goal
+	f.ActiveGoal = goal
 	f.chooseAgain(j)
 	f.Resume()
 }

@@ -25,11 +25,11 @@ func (s *Search) Finish(ctx context.Context, f *Family) (fitting.Result, error) 
 	if !f.Found() {
 		return fitting.Result{}, cmp.Or(ctx.Err(), errors.New("no start gave a model that can be simulated"))
 	}
-	goal := f.Asked
+	goal := f.Goal
 	r, v := s.finished(ctx, f)
 	// The head has met the goal and all rows do not, so the search goes on to a goal that is lower by as much.
-	for f.Goal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
-		f.Asked.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
+	for f.ActiveGoal.Reached(f.Best.HeldOut) && !goal.Reached(v.HeldOut) && !progress.Over(ctx) && !v.Diverged() {
+		f.Goal.MaxError = goal.MaxError * fitting.Percent(f.Best.HeldOut/v.HeldOut)
 		f.resume(s.Judge, Goal{})
 		r, v = s.finished(ctx, f)
 	}

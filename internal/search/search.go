@@ -129,13 +129,14 @@ func (s *Search) Complete(ctx context.Context, families ...*Family) {
 	})
 }
 
-// Meet completes families, and takes on those whose goal has yet to decide, unless it only bounds a size that they keep.
+// Meet completes families, and then resumes each under its goal. It does not if the goal has decided already,
+// or if that only bounds the size and the best model is small enough.
 func (s *Search) Meet(ctx context.Context, families ...*Family) {
 	parallel.For(len(families), func(i int) {
 		f := families[i]
 		s.Complete(ctx, f)
-		if f.Found() && !f.Goal.IsSet() && !f.Asked.Accepts(f.Best.Model.Parameters()) {
-			f.resume(s.Judge, f.Asked)
+		if f.Found() && !f.ActiveGoal.IsSet() && !f.Goal.Accepts(f.Best.Model.Parameters()) {
+			f.resume(s.Judge, f.Goal)
 			s.Complete(ctx, f)
 		}
 	})

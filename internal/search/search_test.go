@@ -360,11 +360,11 @@ func TestASimplifiedModelStillCompetesOnceTheGoalDecides(t *testing.T) {
 			return purpose.Propose(tune.Start(s.Head, testplant.Typed(text)))
 		})}
 	}
-	f := &search.Family{Asked: search.Goal{MaxError: 0.1}, Resume: func() {},
+	f := &search.Family{Goal: search.Goal{MaxError: 0.1}, Resume: func() {},
 		Proposers: offer(search.Tune, "y(k) = 0.8*y(k-1) + u(k) + 0.01*u(k-1)"),
 		Polishers: offer(search.Simplify, "y(k) = 0.8*y(k-1) + u(k)")}
 	s.Run(ctx, f)
 	s.Meet(ctx, f)
-	assert.Equal(t, f.Asked, f.Goal)
+	assert.Equal(t, f.Goal, f.ActiveGoal)
 	assert.Equal(t, 2, f.Best.Model.Parameters())
 }
