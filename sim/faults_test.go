@@ -93,7 +93,7 @@ func TestTuneKeepsAModelThatIsBetterUnderItsOwnTrend(t *testing.T) {
 // The screening's model lacks the product, and leaves most of the drift in the record.
 func TestAnUnchangedModelIsReportedWithItsOwnDrift(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.97*y(k-1) + 0.1*u(k)*u(k-9)")
-	data := testplant.Noisy(testplant.Respond(plant, testplant.Steps(500, 8, 2)), 5, 2)
+	data := testplant.Noisy(testplant.Respond(plant, testplant.Steps(500, 8, 11)), 5, 11)
 	testplant.AddRamp(data.Experiments[0].Y[0], -0.54, 0.54)
 	res, err := sim.Tune(t.Context(), plant, data, sim.Tuning{Trend: new(true), Ridge: new(1.0)})
 	require.NoError(t, err)
