@@ -115,7 +115,7 @@ func (s *functionScan) scanBases(ctx context.Context, source *model.Model) solut
 		const closeEnough, reduction, leastSize = 0.004, 12, 100
 		s.approximate = true
 		s.enough = closeEnough
-		s.largest = cmp.Or(s.o.MaxParameters, max(leastSize, network.Parameters()/reduction))
+		s.largest = max(leastSize, network.Parameters()/reduction, s.o.MaxParameters)
 	}
 	c := s.scan(ctx, s.o.firstShape(s.o.Basis, source))
 	done := s.polynomialsSuffice(c.err, s.enough, branches.ShapeOf(c.f.Branches[0]))
@@ -183,8 +183,7 @@ func (s *functionScan) enlarge(ctx context.Context, c solution) solution {
 		least := slices.MinFunc(s.pool, byError).err
 		larger := s.reshape(ctx, c, shape)
 		s.add(larger)
-		endsTheScan := s.approximate && !s.isSmallEnough(larger.f) // where more branches of the present shape still fit
-		if !judge.Improves(larger.err, least) || endsTheScan {
+		if !judge.Improves(larger.err, least) {
 			break
 		}
 		c = larger

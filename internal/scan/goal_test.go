@@ -1,6 +1,8 @@
 package scan
 
 import (
+	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -58,13 +60,25 @@ func TestTheScanOfAFunctionEndsWhereNoShapeIsSmallEnough(t *testing.T) {
 	assert.Equal(t, 3, res.Scan[len(res.Scan)-1].Branches, "%v", res.Scan)
 }
 
-// The scan of a network ends at the size of the budget, so it must not get there by the knots alone.
-func TestANetworkGetsMoreBranchesWhereMoreKnotsAreTooMany(t *testing.T) {
+// Two branches with many knots pass the bound before the three with few are found.
+func TestABoundThatTheResultOfANetworkKeepsDoesNotChangeIt(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 1))
+	weights := func(n int) []float64 { return testplant.Gaussian(rng, n, 1.5) }
+	hidden := [][]float64{weights(2), weights(2), weights(2), weights(2)}
 	f := &model.Network{Inputs: 2, Layers: []model.Layer{
-		{Operation: "dense", From: []int{0}, Weights: [][]float64{{14, 0}, {0, 14}, {2, 2}}, Bias: []float64{0, 0, 1}},
-		{Operation: "sin", From: []int{1}},
-		{Operation: "dense", From: []int{2}, Weights: [][]float64{{1, 0, 0.05}, {0, 1, 0.05}}, Bias: []float64{0, 0}},
+		{Operation: "dense", From: []int{0}, Weights: hidden, Bias: []float64{0, 0.3, 1, -0.5}},
+		{Operation: "tanh", From: []int{1}},
+		{Operation: "dense", From: []int{2}, Weights: [][]float64{weights(4)}, Bias: []float64{0}},
 	}}
-	res := scannedFunction(t, f, Options{Basis: model.BasisSpline, MaxParameters: 47, Starts: 2})
-	assert.Equal(t, 3, res.Scan[len(res.Scan)-1].Branches, "%v", res.Scan)
+	free := scannedFunction(t, f, Options{Starts: 2})
+	assert.Equal(t, free.Model, scannedFunction(t, f, Options{Starts: 2, MaxParameters: free.Parameters}).Model)
+}
+
+// A degree of 7 is best, and too large even with its zeros. Without any zeros only a cubic is small enough.
+func TestBranchesThatAreTooLargeWithTheirZerosAreTriedInASmallerShape(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.2*u(k-1)"
+	curve := strings.ReplaceAll(" + 0.5*z^2 + 0.3*z^3 + 0.3*z^4 + 0.1*z^5 + 0.1*z^6 + 0.05*z^7", "z", "(u(k) + u(k-1))")
+	best := scanned(t, linear, response(linear+curve), Options{Sparse: true, MaxParameters: 9}).Best
+	assert.LessOrEqual(t, best.Model.Parameters(), 9)
+	assert.Less(t, best.HeldOut, 0.03)
 }

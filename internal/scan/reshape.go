@@ -47,6 +47,7 @@ func (p *smallerShape) Propose(ctx context.Context, _ *search.Search, f *search.
 }
 
 // shrunk proposes, for each basis and number of branches, the best model in the largest shape that the goal allows.
+// It leaves those that may yet get zeros to [Scan.thinned].
 func (sc *Scan) shrunk(ctx context.Context, _ *search.Search, f *search.Family) (proposals []search.Proposal) {
 	level := func(v judge.Verdict) levelKey { return keyOf(v.Branches().Decoupled) }
 	for _, v := range slices.DeleteFunc(firstOfEach(sc.sizes(f.Models), level), sc.mayFit) {

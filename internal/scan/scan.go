@@ -144,7 +144,7 @@ func (sc *Scan) sizes(models []judge.Verdict) []judge.Verdict {
 
 func (sc *Scan) choose(models []judge.Verdict) judge.Verdict {
 	// A model that is too large must not hide one of its layout that zeros have brought within the bound.
-	tooLarge := func(v judge.Verdict) bool { return !sc.goal.AllowsSize(v.Model.Parameters()) }
+	tooLarge := func(v judge.Verdict) bool { return !sc.isSmallEnough(v) }
 	sizes := sc.sizes(slices.DeleteFunc(slices.Clone(models), tooLarge))
 	if len(sizes) == 0 {
 		sizes = sc.sizes(models)

@@ -2,8 +2,11 @@ package scan
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/numeric/parallel"
 	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 )
@@ -12,9 +15,9 @@ import (
 func (sc *Scan) getsZeros() bool { return sc.o.Sparse && sc.source.Model.States == 0 }
 
 // mayFit reports whether a model is within the bound on the size, or zeros may yet bring it there.
-func (sc *Scan) mayFit(v judge.Verdict) bool {
-	return sc.getsZeros() || sc.goal.AllowsSize(v.Model.Parameters())
-}
+func (sc *Scan) mayFit(v judge.Verdict) bool { return sc.getsZeros() || sc.isSmallEnough(v) }
+
+func (sc *Scan) isSmallEnough(v judge.Verdict) bool { return sc.goal.AllowsSize(v.Model.Parameters()) }
 
 // zeroSearch returns the proposers of zeros. Branches are not linear in their parameters, so a long step that makes up
 // for a zero may ruin the fit. The second finds the zeros that need only a short one.
@@ -25,7 +28,7 @@ func zeroSearch() []search.Proposer {
 
 // thinned shrinks the best model of each basis and number of branches as it would the result, and proposes those.
 // Which of them meets a goal, and with how few parameters, shows only then.
-func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) (proposals []search.Proposal) {
+func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
 	if !f.ActiveGoal.IsSet() {
 		return nil
 	}
@@ -47,8 +50,30 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 		own.Best = s.Judge.Best(own.Models...)
 	}
 	s.Complete(ctx, copies...)
+	leastAllowed := math.Inf(1)
 	for _, own := range copies {
-		proposals = append(proposals, search.Score.Propose(own.Best.Candidate)...)
+		if sc.isSmallEnough(own.Best) {
+			leastAllowed = min(leastAllowed, own.Best.HeldOut)
+		}
 	}
-	return proposals
+	return slices.Concat(parallel.Map(len(copies), func(i int) []search.Proposal {
+		return search.Score.Propose(sc.thinnedToFit(ctx, copies[i].Best, leastAllowed).Candidate)
+	})...)
+}
+
+// thinnedToFit gives a model ever smaller shapes, each with its zeros, until it is small enough.
+// It gives up once the model has more than the given error, since a smaller shape only adds to that.
+func (sc *Scan) thinnedToFit(ctx context.Context, v judge.Verdict, toBeat float64) judge.Verdict {
+	shape, ok := sc.o.smaller(v.Shape())
+	for ok && !sc.isSmallEnough(v) && v.HeldOut < toBeat {
+		reshape := search.Once(func(ctx context.Context, _ *search.Search, _ *search.Family) []search.Proposal {
+			return sc.reshaped(ctx, v, shape)
+		})
+		own := &search.Family{Name: "zeros", ActiveGoal: *sc.goal, Best: v}
+		own.Polishers = append([]search.Proposer{reshape}, zeroSearch()...)
+		sc.s.Complete(ctx, own)
+		v = own.Best
+		shape, ok = sc.o.smaller(shape)
+	}
+	return v
 }
