@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -218,4 +219,13 @@ func TestRefusals(t *testing.T) {
 	o.Progress = func(sim.Progress) { cancel() }
 	_, err = decouple.Model(ctx, toy, nil, o)
 	assert.ErrorIs(t, err, context.Canceled)
+}
+
+func TestAMissedBudgetNamesTheTimeLimit(t *testing.T) {
+	o := decouple.Options{Domain: domain, MaxError: 1e-3, MaxParameters: 12}
+	_, err := decouple.Model(t.Context(), toy, nil, o)
+	assert.NotContains(t, err.Error(), "time limit")
+	o.TimeLimit = time.Nanosecond
+	_, err = decouple.Model(t.Context(), toy, nil, o)
+	assert.ErrorContains(t, err, "with 12 parameters within the time limit;")
 }

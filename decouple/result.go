@@ -57,6 +57,9 @@ func (e *BudgetError) Error() string {
 	} else if e.MaxError == 0 {
 		budget = plural.Parameters(e.MaxParameters)
 	}
+	if e.Closest.Stop == sim.StopTimeLimit {
+		budget += " within the time limit"
+	}
 	return fmt.Sprintf("no model meets the budget of %s; of the decoupled ones, the closest has an error of %v "+
 		"with %s (branches: %d)",
 		budget, e.Closest.HeldOutError, plural.Parameters(e.Closest.Parameters), e.Closest.Branches)

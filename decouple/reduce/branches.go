@@ -111,8 +111,9 @@ func splineBranches(ctx context.Context, r *reduction) {
 		return
 	}
 	best := slices.MinFunc(scans, byMerit)
-	if r.Judge.WorthExtending(best.Best, r.leadingScan().Best) && r.affordsScan(best) {
-		r.decouple(ctx, intoSplines(sourceOf(best)))
+	splines := intoSplines(sourceOf(best))
+	if r.Judge.WorthExtending(best.Best, r.leadingScan().Best) && !r.hasBegun(splines) && r.affordsScan(best) {
+		r.decouple(ctx, splines)
 	}
 }
 

@@ -53,11 +53,19 @@ func lowerOrders(ctx context.Context, r *reduction) {
 
 // smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.
 func smallerLinearModels(ctx context.Context, r *reduction) {
-	for _, f := range r.those(isLinear, hasStates, not(r.mayLead)) {
+	if !r.goalDecides {
+		return
+	}
+	for _, f := range r.those(isLinear, hasStates, not(r.isSmallEnough)) {
 		recipe := f.Recipe.(propose.StateSpace)
 		recipe.States = r.highestAllowedOrder(f)
-		if recipe.States > 0 {
-			r.Run(ctx, recipe.Linear(r.Search))
+		if recipe.States == 0 {
+			continue
+		}
+		smaller := recipe.Linear(r.Search)
+		r.Run(ctx, smaller)
+		if !smaller.Found() { // the time is up
+			smaller.Best, _ = propose.OfOrder(f.Models, recipe.States)
 		}
 	}
 }

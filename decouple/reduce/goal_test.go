@@ -167,16 +167,41 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	}
 }
 
-// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
-func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
+func TestAFaintStateGivesWayToACurveUnderABudgetOfParameters(t *testing.T) {
 	t.Parallel()
+	plant := testplant.Typed("a(k+1) = 0.8*a(k) + u(k) + u(k)^2\nb(k+1) = -0.7*b(k) + u(k)\ny(k) = a(k) + 0.6*b(k)")
+	data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), 1, 1)
+	res, err := Run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 13})
+	require.NoError(t, err)
+	assert.Equal(t, 1, res.Model.States)
+	assert.NotNil(t, res.Decoupled)
+}
+
+// twoResonances is a plant of order 4. A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
+func twoResonances() *datasets.Data {
 	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
 	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u)
 	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.3*u(k-1)", u))
-	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	return testplant.Noisy(testplant.Record(u, y), 1, 1)
+}
+
+func TestALowerLinearOrderIsAnAnswerWhenTheSearchEndsEarly(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	interrupt := func(context.Context, *reduction) { cancel() }
+	_, err := run(ctx, twoResonances(), Options{Kind: model.StateSpace, MaxParameters: 12}, []stage{linearModels, interrupt})
+	var interrupted *InterruptedError
+	require.ErrorAs(t, err, &interrupted)
+	assert.Equal(t, 2, interrupted.Best.Model.States)
+}
+
+func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
+	t.Parallel()
+	data := twoResonances()
 	tried := func(bound int) (descriptions []string, chosen int) {
 		o := Options{Kind: model.StateSpace, MaxParameters: bound}
-		res, err := run(t.Context(), data, o, []stage{linearModels, applyGoal, smallerLinearModels})
+		res, err := run(t.Context(), data, o, []stage{linearModels})
 		require.NoError(t, err)
 		for _, trial := range res.Tried {
 			descriptions = append(descriptions, trial.Description)
@@ -270,4 +295,14 @@ func TestTheUserHearsWhatABoundOnTheSizeCosts(t *testing.T) {
 		warnings(strong, Options{MaxParameters: 3}))
 	assert.Empty(t, warnings(strong, Options{MaxParameters: 3, MaxError: 50}), "the error is allowed")
 	assert.Empty(t, warnings(faint, Options{MaxParameters: 3}))
+}
+
+func TestAScanThatHasRunIsNotLeftOutForItsCost(t *testing.T) {
+	t.Parallel()
+	spendAll := func(_ context.Context, r *reduction) { r.Settings.Work.Store(math.MaxInt64 / 2) }
+	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)^2"), 200, 1, 1), 1, 1)
+	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 2},
+		[]stage{linearModels, polynomialBranches, splineBranches, applyGoal, spendAll, otherBranches})
+	require.NoError(t, err)
+	assert.Empty(t, res.Warnings)
 }

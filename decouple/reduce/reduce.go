@@ -106,7 +106,6 @@ var stages = []stage{
 	applyGoal,
 	otherBranches,
 	lowerOrders,
-	smallerLinearModels,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {
@@ -136,7 +135,9 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 			break
 		}
 	}
-	applyGoal(ctx, r) // if the stages have ended early
+	// These two need no time, so they follow however early the stages have ended.
+	applyGoal(ctx, r)
+	smallerLinearModels(ctx, r)
 	res, err := r.result(ctx)
 	switch {
 	case ctx.Err() != nil:

@@ -82,3 +82,36 @@ func TestBranchesThatAreTooLargeWithTheirZerosAreTriedInASmallerShape(t *testing
 	assert.LessOrEqual(t, best.Model.Parameters(), 9)
 	assert.Less(t, best.HeldOut, 0.03)
 }
+
+func TestAModelThatLosesAlreadyIsNotShrunk(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	ctx, sc := prepared(t, linear, response(linear+" + u(k)^2 + u(k)^3"), Options{Branches: 1, Sparse: true})
+	sc.s.Run(ctx, sc.Family)
+	sc.Family.ActiveGoal.MaxParameters = 1
+	best := sc.Family.Best
+	assert.Equal(t, 3, sc.thinnedToFit(ctx, best, best.HeldOut).Shape().Degree)
+	assert.Equal(t, 2, sc.thinnedToFit(ctx, best, 2*best.HeldOut).Shape().Degree)
+}
+
+// Without a bound, the scan of so small a network ends at 100 parameters.
+func TestANetworkUsesTheRoomOfAWideBound(t *testing.T) {
+	f := &model.Network{Inputs: 2, Layers: []model.Layer{
+		{Operation: "dense", From: []int{0}, Weights: [][]float64{{9, 0}, {0, 9}, {6, 6}, {-6, 6}}, Bias: []float64{0, 0, 1, 1}},
+		{Operation: "sin", From: []int{1}},
+	}}
+	res := scannedFunction(t, f, Options{Basis: model.BasisSpline, Knots: 20, MaxParameters: 130, Starts: 1})
+	assert.Equal(t, 4, res.Branches, "%v", res.Scan)
+	assert.Greater(t, res.Parameters, 100)
+}
+
+func TestAScanThatResumesPolishesNoModelAgain(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k)"
+	ctx, sc := prepared(t, linear, response(linear+" + u(k)^3"), Options{Branches: 1, Degree: 3})
+	f := sc.Family
+	sc.s.Run(ctx, f)
+	sc.s.Complete(ctx, f)
+	tried := len(f.Models)
+	f.Resume()
+	sc.s.Complete(ctx, f)
+	assert.Len(t, f.Models, tried)
+}
