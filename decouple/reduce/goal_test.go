@@ -66,18 +66,6 @@ func TestAnInterruptedSearchStillChoosesWithinTheBudget(t *testing.T) {
 	assert.Equal(t, 1, interrupted.Best.Decoupled.Branches)
 }
 
-// The input has the same spread but higher peaks after the head, and a second curve shows there.
-func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
-	t.Parallel()
-	u := testplant.Steps(2*search.HeadRows, 1, 1)
-	copy(u[search.HeadRows:], testplant.Gaussian(testplant.Rand(1), search.HeadRows, 0.577))
-	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*u(k)^3 + 0.028*u(k-1)^3")
-	data := testplant.Noisy(testplant.Respond(plant, u), 0.1, 1)
-	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 1}, []stage{linearModels, polynomialBranches})
-	require.NoError(t, err)
-	assert.Less(t, float64(res.HeldOutError), 1.0)
-}
-
 // A product takes one term, but two branches.
 func TestAMissedBudgetNamesThePolynomialModelThatMeetsIt(t *testing.T) {
 	t.Parallel()

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -114,4 +115,22 @@ func TestAScanThatResumesPolishesNoModelAgain(t *testing.T) {
 	f.Resume()
 	sc.s.Complete(ctx, f)
 	assert.Len(t, f.Models, tried)
+}
+
+// The input has the same spread but higher peaks after the head, and a second curve shows more there.
+func TestAGoalThatOnlyTheHeadMeetsResumesTheScan(t *testing.T) {
+	const linear = "y(k) = 0.5*y(k-1) + u(k) + 0.01*u(k-1)"
+	const goal = 0.03
+	u := testplant.Steps(2*search.HeadRows, 1, 1)
+	copy(u[search.HeadRows:], testplant.Gaussian(testplant.Rand(1), search.HeadRows, 0.577))
+	data := testplant.Noisy(testplant.Respond(testplant.Typed(linear+" + 0.1*u(k)^3 + 0.028*u(k-1)^3"), u), 0.1, 1)
+	ctx, sc := prepared(t, linear, data, Options{Degree: 3, MaxError: 100 * goal})
+	f := sc.Family
+	sc.s.Run(ctx, f)
+	require.Equal(t, 1, f.Models[len(f.Models)-1].BranchCount(), "one branch ends the scan")
+	require.Greater(t, sc.s.OnAllRows(ctx, f.Best).HeldOut, goal)
+
+	_, err := sc.s.Finish(ctx, f)
+	require.NoError(t, err)
+	assert.Less(t, f.Latest().HeldOut, goal)
 }
