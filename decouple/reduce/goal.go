@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
@@ -64,9 +66,21 @@ func smallerLinearModels(ctx context.Context, r *reduction) {
 		}
 		smaller := recipe.Linear(r.Search)
 		r.Run(ctx, smaller)
-		if !smaller.Found() { // the time is up
-			smaller.Best, _ = propose.OfOrder(f.Models, recipe.States)
+		if progress.Over(ctx) {
+			r.settleFor(smaller, f.Models)
 		}
+	}
+}
+
+// settleFor gives a linear family that has run out of time the best model that is small enough,
+// of its own and some earlier ones.
+func (r *reduction) settleFor(linear *search.Family, earlier []judge.Verdict) {
+	tooLarge := func(v judge.Verdict) bool { return !r.goal.AllowsSize(v.Model.Parameters()) }
+	linear.Best = linear.BestOf(r.Judge, slices.DeleteFunc(slices.Concat(linear.Models, earlier), tooLarge))
+	if linear.Found() {
+		recipe := linear.Recipe.(propose.StateSpace)
+		recipe.States = linear.Best.Model.States
+		linear.Recipe = recipe
 	}
 }
 

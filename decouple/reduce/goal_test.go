@@ -178,10 +178,20 @@ func TestALowerLinearOrderIsAnAnswerWhenTheSearchEndsEarly(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	interrupt := func(context.Context, *reduction) { cancel() }
-	_, err := run(ctx, twoResonances(), Options{Kind: model.StateSpace, MaxParameters: 12}, []stage{linearModels, interrupt})
+	u := testplant.Gaussian(testplant.Rand(1), 800, 1)
+	y := make([]float64, len(u))
+	for mode := range 7 {
+		angle := 0.3 + 0.35*float64(mode)
+		floats.Add(y, filtered(fmt.Sprintf("y(k) = %f*y(k-1) - 0.9*y(k-2) + %f*u(k-1)", 1.9*math.Cos(angle), math.Sin(angle)), u))
+	}
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	const bound = 42 // allows a modal model of an order that the search has skipped
+	_, err := run(ctx, data, Options{Kind: model.StateSpace, MaxParameters: bound}, []stage{linearModels, interrupt})
 	var interrupted *InterruptedError
 	require.ErrorAs(t, err, &interrupted)
-	assert.Equal(t, 2, interrupted.Best.Model.States)
+	best := interrupted.Best
+	assert.LessOrEqual(t, best.Model.Parameters(), bound)
+	assert.Equal(t, best.Model.States, best.Linear.StateSpace.States)
 }
 
 func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {

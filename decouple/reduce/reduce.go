@@ -135,7 +135,7 @@ func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*
 			break
 		}
 	}
-	// These two need no time, so they follow however early the stages have ended.
+	// These two also work once the time is up, so they follow however early the stages have ended.
 	applyGoal(ctx, r)
 	smallerLinearModels(ctx, r)
 	res, err := r.result(ctx)

@@ -65,7 +65,7 @@ func lastUsefulOrder(models []judge.Verdict) (states int, exact bool) {
 }
 
 // modalForm proposes a dense model in modal form, which has fewer parameters and often many that can be dropped.
-// If a large order has won, perhaps only since it is in that form already, the last dense one that gained is taken.
+// If a large order has won, perhaps only since it is in that form already, the highest useful dense one is converted.
 func (p *smallOrders) modalForm(ctx context.Context, _ *search.Search, f *search.Family) []search.Proposal {
 	chosen := f.Best
 	if !isDense(chosen.Candidate) {

@@ -86,12 +86,17 @@ func TestBranchesThatAreTooLargeWithTheirZerosAreTriedInASmallerShape(t *testing
 
 func TestAModelThatLosesAlreadyIsNotShrunk(t *testing.T) {
 	const linear = "y(k) = 0.5*y(k-1) + u(k)"
-	ctx, sc := prepared(t, linear, response(linear+" + u(k)^2 + u(k)^3"), Options{Branches: 1, Sparse: true})
-	sc.s.Run(ctx, sc.Family)
-	sc.Family.ActiveGoal.MaxParameters = 1
-	best := sc.Family.Best
-	assert.Equal(t, 3, sc.thinnedToFit(ctx, best, best.HeldOut).Shape().Degree)
-	assert.Equal(t, 2, sc.thinnedToFit(ctx, best, 2*best.HeldOut).Shape().Degree)
+	data := response(linear + " + u(k)^2 + u(k)^3")
+	degreeOfTwoBranches := func(bound int) int {
+		ctx, sc := prepared(t, linear, data, Options{MaxBranches: 2, Sparse: true})
+		sc.s.Run(ctx, sc.Family)
+		sc.Family.ActiveGoal.MaxParameters = bound
+		thinned := sc.thinned(ctx, sc.s, sc.Family)[1].Starts[0][0]
+		require.Equal(t, 2, thinned.BranchCount())
+		return thinned.Shape().Degree
+	}
+	assert.Equal(t, 3, degreeOfTwoBranches(4), "one branch is small enough, and predicts better")
+	assert.Equal(t, 2, degreeOfTwoBranches(3))
 }
 
 // Without a bound, the scan of so small a network ends at 100 parameters.

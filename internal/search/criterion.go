@@ -7,6 +7,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -28,7 +29,7 @@ func (s *Search) RefitCriterion(ctx context.Context, c tune.Candidate) (*criteri
 	if s.screening.Robust != nil && *s.screening.Robust {
 		c = refitWithHuberWeights(ctx, r, c, settings)
 	}
-	if r.Noise == nil && s.screening.Noise == nil && !s.screening.Static {
+	if r.Noise == nil && s.screening.Noise == nil && !s.screening.Static && !progress.Over(ctx) {
 		c = s.tryNoiseFilter(ctx, c, settings)
 	}
 	return s.OwnRecord(ctx, c)

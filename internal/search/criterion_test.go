@@ -31,15 +31,32 @@ func TestRobustLossDiscountsALongStretchOfLargeErrors(t *testing.T) {
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Noise: new(0), Robust: new(true)}), 0.2*plain)
 }
 
-func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
-	data := testplant.Drive(lag, 1500, 1, 1)
+func addSlowDisturbance(data *datasets.Data, size float64, seed uint64) {
 	var level float64
-	for k, kick := range testplant.Gaussian(testplant.Rand(1), data.Len(), 0.03) {
+	for k, kick := range testplant.Gaussian(testplant.Rand(seed), data.Len(), size) {
 		level = 0.99*level + kick
 		data.Experiments[0].Y[0][k] += level
 	}
+}
+
+func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
+	data := testplant.Drive(lag, 1500, 1, 1)
+	addSlowDisturbance(data, 0.03, 1)
 	plain := errorOfFit(t, data, fitting.Tuning{Noise: new(0), Trend: new(false)})
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Trend: new(false)}), 0.5*plain)
+}
+
+// The plain fit spends its spare pole on the disturbance, which lowers the error on the fitted rows only.
+func TestANoiseFilterIsTakenAlthoughThePlainFitIsCloser(t *testing.T) {
+	data := testplant.Drive(lag, 400, 1, 27)
+	addSlowDisturbance(data, 0.1, 127)
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
+	spare := testplant.Typed("y(k) = 0.8*y(k-1) + 0.01*y(k-2) + u(k) + 0.01*u(k-1) + 0.001")
+	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, spare), s.Settings)
+	_, c := s.RefitCriterion(ctx, plain)
+	assert.Greater(t, c.Error, 1.1*plain.Error)
+	fresh := testplant.Drive(lag, 1000, 1, 99)
+	assert.Less(t, testplant.Error(c.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
 }
 
 // The errors are as slow as a disturbance's, and a fit under a filter would have 7% more of them.
