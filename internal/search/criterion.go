@@ -8,6 +8,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/numeric/series"
 	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
@@ -64,7 +65,7 @@ func refitWithNoiseFilter(ctx context.Context, r *criterion.Record, c tune.Candi
 }
 
 // tryNoiseFilter refits under a noise filter if the errors are far slower than the outputs. They may be a disturbance,
-// which biases a plain fit, or a slow mode that the model lacks, where a filter would. The held-out rows tell which.
+// which biases a plain fit, or a slow mode that the model lacks, where a filter would.
 func (s *Search) tryNoiseFilter(ctx context.Context, c tune.Candidate, settings tune.Settings) tune.Candidate {
 	const order, slower = 3, 4
 	r := s.Record
@@ -72,12 +73,20 @@ func (s *Search) tryNoiseFilter(ctx context.Context, c tune.Candidate, settings 
 	if criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
 		return c
 	}
-	filtered := refitWithNoiseFilter(ctx, r, c, order, settings)
-	j := s.Judge.On(r)
-	if judge.AboutAsGood(j.Verdict(ctx, filtered).HeldOut, j.Verdict(ctx, c).HeldOut) {
+	if filtered := refitWithNoiseFilter(ctx, r, c, order, settings); s.keepsFilter(ctx, filtered, c) {
 		return filtered
 	}
 	return c
+}
+
+// keepsFilter reports whether a fit under a noise filter replaces the plain one. For a linear model the held-out rows
+// tell. Curves follow a slow disturbance into those rows too, so with them the filter only must not spoil the fit.
+func (s *Search) keepsFilter(ctx context.Context, filtered, plain tune.Candidate) bool {
+	if !simulator.IsLinear(plain.Model) {
+		return judge.Contends(filtered.Error, plain.Error)
+	}
+	j := s.Judge.On(s.Record)
+	return judge.AboutAsGood(j.Verdict(ctx, filtered).HeldOut, j.Verdict(ctx, plain).HeldOut)
 }
 
 // refitWithHuberWeights lowers the weight of large errors.

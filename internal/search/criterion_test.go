@@ -59,6 +59,18 @@ func TestANoiseFilterIsTakenAlthoughThePlainFitIsCloser(t *testing.T) {
 	assert.Less(t, testplant.Error(c.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
 }
 
+func TestCurvesGetANoiseFilterAlthoughTheHeldOutRowsFavourThePlainFit(t *testing.T) {
+	data := testplant.Drive(lag, 400, 1, 8)
+	addSlowDisturbance(data, 0.1, 108)
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
+	curved := testplant.Typed("y(k) = 0.8*y(k-1) + u(k) + 0.001*(y(k-1)^2 + u(k)^2 + u(k)*y(k-1)) + 0.0001*y(k-1)^3")
+	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, curved), s.Settings)
+	_, c := s.RefitCriterion(ctx, plain)
+	assert.Greater(t, s.Judge.Verdict(ctx, c).HeldOut, 1.1*s.Judge.Verdict(ctx, plain).HeldOut)
+	fresh := testplant.Drive(lag, 1000, 1, 99)
+	assert.Less(t, testplant.Error(c.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
+}
+
 // The errors are as slow as a disturbance's, and a fit under a filter would have 7% more of them.
 func TestASlowModeThatTheModelLacksGetsNoNoiseFilter(t *testing.T) {
 	plant := testplant.Typed("fast(k+1) = 0.8*fast(k) + u(k)\nslow(k+1) = 0.99*slow(k) + 0.03*u(k)\ny(k) = fast(k) + slow(k)")
