@@ -56,19 +56,13 @@ func thinned(value func(y []float64, k int) float64) func([]float64) {
 }
 
 var flaws = map[string]flaw{
-	"spikes":  {func(y []float64) { y[90], y[400], y[401], y[702] = y[90]+4, y[400]-3, y[401]-3, y[702]+0.5 }, datasets.FindingOutliers, []int{91, 401, 402, 703}, 0.5},
-	"markers": {func(y []float64) { y[0], y[333] = 1e30, -9999 }, datasets.FindingOutliers, []int{1, 334}, 0.5},
-	"frozen":  {func(y []float64) { copy(y[500:], slices.Repeat(y[499:500], 60)) }, datasets.FindingFrozen, rowsFrom(500, 560), 0.5},
-	"blank":   {thinned(func([]float64, int) float64 { return math.NaN() }), datasets.FindingMissing, nil, 1},
-	"held":    {thinned(func(y []float64, k int) float64 { return y[k-1] }), datasets.FindingHeld, nil, 1},
-	"drift":   {func(y []float64) { testplant.AddRamp(y, 0.4, -0.4) }, datasets.FindingDrift, nil, 1},
-	"slow noise": {func(y []float64) {
-		var level float64
-		for k, kick := range testplant.Gaussian(testplant.Rand(5), len(y), 0.025) {
-			level = 0.98*level + kick
-			y[k] += level
-		}
-	}, "", nil, 4},
+	"spikes":     {func(y []float64) { y[90], y[400], y[401], y[702] = y[90]+4, y[400]-3, y[401]-3, y[702]+0.5 }, datasets.FindingOutliers, []int{91, 401, 402, 703}, 0.5},
+	"markers":    {func(y []float64) { y[0], y[333] = 1e30, -9999 }, datasets.FindingOutliers, []int{1, 334}, 0.5},
+	"frozen":     {func(y []float64) { copy(y[500:], slices.Repeat(y[499:500], 60)) }, datasets.FindingFrozen, rowsFrom(500, 560), 0.5},
+	"blank":      {thinned(func([]float64, int) float64 { return math.NaN() }), datasets.FindingMissing, nil, 1},
+	"held":       {thinned(func(y []float64, k int) float64 { return y[k-1] }), datasets.FindingHeld, nil, 1},
+	"drift":      {func(y []float64) { testplant.AddRamp(y, 0.4, -0.4) }, datasets.FindingDrift, nil, 1},
+	"slow noise": {func(y []float64) { testplant.AddColouredNoise(y, 0.98, 0.025, 5) }, "", nil, 4},
 }
 
 func TestFlawsAreMendedAndNamed(t *testing.T) {

@@ -165,14 +165,6 @@ func TestAFaintStateGivesWayToACurveUnderABudgetOfParameters(t *testing.T) {
 	assert.NotNil(t, res.Decoupled)
 }
 
-// twoResonances is a plant of order 4. A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
-func twoResonances() *datasets.Data {
-	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
-	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u)
-	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.3*u(k-1)", u))
-	return testplant.Noisy(testplant.Record(u, y), 1, 1)
-}
-
 func TestALowerLinearOrderIsAnAnswerWhenTheSearchEndsEarly(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
@@ -194,9 +186,13 @@ func TestALowerLinearOrderIsAnAnswerWhenTheSearchEndsEarly(t *testing.T) {
 	assert.Equal(t, best.Model.States, best.Linear.StateSpace.States)
 }
 
+// A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.
 func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	t.Parallel()
-	data := twoResonances()
+	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
+	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)", u)
+	floats.Add(y, filtered("y(k) = -0.5*y(k-1) - 0.8*y(k-2) + 0.3*u(k-1)", u))
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
 	tried := func(bound int) (descriptions []string, chosen int) {
 		o := Options{Kind: model.StateSpace, MaxParameters: bound}
 		res, err := run(t.Context(), data, o, []stage{linearModels})

@@ -26,6 +26,12 @@ func zeroSearch() []search.Proposer {
 	return []search.Proposer{new(propose.FewerParameters), &propose.FewerParameters{Damping: damping}}
 }
 
+// thinning returns a family beside the scan's own, whose model is reshaped and then gets its zeros.
+func (sc *Scan) thinning(reshape search.Proposer) *search.Family {
+	polishers := append([]search.Proposer{reshape}, zeroSearch()...)
+	return &search.Family{Name: "zeros", ActiveGoal: *sc.goal, Polishers: polishers}
+}
+
 // thinned shrinks the best model of each basis and number of branches as it would the result, and proposes those.
 // Which of them meets a goal, and with how few parameters, shows only then.
 func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family) []search.Proposal {
@@ -40,8 +46,7 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 		}
 		key := keyOf(v.Branches().Decoupled)
 		if byLevel[key] == nil {
-			polishers := append([]search.Proposer{&smallerShape{Scan: sc}}, zeroSearch()...)
-			byLevel[key] = &search.Family{Name: "zeros", ActiveGoal: f.ActiveGoal, Polishers: polishers}
+			byLevel[key] = sc.thinning(&smallerShape{Scan: sc})
 			copies = append(copies, byLevel[key])
 		}
 		byLevel[key].Models = append(byLevel[key].Models, v)
@@ -69,8 +74,8 @@ func (sc *Scan) thinnedToFit(ctx context.Context, v judge.Verdict, toBeat float6
 		reshape := search.Once(func(ctx context.Context, _ *search.Search, _ *search.Family) []search.Proposal {
 			return sc.reshaped(ctx, v, shape)
 		})
-		own := &search.Family{Name: "zeros", ActiveGoal: *sc.goal, Best: v}
-		own.Polishers = append([]search.Proposer{reshape}, zeroSearch()...)
+		own := sc.thinning(reshape)
+		own.Best = v
 		sc.s.Complete(ctx, own)
 		v = own.Best
 		shape, ok = sc.o.smaller(shape)

@@ -101,7 +101,7 @@ func TestDriftIsFoundAlthoughAnIntegratorCouldMakeIt(t *testing.T) {
 func TestSlowNoiseIsNoDrift(t *testing.T) {
 	t.Parallel()
 	data := lagRecord(0.8, 0, 0, 10)
-	addColouredNoise(data.Experiments[0].Y[0], 0.98, 0.02, 10)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.98, 0.02, 10)
 	assert.Nil(t, screened(t, data, screen.Options{}).Record.Trend)
 }
 

@@ -49,7 +49,7 @@ func TestUnstablePlantInALoopIsCutIntoPieces(t *testing.T) {
 func TestNoiseFilterOnRequest(t *testing.T) {
 	t.Parallel()
 	data := testplant.Respond(linear, testplant.Steps(900, 2, 1))
-	addColouredNoise(data.Experiments[0].Y[0], 0.5, 0.1, 1)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.5, 0.1, 1)
 	noise := screened(t, data, screen.Options{Noise: new(1)}).Record.Noise
 	require.Len(t, noise, 1)
 	assert.InDeltaSlice(t, []float64{0.5}, noise[0], 0.07)

@@ -29,15 +29,6 @@ func springRecord() (data *datasets.Data, y []float64) {
 	return data, data.Experiments[0].Y[0]
 }
 
-// addColouredNoise adds white noise of the given size, after a filter with one pole.
-func addColouredNoise(y []float64, pole, std float64, seed uint64) {
-	var level float64
-	for k, kick := range testplant.Gaussian(testplant.Rand(seed), len(y), std) {
-		level = pole*level + kick
-		y[k] += level
-	}
-}
-
 // simulated returns the response of a plant that is written as a step on its own state.
 func simulated(u []float64, step func(x *float64, u float64) float64) *datasets.Data {
 	var x float64
@@ -110,7 +101,7 @@ func TestWhatOnlyLooksLikeAFlaw(t *testing.T) {
 		return *x*2 - u
 	})
 	disturbed, y := springRecord()
-	addColouredNoise(y, 0.98, 0.025, 5)
+	testplant.AddColouredNoise(y, 0.98, 0.025, 5)
 	for name, data := range map[string]*datasets.Data{
 		"quantised sensor": quantised,
 		"saturation":       saturated,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -31,44 +32,38 @@ func TestRobustLossDiscountsALongStretchOfLargeErrors(t *testing.T) {
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Noise: new(0), Robust: new(true)}), 0.2*plain)
 }
 
-func addSlowDisturbance(data *datasets.Data, size float64, seed uint64) {
-	var level float64
-	for k, kick := range testplant.Gaussian(testplant.Rand(seed), data.Len(), size) {
-		level = 0.99*level + kick
-		data.Experiments[0].Y[0][k] += level
-	}
-}
-
 func TestASlowDisturbanceGetsANoiseFilterUnasked(t *testing.T) {
 	data := testplant.Drive(lag, 1500, 1, 1)
-	addSlowDisturbance(data, 0.03, 1)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.99, 0.03, 1)
 	plain := errorOfFit(t, data, fitting.Tuning{Noise: new(0), Trend: new(false)})
 	assert.Less(t, errorOfFit(t, data, fitting.Tuning{Trend: new(false)}), 0.5*plain)
 }
 
+// plainAndRefitted returns the verdicts on a model of a short, disturbed record, before and after its last tuning.
+func plainAndRefitted(t *testing.T, text string, seed uint64) (plain, refitted judge.Verdict) {
+	t.Helper()
+	data := testplant.Drive(lag, 400, 1, seed)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.99, 0.1, 100+seed)
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
+	before := tune.Run(ctx, s.Record, tune.Start(s.Record, testplant.Typed(text)), s.Settings)
+	_, after := s.RefitCriterion(ctx, before)
+	return s.Judge.Verdict(ctx, before), s.Judge.Verdict(ctx, after)
+}
+
 // The plain fit spends its spare pole on the disturbance, which lowers the error on the fitted rows only.
 func TestANoiseFilterIsTakenAlthoughThePlainFitIsCloser(t *testing.T) {
-	data := testplant.Drive(lag, 400, 1, 27)
-	addSlowDisturbance(data, 0.1, 127)
-	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
-	spare := testplant.Typed("y(k) = 0.8*y(k-1) + 0.01*y(k-2) + u(k) + 0.01*u(k-1) + 0.001")
-	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, spare), s.Settings)
-	_, c := s.RefitCriterion(ctx, plain)
-	assert.Greater(t, c.Error, 1.1*plain.Error)
+	plain, refitted := plainAndRefitted(t, "y(k) = 0.8*y(k-1) + 0.01*y(k-2) + u(k) + 0.01*u(k-1) + 0.001", 27)
+	assert.Greater(t, refitted.Error, 1.1*plain.Error)
 	fresh := testplant.Drive(lag, 1000, 1, 99)
-	assert.Less(t, testplant.Error(c.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
+	assert.Less(t, testplant.Error(refitted.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
 }
 
 func TestCurvesGetANoiseFilterAlthoughTheHeldOutRowsFavourThePlainFit(t *testing.T) {
-	data := testplant.Drive(lag, 400, 1, 8)
-	addSlowDisturbance(data, 0.1, 108)
-	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false)})
-	curved := testplant.Typed("y(k) = 0.8*y(k-1) + u(k) + 0.001*(y(k-1)^2 + u(k)^2 + u(k)*y(k-1)) + 0.0001*y(k-1)^3")
-	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, curved), s.Settings)
-	_, c := s.RefitCriterion(ctx, plain)
-	assert.Greater(t, s.Judge.Verdict(ctx, c).HeldOut, 1.1*s.Judge.Verdict(ctx, plain).HeldOut)
+	const curved = "y(k) = 0.8*y(k-1) + u(k) + 0.001*(y(k-1)^2 + u(k)^2 + u(k)*y(k-1)) + 0.0001*y(k-1)^3"
+	plain, refitted := plainAndRefitted(t, curved, 8)
+	assert.Greater(t, refitted.HeldOut, 1.1*plain.HeldOut)
 	fresh := testplant.Drive(lag, 1000, 1, 99)
-	assert.Less(t, testplant.Error(c.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
+	assert.Less(t, testplant.Error(refitted.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
 }
 
 // The errors are as slow as a disturbance's, and a fit under a filter would have 7% more of them.

@@ -160,3 +160,12 @@ func Steps(samples, hold int, seed uint64) []float64 {
 func AddRamp(x []float64, first, last float64) {
 	floats.Add(x, floats.Span(make([]float64, len(x)), first, last))
 }
+
+// AddColouredNoise adds white noise of a given standard deviation that has passed a lag with the given pole.
+func AddColouredNoise(x []float64, pole, std float64, seed uint64) {
+	var level float64
+	for k, kick := range Gaussian(Rand(seed), len(x), std) {
+		level = pole*level + kick
+		x[k] += level
+	}
+}
