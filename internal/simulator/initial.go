@@ -19,8 +19,11 @@ import (
 const (
 	// deviationsInRange is the width of a signal's range in standard deviations.
 	deviationsInRange = 4
-	// priorRounds lets the noise, which only the fit itself can show, settle the weight of the prior.
-	priorRounds, settled = 3, 0.7
+	// The noise sets the weight of the prior, and only the fit can show it. So the fit is repeated until the noise
+	// no longer falls below the share settled of its last value.
+	settled = 0.7
+	// With no more values than states the noise would seem to vanish, and the prior with it. Those get priorRounds.
+	priorRounds = 3
 )
 
 var estimation = lm.Settings{MaxSteps: 30, Tolerance: 1e-4, Patience: 1, Damping: 1e-6}
@@ -167,9 +170,10 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state, f.noise = start, 0
 	f.evaluate(&f.current)
-	for round := 0; round < priorRounds && linalg.Finite(f.current.squares); round++ {
+	showsNoise := f.values > f.program.states
+	for round := 0; (showsNoise || round < priorRounds) && linalg.Finite(f.current.squares); round++ {
 		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
-		if round > 0 && noise > settled*f.noise {
+		if round > 0 && noise >= settled*f.noise {
 			break
 		}
 		f.noise = noise

@@ -47,6 +47,27 @@ func TestInitialStateIsRecoveredThroughGaps(t *testing.T) {
 	assert.InDeltaSlice(t, planted, simulator.Compile(m).InitialState(e, 0, 10), 1e-6)
 }
 
+// twoLags has two states that the output tells apart only slowly.
+func twoLags() *model.Model {
+	m := testplant.Typed("a(k+1) = 0.9*a(k) + u(k)\nb(k+1) = 0.7*b(k) + u(k)\ny(k) = a(k) + b(k)")
+	m.StateRange = []model.Range{{Lo: -5, Hi: 5}, {Lo: -5, Hi: 5}}
+	m.OutputRange = []model.Range{{Lo: -10, Hi: 10}}
+	return m
+}
+
+func TestWithoutNoiseThePriorLeavesNoError(t *testing.T) {
+	for _, planted := range [][]float64{{4, -3}, {0, 0}} {
+		e := measuredFrom(twoLags(), make([]float64, 6), planted)
+		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 6), 1e-12)
+	}
+}
+
+// The state 3, 3 would give 6 and 4.8. With the noise on the second value, only 6, 0 fits both exactly.
+func TestAsManyValuesAsStatesDoNotPassForValuesWithoutNoise(t *testing.T) {
+	e := experiment(make([]float64, 2), []float64{6, 5.4})
+	assert.InDeltaSlice(t, []float64{3, 3}, simulator.Compile(twoLags()).InitialState(e, 0, 2), 1)
+}
+
 // From the zero state the output has no slope, so a search from there alone would stay.
 func TestInitialStateIsFoundBehindAnEvenCurve(t *testing.T) {
 	m := testplant.Typed("x(k+1) = 0.9*x(k) + u(k)\ny(k) = x(k)^2")
