@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/internal/criterion"
 	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -123,4 +124,20 @@ func TestOnlyMeasuredValuesCountAgainstACurvesParameters(t *testing.T) {
 		data.Experiments[0].Y[0][k] = math.NaN()
 	}
 	assert.True(t, interpolates(curve))
+}
+
+func TestASampleWithoutWeightIsNotScored(t *testing.T) {
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(taps(1), 1000, 1, 1), 10, 1))
+	halved := r.Replace(func(s criterion.Sample, y, weight float64) (float64, float64) {
+		return y, weight * float64(s.Index%2)
+	})
+	assert.InDelta(t, 0.1, untuned(t, judge.New(halved, tuning, judge.DefaultPolicy()), taps(1)).HeldOut, 0.01)
+}
+
+func TestALongFoldNeedsNoExtraStarts(t *testing.T) {
+	starts := func(rows int) int {
+		return judge.New(testplant.Prepared(testplant.Drive(taps(1), rows, 1, 1)), tuning, judge.DefaultPolicy()).Starts()
+	}
+	assert.Equal(t, 15, starts(9000))
+	assert.Equal(t, 5, starts(11_000))
 }

@@ -45,3 +45,22 @@ func TestAStateThatANoiseFilterHidesDoesNotMakeAModelRunAway(t *testing.T) {
 	c.Noise = r.Noise
 	assert.False(t, judge.New(r.WithNoise(nil), tuning, judge.DefaultPolicy()).Fragile(c), "nor if the filter is the fit's own")
 }
+
+// Each curve is small within the range of the record, and steep on one side of it.
+func TestAModelRunsAwayIfItLeavesTheRangeOnEitherSide(t *testing.T) {
+	for _, sign := range []string{"+", "-"} {
+		m := testplant.Typed("y(k) = u(k) " + sign + " 0.5*u(k)^12")
+		r := testplant.Prepared(testplant.Drive(m, 600, 1, 1))
+		j := judge.New(r, tuning, judge.DefaultPolicy())
+		c := tune.Start(r, m)
+		assert.False(t, j.Fragile(c), sign)
+		assert.False(t, j.SurvivesDouble(c), sign)
+	}
+}
+
+func TestAPlantThatCannotBeRunOnANewInputGetsNone(t *testing.T) {
+	r := testplant.Prepared(testplant.Drive(taps(1), 100, 1, 1))
+	assert.NotNil(t, judge.Surrogate(r))
+	r.Unstable = true
+	assert.Nil(t, judge.Surrogate(r))
+}

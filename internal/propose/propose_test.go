@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -218,4 +219,56 @@ func TestAllTermsThatLeastSquaresFitsWellGetNoSecondStart(t *testing.T) {
 	}
 	assert.Equal(t, 1, starts("y(k) = 0.5*y(k-1) + u(k) + u(k)^2"))
 	assert.Equal(t, 2, starts("y(k) = 0.5*y(k-1) + u(k) + u(k)^3"))
+}
+
+func TestAnExactModelEndsTheSearchForAnOrder(t *testing.T) {
+	data := testplant.Drive(resonances(1, 1, 1), 300, 1, 1)
+	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
+	require.NoError(t, err)
+	f := StateSpace{Degree: 1}.Linear(s)
+	s.Run(ctx, f)
+	assert.Equal(t, 6, f.Best.Model.States)
+	assert.Len(t, f.Models, 6)
+}
+
+func TestTheUserHearsIfTheRowsEndTheOrdersWhileTheyStillPay(t *testing.T) {
+	warnings := func(rows int) []string {
+		ctx, s := begin(t, resonances(1, 1, 1, 1, 1, 1, 1), rows)
+		f := StateSpace{Degree: 1}.Linear(s)
+		s.Run(ctx, f)
+		return f.Warnings(ctx, f.Best)
+	}
+	assert.Contains(t, strings.Join(warnings(130), ""), "may have more than 12 states")
+	assert.Empty(t, warnings(200))
+}
+
+func TestStructureNamesAnIntegratorAndTheDeadTimes(t *testing.T) {
+	m := &model.Model{States: 2, Inputs: []string{"a", "b"}, Delays: []int{0, 7}}
+	assert.Equal(t, "statespace, order 2 with an integrator, b delayed by 7", StateSpace{Integrator: true}.Structure(m))
+}
+
+func TestParametersAreThoseOfTheModelOfThatOrder(t *testing.T) {
+	ctx, s := begin(t, resonances(1, 1, 1, 1, 1), 300)
+	for _, states := range []int{2, 10} {
+		recipe := StateSpace{Degree: 1}
+		assert.Equal(t, recipe.estimator(s).Order(ctx, states).Model.Parameters(), recipe.Parameters(s.Record, states))
+	}
+	assert.Equal(t, 11*78, StateSpace{Degree: 2}.Parameters(s.Record, 10), "terms fill a modal form")
+}
+
+func TestTermsGoUpToThreeStatesAndThenOnWhileThatPays(t *testing.T) {
+	highest := func(noise float64) int {
+		plant := testplant.Typed("x(k+1) = 0.6*x(k) + u(k) + 0.2*u(k)^2\ny(k) = x(k)")
+		data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), noise, 1)
+		ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
+		require.NoError(t, err)
+		recipe := StateSpace{Degree: 2, OutputDegree: 1}
+		linear := recipe.Linear(s)
+		s.Run(ctx, linear)
+		f := recipe.Polynomial(s, linear)
+		s.Run(ctx, f)
+		return f.Models[len(f.Models)-1].Model.States
+	}
+	assert.Equal(t, 3, highest(1))
+	assert.Equal(t, 1, highest(0), "it is exact")
 }

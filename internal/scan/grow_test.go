@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 )
 
@@ -29,4 +30,43 @@ func TestFewerBranchesAndASmallerShapeAreTriedInOneRound(t *testing.T) {
 	ctx, sc := prepared(t, linear, response(linear+" + 0.3*u(k)^3"), Options{})
 	sc.s.Run(ctx, sc.Family)
 	assert.Len(t, sc.polishers(&polishing{Scan: sc})[0].Propose(ctx, sc.s, sc.Family), 2, "each alone would leave a core idle")
+}
+
+// mostBranches returns the number of branches that a scan has gone up to.
+func mostBranches(f *search.Family) (most int) {
+	for _, v := range f.Models {
+		most = max(most, v.BranchCount())
+	}
+	return most
+}
+
+func TestABranchThatGainsNothingOnTheLinearPartIsTheFirstWithoutGain(t *testing.T) {
+	assert.Equal(t, 2, mostBranches(scanned(t, lagWithInput, response(lagWithInput), briefly(Options{Degree: 2}))))
+}
+
+func TestAnExactModelEndsTheScan(t *testing.T) {
+	const plant = lagWithInput + " + 0.3*u(k)^3"
+	f := scanned(t, plant, testplant.Drive(testplant.Typed(plant), 200, 1, 1), briefly(Options{}))
+	assert.Equal(t, 1, mostBranches(f))
+	for _, v := range f.Models[1:] {
+		assert.LessOrEqual(t, v.Shape().Degree, 3)
+	}
+}
+
+func TestAModelThatMeetsTheGoalGetsNoLargerShape(t *testing.T) {
+	f := scanned(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^3"), briefly(Options{MaxError: 2}))
+	for _, v := range f.Models[1:] {
+		assert.LessOrEqual(t, v.Shape().Degree, 3)
+	}
+}
+
+func TestOnlyTheOptionsAndTheLimitsEndAScanForCertain(t *testing.T) {
+	endsAt := func(o Options, count int, atGoal bool) bool {
+		last, decided := newFactorizer(o, nil).lastCount(count, 1, atGoal)
+		return last && decided
+	}
+	assert.False(t, endsAt(Options{MinBranches: 3}, 2, true))
+	assert.True(t, endsAt(Options{MinBranches: 3}, 3, true))
+	assert.False(t, endsAt(Options{}, 23, false))
+	assert.True(t, endsAt(Options{}, 24, false))
 }

@@ -71,24 +71,44 @@ func TestNoBranchActsOnStatesThatTheSourceHasLinear(t *testing.T) {
 	assert.Equal(t, []float64{0}, f.Best.Branches().W[0])
 }
 
-func TestOperatingPointsIncludeTheExtremesOnce(t *testing.T) {
-	m := testplant.Typed("y(k) = u(k)")
-	u := testplant.Gaussian(testplant.Rand(1), 5000, 1)
-	u[2000] = -9
-	u[3000] = 9
-	r := testplant.Prepared(testplant.Respond(m, u))
-	points := slices.Concat(operatingPoints(tune.Runs(r, tune.Start(r, m)), 100, testplant.Rand(1))...)
-	assert.Equal(t, []float64{-9, 9}, points[:2])
-	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(points))), len(points))
-	assert.InDelta(t, 101, len(points), 1)
+func TestAFactorisedStartActsOnTheStatesOnlyIfTheSourceDoes(t *testing.T) {
+	const state = "x(k+1) = 0.7*x(k) + u(k)"
+	for plant, held := range map[string]bool{
+		state + "\ny(k) = x(k) + 0.2*x(k)^3":                true,
+		state + " - 0.01*x(k)^3\ny(k) = x(k)":               false,
+		state + " + g(x(k))\ny(k) = x(k)\ng(z) = -0.01*z^3": false,
+	} {
+		ctx, sc := prepared(t, plant, response(plant), briefly(Options{}))
+		cubic := branches.Shape{Basis: model.BasisPolynomial, Degree: 3}
+		c := sc.candidate(sc.s.Head, sc.solutions(ctx, 1, cubic)[0].f)
+		assert.Equal(t, held, c.Held[form.At(form.W, 0, 0)], plant)
+	}
 }
 
-func TestObservabilityOfALagIsAGeometricSum(t *testing.T) {
-	gramian := func(pole float64) float64 {
-		return observability(mat.NewDense(2, 2, []float64{pole, 1, 2, 0}), 1).At(0, 0)
-	}
-	assert.InDelta(t, 4/(1-0.25), gramian(0.5), 1e-12)
-	assert.InEpsilon(t, 4/(1-0.999*0.999), gramian(1.5), 1e-6, "an unstable pole is made to fade")
+func TestAModelOfUnknownFormGetsBothBasesOnData(t *testing.T) {
+	m := testplant.Typed(lagWithInput)
+	m.Function = &model.Custom{Inputs: 2, Outputs: 1, Func: func(q, p []float64) { q[0] = 0.5*p[0] + math.Abs(p[1]) }}
+	ctx, s, err := search.NewFor(t.Context(), m, testplant.Drive(m, 300, 1, 1), fitting.Tuning{})
+	require.NoError(t, err)
+	o := briefly(Options{Branches: 1})
+	require.NoError(t, o.Complete(2, 1, true))
+	sc, err := New(ctx, s, m, o)
+	require.NoError(t, err)
+	res, err := sc.Run(ctx)
+	require.NoError(t, err)
+	assert.Equal(t, model.BasisSpline, res.Basis)
+	assert.Empty(t, res.Warnings, "a function without parameters is not the smaller one")
+}
+
+func TestTheBranchesOfALinearSourceAbsorbItsLinearPartIfAsked(t *testing.T) {
+	res := resultOf(t, lagWithInput, response(lagWithInput), briefly(Options{Branches: 1, Degree: 2, Linear: LinearAbsorb}))
+	assert.Nil(t, res.Model.Function.(*model.Decoupled).Linear)
+	assert.InDelta(t, 1, float64(res.HeldOutError), 0.2)
+}
+
+func TestALinearSourceIsDecoupledWithoutTuningToo(t *testing.T) {
+	o := Options{Branches: 1, Degree: 2, Refine: fitting.RefineFunction}
+	assert.InDelta(t, 1, float64(resultOf(t, lagWithInput, response(lagWithInput), briefly(o)).HeldOutError), 0.2)
 }
 
 func TestAFunctionComesBackFromItsSpace(t *testing.T) {

@@ -3,12 +3,16 @@ package search_test
 import (
 	"math"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
+	"github.com/fcpd-go/fcpd/internal/progress"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -101,4 +105,37 @@ func TestATrendBesideAnIntegratorStaysThatOfTheRecord(t *testing.T) {
 	for j, output := range s.Record.Outputs {
 		assert.Less(t, math.Abs(c.Trend[j])*rows, 0.05*output.Std, j)
 	}
+}
+
+func TestNoNoiseFilterIsTriedIfItCannotBeOfUse(t *testing.T) {
+	data := testplant.Drive(lag, 1500, 1, 1)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.99, 0.03, 1)
+	o := fitting.Tuning{Trend: new(false)}
+	isFiltered := func(wiring *model.Model, limit time.Duration) bool {
+		ctx, s, err := search.New(t.Context(), data, wiring, o)
+		require.NoError(t, err)
+		plain := tune.Run(ctx, s.Record, tune.Start(s.Record, lag), s.Settings)
+		_, c := s.RefitCriterion(progress.WithLimit(ctx, limit), plain)
+		return c.Noise != nil
+	}
+	assert.True(t, isFiltered(lag, 0))
+	assert.False(t, isFiltered(lag, time.Nanosecond), "the time is up")
+	assert.False(t, isFiltered(&model.Model{Kind: model.Static}, 0), "the rows of a static model have no order")
+}
+
+func TestPlainLeastSquaresGetsNoWeights(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{Robust: new(false)})
+	plain := tune.Run(ctx, s.Record, tune.Start(s.Record, lag), s.Settings)
+	_, c := s.RefitCriterion(ctx, plain)
+	assert.Equal(t, plain.Model, c.Model)
+}
+
+func TestAGivenNoiseFilterIsFittedAlongWithTheModel(t *testing.T) {
+	data := testplant.Drive(lag, 1500, 1, 1)
+	testplant.AddColouredNoise(data.Experiments[0].Y[0], 0.9, 0.03, 1)
+	ctx, s := begin(t, data, fitting.Tuning{Trend: new(false), Noise: new(1)})
+	s.Record = s.Record.WithNoise([][]float64{{0.3}}) // as if the pilot model had misled it
+	r, _ := s.RefitCriterion(ctx, tune.Start(s.Record, lag))
+	require.Equal(t, 1, r.Order())
+	assert.InDelta(t, 0.9, r.Noise[0][0], 0.03)
 }

@@ -106,6 +106,21 @@ func TestNoFamilyIsDroppedForAnIntermediateOne(t *testing.T) {
 	assert.Equal(t, 6, later.proposer.asked)
 }
 
+func TestAFamilyIsDroppedForTheBestEarlierOneOrForAnIntermediatePeer(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	stalling := func() *line { return newLine(1.5, 1.5, 1.5, 1.5, 1.5, 1.5) }
+	peer := newLine(1)
+	peer.Intermediate = true
+	beside := stalling()
+	s.Run(ctx, beside.Family, peer.Family)
+	assert.Equal(t, 4, beside.proposer.asked)
+
+	s.Run(ctx, newLine(1).Family)
+	later := stalling()
+	s.Run(ctx, later.Family)
+	assert.Equal(t, 4, later.proposer.asked)
+}
+
 func TestProposersAreAskedInOrderAndEitherPrefersTheFirst(t *testing.T) {
 	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
 	var asked []string
@@ -187,6 +202,14 @@ func TestChooseFor(t *testing.T) {
 	} {
 		assert.Equal(t, want, search.ChooseFor(goal, models, measure, last), "%+v", goal)
 	}
+}
+
+func TestASearchEndsAtTheErrorOrBeyondTheSize(t *testing.T) {
+	goal := search.Goal{MaxError: 2, MaxParameters: 10}
+	assert.True(t, goal.Ends(0.02, 5))
+	assert.True(t, goal.Ends(0.03, 11))
+	assert.False(t, goal.Ends(0.03, 10))
+	assert.False(t, search.Goal{}.Ends(0, 10), "without a bound not even an exact model ends it")
 }
 
 // In the head the input is ±1, which leaves the slow mode at rest. It takes many steps to find in the later rows.

@@ -86,3 +86,41 @@ func TestAModelThatExplainsLittleIsStillWarnedOfIfItBlowsUp(t *testing.T) {
 	assert.Contains(t, res.Warnings[0], "explains little")
 	assert.Contains(t, res.Warnings[1], "blows up")
 }
+
+// warningsOn returns what a result says of a verdict.
+func warningsOn(t *testing.T, s *search.Search, v judge.Verdict) string {
+	t.Helper()
+	res, err := s.Describe(t.Context(), s.Record, v)
+	require.NoError(t, err)
+	return strings.Join(res.Warnings, "\n")
+}
+
+func TestAModelThatDivergesOnItsTrainingDataIsWarnedOf(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	v := s.Judge.Verdict(ctx, tune.Start(s.Head, testplant.Typed("y(k) = 0.8*y(k-1) + u(k) + y(k-1)^3")))
+	assert.Regexp(t, "^the model diverges when it is simulated on its training data; [^\n]*$", warningsOn(t, s, v))
+}
+
+func TestAFindingTakesThePlaceOfTheGuessWhyAModelExplainsLittle(t *testing.T) {
+	data := noisyLag()
+	data.Experiments[0].Y[0][300] = 100
+	_, s := begin(t, data, fitting.Tuning{})
+	warnings := warningsOn(t, s, judge.Verdict{Candidate: tune.Candidate{Model: lag}, HeldOut: 1})
+	assert.NotEmpty(t, warnings)
+	assert.NotContains(t, warnings, "explains little")
+}
+
+func TestAnExperimentThatIsShorterThanTheLagsIsCounted(t *testing.T) {
+	data := noisyLag()
+	data.Experiments = append(data.Experiments, data.Experiments[0].Slice(100, 140))
+	_, s := begin(t, data, fitting.Tuning{Warmup: new(5)})
+	assert.Empty(t, s.LeftOut(lag))
+	assert.Contains(t, strings.Join(s.LeftOut(testplant.Typed("y(k) = u(k-50)")), ""), "left out of the fit: 1 of 2")
+}
+
+func TestNoIntegratorIsAdvisedForAModelThatHasOneOrHasNoPole(t *testing.T) {
+	_, s := begin(t, noisyLag(), fitting.Tuning{})
+	for _, text := range []string{"x(k+1) = x(k) + u(k)\ny(k) = x(k)", "y(k) = u(k)"} {
+		assert.Empty(t, warningsOn(t, s, judge.Verdict{Candidate: tune.Candidate{Model: testplant.Typed(text)}}), text)
+	}
+}
