@@ -7,8 +7,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
 )
 
 // The scan goes up through odd degrees, and comes down only as far as that pays.
@@ -43,6 +45,15 @@ func TestAModelThatLosesAlreadyIsNotShrunk(t *testing.T) {
 	}
 	assert.Equal(t, 3, degreeOfTwoBranches(4), "one branch is small enough, and predicts better")
 	assert.Equal(t, 2, degreeOfTwoBranches(3))
+}
+
+func TestAModelThatRunsAwayStopsNoOtherFromShrinking(t *testing.T) {
+	small := func(heldOut float64, fragile bool) *search.Family {
+		c := tune.Candidate{Model: testplant.Typed(lagWithInput)}
+		return &search.Family{Best: judge.Verdict{Candidate: c, HeldOut: heldOut, Fragile: fragile}}
+	}
+	sc := &Scan{factorizer: newFactorizer(Options{}, &search.Goal{MaxParameters: 2})}
+	assert.InDelta(t, 0.03, sc.errorToBeat([]*search.Family{small(0.02, true), small(0.03, false)}), 0)
 }
 
 func TestAScanThatResumesPolishesNoModelAgain(t *testing.T) {

@@ -55,15 +55,22 @@ func (sc *Scan) thinned(ctx context.Context, s *search.Search, f *search.Family)
 		own.Best = s.Judge.Best(own.Models...)
 	}
 	s.Complete(ctx, copies...)
-	leastAllowed := math.Inf(1)
-	for _, own := range copies {
-		if sc.isSmallEnough(own.Best) {
-			leastAllowed = min(leastAllowed, own.Best.HeldOut)
+	toBeat := sc.errorToBeat(copies)
+	return slices.Concat(parallel.Map(len(copies), func(i int) []search.Proposal {
+		return search.Score.Propose(sc.thinnedToFit(ctx, copies[i].Best, toBeat).Candidate)
+	})...)
+}
+
+// errorToBeat returns the least error of the families whose model is small enough.
+// One that runs away does not count, since it loses to a model with more error.
+func (sc *Scan) errorToBeat(families []*search.Family) float64 {
+	least := math.Inf(1)
+	for _, f := range families {
+		if sc.isSmallEnough(f.Best) && !f.Best.Fragile {
+			least = min(least, f.Best.HeldOut)
 		}
 	}
-	return slices.Concat(parallel.Map(len(copies), func(i int) []search.Proposal {
-		return search.Score.Propose(sc.thinnedToFit(ctx, copies[i].Best, leastAllowed).Candidate)
-	})...)
+	return least
 }
 
 // thinnedToFit gives a model ever smaller shapes, each with its zeros, until it is small enough.
