@@ -37,6 +37,7 @@ func (r *reduction) decouple(ctx context.Context, decouplings ...decoupling) []*
 		}
 		if failures[i] == nil {
 			d.scan.Family.Recipe = d
+			d.scan.Family.Expected = d.source.Best.ExpectedAfterDecoupling()
 			families = append(families, d.scan.Family)
 		}
 	}

@@ -89,7 +89,7 @@ func TestALineOfSearchIsPursuedWhileItGainsFastEnough(t *testing.T) {
 	j := judge.New(testplant.Prepared(testplant.Noisy(testplant.Drive(taps(1), 500, 1, 1), 10, 1)), tuning, judge.DefaultPolicy())
 	leader := verdict(t, j, taps(1))
 	pursued := func(timesTheLeader ...float64) bool {
-		return judge.WorthPursuing(scaled(leader.Merit(), timesTheLeader), leader)
+		return judge.WorthPursuing(scaled(leader.Merit(), timesTheLeader), 0, leader)
 	}
 	assert.True(t, pursued(9, 9, 9), "too few rounds to tell")
 	assert.False(t, pursued(2, 2, 2, 2))

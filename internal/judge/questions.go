@@ -51,15 +51,18 @@ func (j *Judge) WorthExtending(v, leader Verdict) bool {
 }
 
 // WorthPursuing reports whether a line of search may still overtake the leader. It has had the given merits after
-// its rounds so far, and is taken to gain twice as much again as it did in the last few.
-func WorthPursuing(merits []float64, leader Verdict) bool {
+// its rounds so far, and is taken to gain twice as much again as it did in the last few. While it gains at all,
+// it may also reach the expected merit, unless that is zero.
+func WorthPursuing(merits []float64, expected float64, leader Verdict) bool {
 	const rounds = 3
 	last := len(merits) - 1
 	if last < rounds {
 		return true
 	}
-	pace := merits[last] / merits[last-rounds]
-	return WorthPolishing(merits[last]*pace*pace, leader)
+	now, before := merits[last], merits[last-rounds]
+	pace := now / before
+	mayReachExpected := expected > 0 && Improves(now, before)
+	return WorthPolishing(now*pace*pace, leader) || mayReachExpected && WorthPolishing(expected, leader)
 }
 
 // WorthPolishing reports whether the last tuning and pruning may take a model of the given merit past the leader.

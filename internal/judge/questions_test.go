@@ -36,3 +36,13 @@ func TestMoreStatesAreNeedlessForAnExactModelOrOneBranchWithWhiteErrors(t *testi
 	assert.True(t, hasEnough(twoBranches, twoBranches, 0))
 	assert.False(t, hasEnough(line+" + 0.2*y(k-2) + 0.3*u(k)^2", oneBranch, 1), "its errors are not white")
 }
+
+func TestALineOfSearchThatStillGainsIsPursuedToTheMeritThatIsExpectedOfIt(t *testing.T) {
+	leader := scored(1, 1)
+	gaining := []float64{5, 5, 4, 4}
+	stalled := []float64{4, 4, 4, 4}
+	assert.True(t, judge.WorthPursuing(gaining, 1, leader))
+	assert.False(t, judge.WorthPursuing(gaining, 2, leader))
+	assert.False(t, judge.WorthPursuing(gaining, 0, leader))
+	assert.False(t, judge.WorthPursuing(stalled, 1, leader))
+}

@@ -96,7 +96,7 @@ func (s *Search) Run(ctx context.Context, families ...*Family) {
 		parallel.For(len(running), func(i int) { s.round(ctx, running[i], &running[i].Proposers) })
 		leader, ok := s.leader(families)
 		running = slices.DeleteFunc(running, func(f *Family) bool {
-			return len(f.Proposers) == 0 || ok && !judge.WorthPursuing(f.merits, leader)
+			return len(f.Proposers) == 0 || ok && !judge.WorthPursuing(f.merits, f.Expected, leader)
 		})
 	}
 	// Once the time is up, the search still has to find one model.
