@@ -200,6 +200,7 @@ func TestRefusals(t *testing.T) {
 	for want, o := range map[string]decouple.Options{
 		"the domain needs one range":     {},
 		"is not a range":                 {Domain: []model.Range{{Lo: 1, Hi: 1}}},
+		"0:+Inf is not a range":          {Domain: []model.Range{{Lo: 0, Hi: math.Inf(1)}}},
 		"too large":                      {Domain: []model.Range{{Lo: 0, Hi: 1e100}}},
 		"the limit is 100":               {Domain: domain, Branches: 1000},
 		"the limit is 100000":            {Domain: domain, Points: 1 << 30},
@@ -211,6 +212,11 @@ func TestRefusals(t *testing.T) {
 	} {
 		_, err := decouple.Model(t.Context(), toy, nil, o)
 		assert.ErrorContains(t, err, want)
+	}
+	eval := toy.Function.Eval
+	for _, f := range []decouple.Func{{Inputs: 2, Outputs: 2}, {Inputs: 2, Eval: eval}, {Outputs: 2, Eval: eval}} {
+		_, err := decouple.Function(t.Context(), f, decouple.Options{Domain: domain})
+		assert.ErrorContains(t, err, "the function needs Eval, and one or more inputs and outputs")
 	}
 	_, err := decouple.Function(t.Context(), decouple.Func{Inputs: 1, Outputs: 1, Eval: func(q, p []float64) { q[0] = math.Sqrt(p[0]) }}, decouple.Options{Domain: domain})
 	require.ErrorContains(t, err, "not finite")

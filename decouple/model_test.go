@@ -130,3 +130,12 @@ func TestAScanWithoutTuningListsFunctionErrorsOnly(t *testing.T) {
 	assert.Less(t, float64(chosen.HeldOutError), 1e-3)
 	assert.Greater(t, float64(res.HeldOutError), 0.1, "that of the simulation has the noise")
 }
+
+func TestThePointsOfADynamicModelComeFromDataOrElseWithAWarningFromADomain(t *testing.T) {
+	m := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.1*u(k)^2")
+	o := decouple.Options{Branches: 1, Degree: 2, Starts: 1, Domain: domain}
+	res := decoupled(t, m, nil, o)
+	assert.Contains(t, res.Warnings, "without data the decoupled model has not been simulated; check it with `fcpd compare`")
+	_, err := decouple.Model(t.Context(), m, testplant.Drive(m, 100, 1, 1), o)
+	assert.ErrorContains(t, err, "both data and a domain are given")
+}

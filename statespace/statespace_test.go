@@ -140,6 +140,7 @@ func TestRefusals(t *testing.T) {
 		"the limit is 100":             {States: 1000},
 		"--states-only":                {States: 20, Degree: 9},
 		"cannot be negative":           {Degree: -1},
+		`a delay is given for "v"`:     {Delays: map[string]int{"v": 3}},
 	} {
 		_, err := statespace.Fit(t.Context(), data, o)
 		assert.ErrorContains(t, err, want)
@@ -248,4 +249,25 @@ y(k) = a(k) + b(k)`)
 	require.NoError(t, err)
 	require.Equal(t, 1, res.Model.Function.(*model.Polynomial).Degree())
 	assert.Equal(t, 1, strings.Count(strings.Join(res.Warnings, ""), "does not fade"), res.Warnings)
+}
+
+func TestWithoutTuningTheModelIsLinear(t *testing.T) {
+	data := testplant.Drive(testplant.Typed("x(k+1) = 0.5*x(k) + u(k) + u(k)^2\ny(k) = x(k)"), 200, 1, 1)
+	res, err := statespace.Fit(t.Context(), data, statespace.Options{States: 1, Refine: sim.RefineNone})
+	require.NoError(t, err)
+	assert.Equal(t, 1, res.Model.Function.(*model.Polynomial).Degree())
+}
+
+func TestOneStateTooManyForALinearModelIsSuspectOnlyIfTheTermsGainLittle(t *testing.T) {
+	isWarned := func(output string, states int) bool {
+		plant := testplant.Typed("x(k+1) = 0.5*x(k) + u(k)\ny(k) = " + output)
+		data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
+		res, err := statespace.Fit(t.Context(), data, statespace.Options{States: states, Degree: 2})
+		require.NoError(t, err)
+		return strings.Contains(strings.Join(res.Warnings, ""), "order may be too high")
+	}
+	assert.False(t, isWarned("x(k)", 1))
+	assert.True(t, isWarned("x(k)", 2))
+	assert.False(t, isWarned("x(k) + 0.1*x(k)^2", 2))
+	assert.True(t, isWarned("x(k) + 0.1*x(k)^2", 3))
 }

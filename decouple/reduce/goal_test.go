@@ -293,10 +293,9 @@ func TestTheUserHearsWhatABoundOnTheSizeCosts(t *testing.T) {
 
 func TestAScanThatHasRunIsNotLeftOutForItsCost(t *testing.T) {
 	t.Parallel()
-	spendAll := func(_ context.Context, r *reduction) { r.Settings.Work.Store(math.MaxInt64 / 2) }
 	data := testplant.Noisy(testplant.Drive(testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.5*u(k)^2"), 200, 1, 1), 1, 1)
 	res, err := run(t.Context(), data, Options{Kind: model.NARX, MaxError: 2},
-		[]stage{linearModels, polynomialBranches, splineBranches, applyGoal, spendAll, otherBranches})
+		[]stage{linearModels, polynomialBranches, splineBranches, applyGoal, spendAllWork, otherBranches})
 	require.NoError(t, err)
 	assert.Empty(t, res.Warnings)
 }

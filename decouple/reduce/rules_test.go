@@ -148,7 +148,7 @@ func TestWithNoWorkLeftOnlyLinearModelsAreBegunAndTheUserIsTold(t *testing.T) {
 	plant := testplant.Typed("y(k) = 0.5*y(k-1) + u(k) + 0.3*u(k)^2")
 	data := testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1)
 	spent := func(ctx context.Context, r *reduction) {
-		r.Settings.Work.Store(math.MaxInt64 / 2)
+		spendAllWork(ctx, r)
 		stages[0](ctx, r)
 	}
 	res := inStages(t, data, model.NARX, append([]stage{spent}, stages[1:]...)...)

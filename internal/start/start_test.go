@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/internal/criterion"
+	"github.com/fcpd-go/fcpd/internal/form"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -35,4 +36,17 @@ func assertPoles(t *testing.T, plant, found *model.Model, within float64) {
 		near := func(pole complex128) bool { return cmplx.Abs(pole-want) <= within }
 		assert.True(t, slices.ContainsFunc(poles, near), "%.4f is not among %.4f", want, poles)
 	}
+}
+
+func TestTermsFollowTheDegreeOfEachEquationAndKeepAnIntegratorOutOfTheStates(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.5*a(k) + u(k)\nb(k+1) = b(k) + u(k)\ny(k) = a(k) + b(k)")
+	r := testplant.Prepared(testplant.Drive(m, 100, 1, 1))
+	c := start.Terms{Variables: 2, Degree: 2, OutputDegree: 3}.Added(r, tune.Start(r, m))
+	nonlinear := make([]int, 3)
+	for _, p := range form.Free(c.Model.Function, c.Held) {
+		if p.Nonlinear {
+			nonlinear[p.Result]++
+		}
+	}
+	assert.Equal(t, []int{1, 1, 7}, nonlinear, "a² in each state, and all squares and cubes of a and b in the output")
 }
