@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -126,11 +127,12 @@ func TestADeadTimeThatDoesNotPayLeavesNoModel(t *testing.T) {
 	assert.Equal(t, "narx, y lags 1-1, u lags 0-1, linear", listed(inStages(t, responseOf(firstOrder), model.NARX, suggest)))
 }
 
-// The rival is no better than the linear model until it is polished, and then it has three parameters.
+// The rival is a little behind the linear model until it is polished, and then it has three parameters.
 func TestRivalsArePolishedBeforeTheChoiceAndBeforeABoundIsChecked(t *testing.T) {
 	const plant = firstOrder + " + u(k)^3"
 	offer := func(ctx context.Context, r *reduction) {
 		f := runTyped(ctx, r, testplant.Typed(firstOrder))
+		f.Best.HeldOut = 1.05 * r.those(isLinear)[0].Best.HeldOut
 		f.Polishers = []search.Proposer{search.Once(func(context.Context, *search.Search, *search.Family) []search.Proposal {
 			return search.Tune.Propose(tune.Start(r.Head, testplant.Typed(plant)))
 		})}
@@ -152,4 +154,22 @@ func TestAnErrorThatIsMissedIsNotBlamedOnTheSize(t *testing.T) {
 	}
 	_, err := run(t.Context(), responseOf(plant), Options{Kind: model.NARX, MaxError: 2}, []stage{linearModels, check})
 	require.NoError(t, err)
+}
+
+func TestHigherOrdersAreTriedOnlyForDistortionThatOneBranchDoesNotExplain(t *testing.T) {
+	t.Parallel()
+	triesMoreStates := func(plant string, count int) bool {
+		oneScan := func(ctx context.Context, r *reduction) {
+			linear := r.ofOrder(1, false)
+			r.Run(ctx, linear)
+			r.decouple(ctx, decoupling{source: linear, options: decouple.Options{Branches: count, Degree: 2, Starts: 1}})
+		}
+		// With no work left, the warning shows that the stage would have begun.
+		res := inStages(t, responseOf(plant), model.StateSpace, linearModels, oneScan, spendAllWork, higherOrders)
+		return strings.Contains(strings.Join(res.Warnings, ""), "not all kinds were tried")
+	}
+	assert.True(t, triesMoreStates(firstOrder+" + 0.3*u(k)^2", 2))
+	assert.True(t, triesMoreStates(firstOrder+" + 0.03*u(k)^2", 2), "a small but clear gain is distortion too")
+	assert.False(t, triesMoreStates(firstOrder+" + 0.3*u(k)^2", 1), "one branch leaves white errors")
+	assert.False(t, triesMoreStates(firstOrder, 2), "the plant is linear")
 }

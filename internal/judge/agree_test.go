@@ -75,3 +75,14 @@ func TestOfTwoModelsThatDisagreeTheBetterStays(t *testing.T) {
 	assert.True(t, a.Undetermined)
 	assert.Equal(t, 1, a.Chosen)
 }
+
+func TestAmongModelsThatAllDriftOrRunAwayADisagreementCounts(t *testing.T) {
+	j := judge.New(testplant.Prepared(sawtoothRecord()), tune.Settings{}, judge.DefaultPolicy())
+	integrator := func(gain string) judge.Verdict {
+		v := untuned(t, j, testplant.Typed("x(k+1) = x(k) + "+gain+"*u(k)\ny(k) = x(k)")).WithPenalty(1)
+		v.HeldOut = 0.01
+		v.Fragile = true
+		return v
+	}
+	assert.True(t, j.Agree([]judge.Verdict{integrator("0.01"), integrator("0.02")}).Undetermined)
+}

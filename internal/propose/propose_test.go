@@ -130,6 +130,8 @@ func TestTheOrderComesDownBetweenTheRungsOfTheLadder(t *testing.T) {
 	f := StateSpace{Degree: 1}.Linear(s)
 	s.Run(ctx, f)
 	assert.Equal(t, 10, f.Best.Model.States)
+	_, tried := OfOrder(f.Models, 24)
+	assert.False(t, tried, "the ladder ends after two rungs without gain")
 }
 
 // resonances returns a linear plant with a mode for each gain.
@@ -271,4 +273,15 @@ func TestTermsGoUpToThreeStatesAndThenOnWhileThatPays(t *testing.T) {
 	}
 	assert.Equal(t, 3, highest(1))
 	assert.Equal(t, 1, highest(0), "it is exact")
+}
+
+func TestOnlyLinearStatesBehindACurveGetAWienerStart(t *testing.T) {
+	ctx, s := begin(t, testplant.Typed("x(k+1) = 0.5*x(k) + u(k)\ny(k) = x(k)^2"), 100)
+	linear := StateSpace{}.estimator(s).Order(ctx, 1)
+	starts := func(recipe StateSpace) int {
+		return len((&stateTerms{StateSpace: recipe, s: s}).withTerms(ctx, linear)[0].Starts)
+	}
+	assert.Equal(t, 2, starts(StateSpace{Degree: 1, OutputDegree: 2}))
+	assert.Equal(t, 1, starts(StateSpace{Degree: 2, OutputDegree: 2}))
+	assert.Equal(t, 1, starts(StateSpace{Degree: 1, OutputDegree: 2, Integrator: true}), "it would lose the integrator")
 }

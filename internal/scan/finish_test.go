@@ -7,9 +7,12 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/form"
+	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -57,4 +60,25 @@ func TestWithoutTuningAModelThatDivergesIsShrunk(t *testing.T) {
 	assert.Contains(t, strings.Join(res.Warnings, ""), "its nonlinear part was shrunk")
 	assert.Equal(t, model.OutsideExtend, res.Outside, "the user's continuation stays")
 	assert.False(t, math.IsInf(testplant.Error(res.Model, response(lagWithInput)), 1))
+}
+
+func TestAPowerThatZerosHaveRemovedIsNotReported(t *testing.T) {
+	res := resultOf(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^2"), briefly(Options{Branches: 1, Degree: 4, Sparse: true}))
+	assert.Equal(t, 2, res.Degree)
+}
+
+func TestTheTableShowsTheErrorOfTheResultOnAllRows(t *testing.T) {
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(lagWithInput+" + 0.3*u(k)^2"), 2*search.HeadRows, 1, 1), 1, 1)
+	res := resultOf(t, lagWithInput, data, briefly(Options{Branches: 1, Degree: 2}))
+	assert.Equal(t, res.HeldOutError, res.Scan[0].HeldOutError)
+}
+
+func TestBesideALinearPartTheFactorsLieOnTheBranches(t *testing.T) {
+	const plant = lagWithInput + " + 0.3*(u(k) + 0.5*y(k-1))^2 - 0.1*(u(k) + 0.5*y(k-1))^3"
+	for _, method := range []Method{MethodFCPD, MethodCPD} {
+		res := resultOf(t, plant, response(plant), Options{Branches: 1, Degree: 3, Starts: 1, Method: method})
+		g := res.Factors.G[0]
+		want := new(form.Curve(res.Model.Function.(*model.Decoupled).Branches[0])).Values(res.Factors.Z[0])
+		assert.Less(t, floats.Distance(want, g, 2), 0.05*floats.Norm(want, 2), method)
+	}
 }

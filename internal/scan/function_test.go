@@ -17,19 +17,23 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// scannedFunction decouples a function within ±1.
-func scannedFunction(t *testing.T, f model.Function, o Options) *Result {
-	t.Helper()
-	in, out := f.Dims()
-	require.NoError(t, o.Complete(in, out, false))
+// pointsFor draws the points for some options, within ±1.
+func pointsFor(o *Options, arguments int) [][]float64 {
 	rng := o.PointStream()
-	points := linalg.Zeros(o.PointsToDraw(in), in)
+	points := linalg.Zeros(o.PointsToDraw(arguments), arguments)
 	for _, p := range points {
 		for l := range p {
 			p[l] = 2*rng.Float64() - 1
 		}
 	}
-	samples, err := Sample(t.Context(), f, points, o.Points)
+	return points
+}
+
+func scannedFunction(t *testing.T, f model.Function, o Options) *Result {
+	t.Helper()
+	in, out := f.Dims()
+	require.NoError(t, o.Complete(in, out, false))
+	samples, err := Sample(t.Context(), f, pointsFor(&o, in), o.Points)
 	require.NoError(t, err)
 	res, err := Samples(t.Context(), samples, testplant.Static(f), o)
 	require.NoError(t, err)
@@ -79,6 +83,9 @@ func TestANetworkUsesTheRoomOfAWideBound(t *testing.T) {
 	res := scannedFunction(t, f, Options{Basis: model.BasisSpline, Knots: 20, MaxParameters: 130, Starts: 1})
 	assert.Equal(t, 4, res.Branches, "%v", res.Scan)
 	assert.Greater(t, res.Parameters, 100)
+	res = scannedFunction(t, f, briefly(Options{Basis: model.BasisSpline, Knots: 30}))
+	assert.Equal(t, 2, res.Branches, "%v", res.Scan)
+	assert.Equal(t, 3, largest(res).Branches)
 }
 
 // ridgeOf returns a function of unknown form, which is a curve of one direction.
@@ -175,11 +182,44 @@ func TestWithoutRefinementOnlyTheFirstStageIsReported(t *testing.T) {
 	assert.Equal(t, res.HeldOutError, *res.Stages[0].FunctionError)
 }
 
-func TestAPolynomialBranchOfAFunctionKnowsItsRange(t *testing.T) {
-	res := scannedFunction(t, ridgeOf(math.Sin), briefly(Options{Branches: 1, Degree: 3}))
-	span := res.Model.Function.(*model.Decoupled).Branches[0].Range
-	require.NotNil(t, span)
-	z := res.Factors.Z[0]
-	assert.LessOrEqual(t, span.Lo, slices.Min(z)+1e-9)
-	assert.GreaterOrEqual(t, span.Hi, slices.Max(z)-1e-9)
+// The refinement turns the direction, and so moves z beyond the range that the branch was laid over.
+func TestAPolynomialBranchOfAFunctionHasTheRangeOfItsPoints(t *testing.T) {
+	f := testplant.Typed("y = a^3 + b^2 + a*b").Function
+	o := briefly(Options{Branches: 1, Degree: 3, Seed: 1})
+	got := scannedFunction(t, f, o).Model.Function.(*model.Decoupled)
+	z := branches.Project(got, pointsFor(&o, 2))[0]
+	span := got.Branches[0].Range
+	assert.InDeltaSlice(t, []float64{slices.Min(z), slices.Max(z)}, []float64{span.Lo, span.Hi}, 1e-9)
+}
+
+func TestOfSolutionsThatAreAboutAsGoodTheSmallestIsChosen(t *testing.T) {
+	chosen := func(s functionScan, errs ...float64) int {
+		s.factorizer = newFactorizer(Options{}, new(search.Goal))
+		s.approximate = s.largest > 0
+		for i, err := range errs {
+			s.add(solution{f: testplant.Function(2, 1, i+1, 3, 1), err: err})
+		}
+		return len(s.choose().f.Branches)
+	}
+	assert.Equal(t, 2, chosen(functionScan{}, 0.2, 0.102, 0.1))
+	assert.Equal(t, 3, chosen(functionScan{}, 0.2, 0.11, 0.1))
+	assert.Equal(t, 2, chosen(functionScan{enough: 0.15}, 0.2, 0.11, 0.1))
+	twoBranches := testplant.Function(2, 1, 2, 3, 1).Parameters()
+	assert.Equal(t, 2, chosen(functionScan{largest: twoBranches}, 0.2, 0.11, 0.1))
+}
+
+func TestAGivenLambdaIsTheOneThatIsReported(t *testing.T) {
+	f := testplant.Function(2, 1, 2, 3, 1)
+	assert.InDelta(t, 1e-5, scannedFunction(t, f, briefly(Options{Branches: 1, Lambda: 1e-5})).Lambda, 0)
+	assert.Zero(t, scannedFunction(t, f, briefly(Options{Branches: 1, Method: MethodImplicit})).Lambda)
+}
+
+func TestPointsThatShowNothingAreRefused(t *testing.T) {
+	f := testplant.Function(2, 1, 1, 3, 1)
+	for count, want := range map[int]string{5: "5 points are too few", 50: "all points are the same"} {
+		samples, err := Sample(t.Context(), f, linalg.Zeros(count, 2), count)
+		require.NoError(t, err)
+		_, err = newSpace(samples, nil, &Options{Points: count})
+		assert.ErrorContains(t, err, want)
+	}
 }

@@ -23,11 +23,7 @@ import (
 // withNewBranch returns copies of a decoupled candidate, each with one more branch that has no effect yet.
 // They come in groups: a curve between linear parts, a curve after them, and a curve before them.
 func (sc *Scan) withNewBranch(base tune.Candidate, shape branches.Shape) [][]tune.Candidate {
-	const samples = 1000
-	r := sc.s.Head
-	g := grower{record: r, base: base, set: base.Branches(), shape: shape, points: tune.Points(r, base, samples)}
-	g.arguments, g.results = g.set.Dims()
-	g.integrators = form.Integrators(base.Model)
+	g := newGrower(sc.s.Head, base, shape)
 	random := max(1, sc.o.Starts*min(sc.s.AffordableStarts(base), usualStarts)/usualStarts)
 	draw := func(i int) *rand.Rand { return stream(sc.o.Seed, streamGrowth, base.BranchCount()+1, i) }
 	groups := [][]tune.Candidate{g.between(random, draw), g.after()}
@@ -45,6 +41,14 @@ type grower struct {
 	points             [][]float64
 	arguments, results int
 	integrators        []int
+}
+
+func newGrower(r *criterion.Record, base tune.Candidate, shape branches.Shape) *grower {
+	const samples = 1000
+	g := &grower{record: r, base: base, set: base.Branches(), shape: shape, points: tune.Points(r, base, samples)}
+	g.arguments, g.results = g.set.Dims()
+	g.integrators = form.Integrators(base.Model)
+	return g
 }
 
 // mostSignals bounds the outputs and the inputs that get a start of their own.

@@ -6,7 +6,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/fcpd-go/fcpd/internal/branches"
+	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // modesOutput is the output of threeModes before any curve.
@@ -57,4 +60,31 @@ func TestASecondCurveThatActsWhereTheFirstDoesIsFound(t *testing.T) {
 		best := scanned(t, threeModes("u(k)", modesOutput), data, Options{Branches: 2, Degree: 3, Starts: 1, Seed: seed}).Best
 		assert.Less(t, best.HeldOut, 0.012, seed)
 	}
+}
+
+// growerOn returns the grower of the first branch on a linear source, for the response of a plant.
+func growerOn(t *testing.T, source, plant string) *grower {
+	t.Helper()
+	ctx, sc := prepared(t, source, response(plant), Options{})
+	base := sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0]
+	return newGrower(sc.s.Head, base, branches.Shape{Basis: model.BasisPolynomial, Degree: 3})
+}
+
+func TestOfManyOutputsTheWorstGetTheStarts(t *testing.T) {
+	source := lagsSideBySide(6)
+	worst := growerOn(t, source, source+" + u(k)^3").worstOutputs()
+	assert.Len(t, worst, mostSignals)
+	assert.Equal(t, 5, worst[0])
+}
+
+func TestACurveAtAnInputFirstActsAsThatInputDoes(t *testing.T) {
+	source := threeModes("u(k)", modesOutput)
+	g := growerOn(t, source, source)
+	assert.Equal(t, g.input(0), linalg.Column(g.before()[0].Branches().W, 0))
+}
+
+func TestABranchGrowsOnAStateSpaceModelWithoutALinearPart(t *testing.T) {
+	const plant = "x(k+1) = 0.5*x(k) + u(k)\ny(k) = x(k) + 0.1*x(k)^2"
+	f := scanned(t, plant, response(plant), briefly(Options{Branches: 2, Degree: 2, Linear: LinearAbsorb}))
+	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.002)
 }

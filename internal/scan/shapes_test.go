@@ -73,3 +73,19 @@ func TestOnlyAGivenCountGetsAllStartsOfTheFactorisation(t *testing.T) {
 	assert.Equal(t, 4, starts(1, 0, 3))
 	assert.Equal(t, 2, starts(1, 0, 4), "among many, a grown branch does better")
 }
+
+func TestPolynomialBranchesBeginWithTheDegreeOfTheirSource(t *testing.T) {
+	assert.Equal(t, 4, degreeOf(testplant.Typed(lagWithInput+" + u(k)^4")))
+	assert.Equal(t, 4, degreeOf(testplant.Static(testplant.Function(2, 1, 1, 4, 1))))
+}
+
+func TestASplineGetsMoreKnotsAndKeepsItsDegree(t *testing.T) {
+	larger, ok := new(Options).larger(branches.Shape{Basis: model.BasisSpline, Degree: 3, Knots: 5})
+	require.True(t, ok)
+	assert.Equal(t, branches.Shape{Basis: model.BasisSpline, Degree: 3, Knots: 10}, larger)
+}
+
+func TestAModalSourceKeepsItsZeros(t *testing.T) {
+	assert.True(t, getsAllTerms(testplant.Structure(4, 0.4, 1)))
+	assert.False(t, getsAllTerms(testplant.Structure(5, 0.4, 1)))
+}

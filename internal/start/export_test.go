@@ -13,4 +13,7 @@ func PilotStates(ctx context.Context, r *criterion.Record, delays []int) int {
 	return pilot.enlarge(ctx, pilot.fit(ctx, 2, delays)).Model.States
 }
 
-var RefineDelays = refineDelays
+var (
+	AfterRest    = afterRest
+	RefineDelays = refineDelays
+)

@@ -82,3 +82,15 @@ func TestAFitWithoutTheRowsOfRestIsAStart(t *testing.T) {
 	rested := testplant.Prepared(testplant.Noisy(testplant.Record(u, y), 1, 1)).AfterRest(0, 150, []float64{0}, 0.3)
 	assert.Less(t, estimator(rested, nil, 60).Order(t.Context(), 3).Error, 0.165)
 }
+
+// Without a subspace, all starts are lags. One has to be slow, and each output needs its own.
+func TestAStepBeforeTheFirstRowStartsNearASlowLagInEachOutput(t *testing.T) {
+	plant := testplant.Typed("a(k) = 0.975*a(k-1) + u(k-1)\nb(k) = 0.95*b(k-1) + u(k-1)")
+	r := testplant.Prepared(testplant.Respond(plant, stepTest(0)))
+	assert.Less(t, estimator(r, nil, 0).Order(t.Context(), 2).Error, 0.05)
+}
+
+func TestAnOutputThatStillSettlesIsNotAtRest(t *testing.T) {
+	assert.Zero(t, start.AfterRest(lagRecord(stepTest(20), 0.1)).Spans[0].Rest)
+	assert.Positive(t, start.AfterRest(lagRecord(stepTest(20), 0)).Spans[0].Rest)
+}

@@ -50,3 +50,11 @@ func TestTermsFollowTheDegreeOfEachEquationAndKeepAnIntegratorOutOfTheStates(t *
 	}
 	assert.Equal(t, []int{1, 1, 7}, nonlinear, "a² in each state, and all squares and cubes of a and b in the output")
 }
+
+// No linear model shows anything of this plant.
+func TestAWienerStartFindsAResonanceBehindASquare(t *testing.T) {
+	plant := testplant.Typed("a(k+1) = 1.2*a(k) - 0.9*b(k) + u(k)\nb(k+1) = a(k)\ny(k) = b(k)^2")
+	r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 300, 1, 1), 1, 1))
+	untuned := estimator(r, nil, 0).Wiener(t.Context(), 2, start.Terms{Variables: 2, Degree: 1, OutputDegree: 2})
+	assert.Less(t, untuned.Error, 0.6, "the best of the draws is near already")
+}
