@@ -5,9 +5,13 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
+	"github.com/fcpd-go/fcpd/internal/tune"
+	"github.com/fcpd-go/fcpd/model"
 )
 
 // The plant takes three branches. With one and with two, the held-out error is no better than the linear model's.
@@ -69,4 +73,41 @@ func TestOnlyTheOptionsAndTheLimitsEndAScanForCertain(t *testing.T) {
 	assert.True(t, endsAt(Options{MinBranches: 3}, 3, true))
 	assert.False(t, endsAt(Options{}, 23, false))
 	assert.True(t, endsAt(Options{}, 24, false))
+}
+
+// withBranches returns a verdict with the given error, on a model with so many branches of a degree.
+func withBranches(t *testing.T, sc *Scan, count, degree int, heldOut float64) judge.Verdict {
+	t.Helper()
+	m := testplant.Typed(lagWithInput)
+	m.Function = testplant.Function(2, 1, count, degree, 1)
+	floats.Scale(0, m.Function.(*model.Decoupled).W[0])
+	v := sc.s.Judge.Verdict(t.Context(), tune.Start(sc.s.Head, m))
+	v.HeldOut = heldOut
+	return v
+}
+
+func TestAScanGoesOnFromALargerShapeThatPaysAndIsAllowed(t *testing.T) {
+	ctx, sc := prepared(t, lagWithInput, response(lagWithInput), Options{})
+	in := inBasis{sc, sc.o.firstShape(model.BasisPolynomial, sc.source.Model)}
+	first := withBranches(t, sc, 1, 5, 0.5)
+	triesLarger := func(gain float64) bool {
+		larger := withBranches(t, sc, 1, 7, 1)
+		larger.HeldOut = first.Merit() / larger.Merit() / gain
+		sc.Family.Models = []judge.Verdict{first, larger}
+		return in.largerShape(ctx, sc.s, sc.Family) != nil
+	}
+	assert.True(t, triesLarger(1.1))
+	assert.False(t, triesLarger(1.01))
+	sc.Family.ActiveGoal.MaxParameters = first.Model.Parameters()
+	assert.False(t, triesLarger(1.1))
+}
+
+// One branch meets the goal, but with their zeros more of them may do so with fewer parameters.
+func TestWithZerosAScanGoesOnWhileItsMeritImprovesWhateverTheGoalChooses(t *testing.T) {
+	_, sc := prepared(t, lagWithInput, response(lagWithInput), Options{Sparse: true})
+	sc.Family.ActiveGoal.MaxError = 60
+	for i, heldOut := range []float64{0.5, 0.1, 0.02} {
+		sc.Family.Models = append(sc.Family.Models, withBranches(t, sc, i+1, 3, heldOut))
+	}
+	assert.False(t, sc.grownEnough(sc.Family.Models, sc.Family.Models[2]))
 }
