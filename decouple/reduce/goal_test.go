@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -184,6 +186,26 @@ func TestALowerLinearOrderIsAnAnswerWhenTheSearchEndsEarly(t *testing.T) {
 	best := interrupted.Best
 	assert.LessOrEqual(t, best.Model.Parameters(), bound)
 	assert.Equal(t, best.Model.States, best.Linear.StateSpace.States)
+}
+
+func TestOnceTheTimeIsUpTheBestLinearModelSoFarThatIsSmallEnoughIsTaken(t *testing.T) {
+	t.Parallel()
+	data := responseOf("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)")
+	settle := func(ctx context.Context, r *reduction) {
+		applyGoal(ctx, r)
+		first := r.those(isLinear)[0]
+		smallerLinearModels(progress.WithLimit(ctx, time.Nanosecond), r)
+		smaller := r.those(isLinear, r.isSmallEnough)
+		require.Len(t, smaller, 1)
+		assert.Same(t, first.Models[0].Model, smaller[0].Best.Model)
+
+		own := r.ofOrder(1, false)
+		r.Run(ctx, own)
+		r.settleFor(own, first.Models[1:])
+		assert.True(t, own.Found(), "its own models count too")
+	}
+	_, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 6}, []stage{linearModels, settle})
+	require.NoError(t, err)
 }
 
 // A linear model of order 1, 2 or 3 has 6, 12 or 20 parameters.

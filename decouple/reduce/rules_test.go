@@ -105,9 +105,8 @@ func runTyped(ctx context.Context, r *reduction, start *model.Model) *search.Fam
 // The curve bends one way in the head, and the other way in the rows after it.
 func TestAModelThatLeadsOnTheHeadMustBeatTheLinearOneOnAllRows(t *testing.T) {
 	t.Parallel()
-	const line = "y(k) = 0.5*y(k-1) + u(k)"
-	early := testplant.Typed(line + " + 0.3*(u(k)^3 - 0.6*u(k))")
-	late := testplant.Typed(line + " - 0.3*(u(k)^3 - 0.6*u(k))")
+	early := testplant.Typed(firstOrder + " + 0.3*(u(k)^3 - 0.6*u(k))")
+	late := testplant.Typed(firstOrder + " - 0.3*(u(k)^3 - 0.6*u(k))")
 	data := testplant.Drive(late, 2*search.HeadRows, 1, 1)
 	copy(data.Experiments[0].Y[0][:search.HeadRows], testplant.Drive(early, 2*search.HeadRows, 1, 1).Experiments[0].Y[0])
 	var curve *search.Family
@@ -242,8 +241,7 @@ func TestAGoalThatTheTimeLimitLeftUnmetSaysSo(t *testing.T) {
 
 func TestAnInterruptOnALongRecordScoresTheModelsSoFarOnAllRows(t *testing.T) {
 	t.Parallel()
-	const line = "y(k) = 0.5*y(k-1) + u(k)"
-	plant := testplant.Typed(line + " + 0.3*u(k)^2")
+	plant := testplant.Typed(firstOrder + " + 0.3*u(k)^2")
 	data := testplant.Noisy(testplant.Drive(plant, 2*search.HeadRows, 1, 1), 1, 1)
 	ctx, cancel := context.WithCancel(t.Context())
 	var curve *search.Family

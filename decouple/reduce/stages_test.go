@@ -145,6 +145,7 @@ func TestRivalsArePolishedBeforeTheChoiceAndBeforeABoundIsChecked(t *testing.T) 
 	assert.Contains(t, strings.Join(res.Warnings, ""), "--max-parameters rules out")
 }
 
+// The linear model misses the bound on the error, and there is none on the size.
 func TestAnErrorThatIsMissedIsNotBlamedOnTheSize(t *testing.T) {
 	const plant = firstOrder + " + 0.3*u(k)^2"
 	check := func(ctx context.Context, r *reduction) {
@@ -169,7 +170,7 @@ func TestHigherOrdersAreTriedOnlyForDistortionThatOneBranchDoesNotExplain(t *tes
 		return strings.Contains(strings.Join(res.Warnings, ""), "not all kinds were tried")
 	}
 	assert.True(t, triesMoreStates(firstOrder+" + 0.3*u(k)^2", 2))
-	assert.True(t, triesMoreStates(firstOrder+" + 0.03*u(k)^2", 2), "a small but clear gain is distortion too")
+	assert.True(t, triesMoreStates(firstOrder+" + 0.015*u(k)^2", 2), "a small but clear gain is distortion too")
 	assert.False(t, triesMoreStates(firstOrder+" + 0.3*u(k)^2", 1), "one branch leaves white errors")
 	assert.False(t, triesMoreStates(firstOrder, 2), "the plant is linear")
 }

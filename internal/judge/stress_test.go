@@ -58,7 +58,7 @@ func TestAModelRunsAwayIfItLeavesTheRangeOnEitherSide(t *testing.T) {
 	}
 }
 
-func TestAPlantThatCannotBeRunOnANewInputGetsNone(t *testing.T) {
+func TestAnUnstablePlantGetsNoSurrogateInput(t *testing.T) {
 	r := testplant.Prepared(testplant.Drive(taps(1), 100, 1, 1))
 	assert.NotNil(t, judge.Surrogate(r))
 	r.Unstable = true

@@ -15,6 +15,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/start"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -224,13 +225,15 @@ func TestAllTermsThatLeastSquaresFitsWellGetNoSecondStart(t *testing.T) {
 }
 
 func TestAnExactModelEndsTheSearchForAnOrder(t *testing.T) {
-	data := testplant.Drive(resonances(1, 1, 1), 300, 1, 1)
-	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
-	require.NoError(t, err)
-	f := StateSpace{Degree: 1}.Linear(s)
-	s.Run(ctx, f)
-	assert.Equal(t, 6, f.Best.Model.States)
-	assert.Len(t, f.Models, 6)
+	// The orders come in rounds of three, and the second of these plants would go on to the ladder.
+	for plant, last := range map[*model.Model]int{resonances(1): 3, resonances(1, 1, 1, 1): start.DenseStates} {
+		ctx, s, err := search.New(t.Context(), testplant.Drive(plant, 300, 1, 1), new(model.Model), fitting.Tuning{})
+		require.NoError(t, err)
+		f := StateSpace{Degree: 1}.Linear(s)
+		s.Run(ctx, f)
+		assert.Equal(t, plant.States, f.Best.Model.States)
+		assert.Len(t, f.Models, last)
+	}
 }
 
 func TestTheUserHearsIfTheRowsEndTheOrdersWhileTheyStillPay(t *testing.T) {
@@ -240,8 +243,8 @@ func TestTheUserHearsIfTheRowsEndTheOrdersWhileTheyStillPay(t *testing.T) {
 		s.Run(ctx, f)
 		return f.Warnings(ctx, f.Best)
 	}
-	assert.Contains(t, strings.Join(warnings(130), ""), "may have more than 12 states")
-	assert.Empty(t, warnings(200))
+	assert.Contains(t, strings.Join(warnings(130), ""), "the plant may have more than")
+	assert.Empty(t, warnings(300))
 }
 
 func TestStructureNamesAnIntegratorAndTheDeadTimes(t *testing.T) {

@@ -43,20 +43,14 @@ func TestOnlyAModelThatIsLargerThanANonlinearSourceIsWarnedOf(t *testing.T) {
 
 func TestBranchesThatHoldBesideAStableLinearPartGetNoWarning(t *testing.T) {
 	o := Options{Branches: 1, Degree: 2, Outside: model.OutsideHold}
-	ctx, sc := prepared(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^2"), briefly(o))
-	sc.s.Outside = o.Outside
-	res, err := sc.Run(ctx)
-	require.NoError(t, err)
+	res := resultOf(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^2"), briefly(o))
 	assert.Empty(t, res.Warnings)
 }
 
 func TestWithoutTuningAModelThatDivergesIsShrunk(t *testing.T) {
 	const source = lagWithInput + " + 0.3*y(k-1)^3"
 	o := Options{Branches: 1, Degree: 3, Outside: model.OutsideExtend, Refine: fitting.RefineFunction}
-	ctx, sc := prepared(t, source, response(lagWithInput), briefly(o))
-	sc.s.Outside = o.Outside
-	res, err := sc.Run(ctx)
-	require.NoError(t, err)
+	res := resultOf(t, source, response(lagWithInput), briefly(o))
 	assert.Contains(t, strings.Join(res.Warnings, ""), "its nonlinear part was shrunk")
 	assert.Equal(t, model.OutsideExtend, res.Outside, "the user's continuation stays")
 	assert.False(t, math.IsInf(testplant.Error(res.Model, response(lagWithInput)), 1))

@@ -152,7 +152,7 @@ func TestTheScanOfAFunctionEndsAfterThreeBranchesWithoutGain(t *testing.T) {
 	assert.Equal(t, 5, largest(res).Branches)
 }
 
-// From one start, the factorisation is first exact with more branches than the function has.
+// The function is one of the few on which a single start is first exact with too many branches.
 func TestPruningFindsTheBranchesThatTheStartsMissed(t *testing.T) {
 	res := scannedFunction(t, testplant.Function(3, 2, 4, 3, 7), Options{Degree: 3, Starts: 1, Points: 100})
 	require.Greater(t, largest(res).Branches, 4)

@@ -58,7 +58,7 @@ func TestAnExactModelEndsTheScan(t *testing.T) {
 }
 
 func TestAModelThatMeetsTheGoalGetsNoLargerShape(t *testing.T) {
-	f := scanned(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^3"), briefly(Options{MaxError: 2}))
+	f := scanned(t, lagWithInput, response(lagWithInput+" + 0.3*u(k)^3"), Options{MaxError: 2})
 	for _, v := range f.Models[1:] {
 		assert.LessOrEqual(t, v.Shape().Degree, 3)
 	}

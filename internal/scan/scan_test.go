@@ -30,6 +30,7 @@ func prepared(t *testing.T, source string, data *datasets.Data, o Options) (cont
 	m := testplant.Typed(source)
 	ctx, s, err := search.NewFor(t.Context(), m, data, fitting.Tuning{})
 	require.NoError(t, err)
+	s.Outside = o.Outside
 	in, out := m.Function.Dims()
 	require.NoError(t, o.Complete(in, out, true))
 	sc, err := New(ctx, s, m, o)

@@ -80,7 +80,7 @@ func (s *Search) tryNoiseFilter(ctx context.Context, c tune.Candidate, settings 
 }
 
 // keepsFilter reports whether a fit under a noise filter replaces the plain one. For a linear model the held-out rows
-// tell. Curves follow a slow disturbance into those rows too, so with them the filter only must not spoil the fit.
+// tell. A nonlinear one follows a slow disturbance into those rows too, so there the filter only must not spoil the fit.
 func (s *Search) keepsFilter(ctx context.Context, filtered, plain tune.Candidate) bool {
 	if !simulator.IsLinear(plain.Model) {
 		return judge.Contends(filtered.Error, plain.Error)

@@ -55,6 +55,7 @@ func plainAndRefitted(t *testing.T, text string, seed uint64) (plain, refitted j
 }
 
 // The plain fit spends its spare pole on the disturbance, which lowers the error on the fitted rows only.
+// Few draws of the disturbance do that by so much, and the seed is one of them.
 func TestANoiseFilterIsTakenAlthoughThePlainFitIsCloser(t *testing.T) {
 	plain, refitted := plainAndRefitted(t, "y(k) = 0.8*y(k-1) + 0.01*y(k-2) + u(k) + 0.01*u(k-1) + 0.001", 27)
 	assert.Greater(t, refitted.Error, 1.1*plain.Error)
@@ -62,12 +63,22 @@ func TestANoiseFilterIsTakenAlthoughThePlainFitIsCloser(t *testing.T) {
 	assert.Less(t, testplant.Error(refitted.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
 }
 
+// The curves follow the disturbance into the held-out rows in about one draw of ten, and the seed is one of them.
 func TestCurvesGetANoiseFilterAlthoughTheHeldOutRowsFavourThePlainFit(t *testing.T) {
 	const curved = "y(k) = 0.8*y(k-1) + u(k) + 0.001*(y(k-1)^2 + u(k)^2 + u(k)*y(k-1)) + 0.0001*y(k-1)^3"
 	plain, refitted := plainAndRefitted(t, curved, 8)
 	assert.Greater(t, refitted.HeldOut, 1.1*plain.HeldOut)
 	fresh := testplant.Drive(lag, 1000, 1, 99)
 	assert.Less(t, testplant.Error(refitted.Model, fresh), 0.3*testplant.Error(plain.Model, fresh))
+}
+
+func TestANoiseFilterMustNotSpoilTheFitOfANonlinearModel(t *testing.T) {
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
+	withError := func(err float64) tune.Candidate {
+		return tune.Candidate{Model: testplant.Typed("y(k) = u(k)^2"), Error: err}
+	}
+	assert.True(t, search.KeepsFilter(s, ctx, withError(0.14), withError(0.1)))
+	assert.False(t, search.KeepsFilter(s, ctx, withError(0.16), withError(0.1)))
 }
 
 // The errors are as slow as a disturbance's, and a fit under a filter would have 7% more of them.

@@ -33,7 +33,7 @@ type Family struct {
 	ActiveGoal Goal
 	// Resume refills the proposers after the goal has changed. A family with a goal needs it.
 	Resume func()
-	// Expected is the merit that the model it starts from gives reason to hope for, or zero.
+	// Expected is the merit that its source model is expected to reach once decoupled, or zero if it has no source.
 	Expected float64
 	// Intermediate marks models that others start from, but which are no result of a search with several families.
 	Intermediate bool

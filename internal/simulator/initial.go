@@ -19,11 +19,11 @@ import (
 const (
 	// deviationsInRange is the width of a signal's range in standard deviations.
 	deviationsInRange = 4
-	// The noise sets the weight of the prior, and only the fit can show it. So the fit is repeated until the noise
-	// no longer falls below the share settled of its last value.
+	// The noise sets the weight of the prior, and only the fit can show it.
+	// So the fit is repeated until a round lowers the noise by less than 30%.
 	settled = 0.7
-	// With no more values than states the noise would seem to vanish, and the prior with it. Those get priorRounds.
-	priorRounds = 3
+	// With no more values than states, more rounds would make the noise seem to vanish, and the prior with it.
+	roundsForFewValues = 3
 )
 
 var estimation = lm.Settings{MaxSteps: 30, Tolerance: 1e-4, Patience: 1, Damping: 1e-6}
@@ -171,7 +171,7 @@ func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state, f.noise = start, 0
 	f.evaluate(&f.current)
 	showsNoise := f.values > f.program.states
-	for round := 0; (showsNoise || round < priorRounds) && linalg.Finite(f.current.squares); round++ {
+	for round := 0; (showsNoise || round < roundsForFewValues) && linalg.Finite(f.current.squares); round++ {
 		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
 		if round > 0 && noise >= settled*f.noise {
 			break
