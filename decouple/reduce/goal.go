@@ -53,6 +53,17 @@ func lowerOrders(ctx context.Context, r *reduction) {
 	}
 }
 
+// fewerTerms fits, for each linear NARX model with too many parameters, the most terms that are few enough.
+func fewerTerms(ctx context.Context, r *reduction) {
+	terms := r.goal.MaxParameters / len(r.Record.Outputs)
+	if !r.goalDecides || terms == 0 {
+		return
+	}
+	for _, f := range r.those(isLinear, hasLags, not(r.isSmallEnough)) {
+		r.Run(ctx, r.narx(orderOf(f), 1, terms)...)
+	}
+}
+
 // smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.
 func smallerLinearModels(ctx context.Context, r *reduction) {
 	if !r.goalDecides {

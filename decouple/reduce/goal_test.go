@@ -233,6 +233,17 @@ func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	assert.Len(t, descriptions, 1)
 }
 
+func TestUnderABudgetOfParametersALinearNARXModelKeepsItsStrongestTerms(t *testing.T) {
+	t.Parallel()
+	data := responseOf(firstOrder + " + 0.5*u(k-2) + 0.05*u(k-1)")
+	o := Options{Kind: model.NARX, MaxParameters: 3}
+	res, err := run(t.Context(), data, o, []stage{linearModels, applyGoal, fewerTerms})
+	require.NoError(t, err)
+	assert.Equal(t, 3, res.Model.Parameters())
+	assert.Less(t, float64(res.HeldOutError), 5.0)
+	assert.Equal(t, 3, res.Linear.NARX.Terms, "these options repeat it")
+}
+
 // With an integrator the order 3 has 16 parameters, and without one 20.
 func TestUnderABudgetOfParametersALowerLinearOrderKeepsTheIntegrator(t *testing.T) {
 	t.Parallel()

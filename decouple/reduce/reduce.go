@@ -106,6 +106,7 @@ var stages = []stage{
 	applyGoal,
 	otherBranches,
 	lowerOrders,
+	fewerTerms,
 }
 
 func run(ctx context.Context, data *datasets.Data, o Options, stages []stage) (*Result, error) {
