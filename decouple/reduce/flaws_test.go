@@ -66,6 +66,7 @@ var flaws = map[string]flaw{
 }
 
 func TestFlawsAreMendedAndNamed(t *testing.T) {
+	testenv.Slow(t)
 	m := testplant.Typed(softSpring)
 	fresh := testplant.Respond(m, testplant.Steps(1000, 2, 9))
 	for name, f := range flaws {
@@ -147,6 +148,7 @@ func TestClosedLoops(t *testing.T) {
 }
 
 func TestPlantsWithoutAnInput(t *testing.T) {
+	testenv.Slow(t)
 	free := func(start float64, step func(x *[3]float64, _ float64) float64) *datasets.Data {
 		data := simulated(make([]float64, 500), func(x *[3]float64, u float64) float64 {
 			if x[2] == 0 {

@@ -18,6 +18,7 @@ import (
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/start"
+	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
 	"github.com/fcpd-go/fcpd/model"
@@ -107,6 +108,7 @@ func TestAMissedBudgetNamesALinearModelThatPredictsBetter(t *testing.T) {
 
 // The state-space model is far ahead of the one with lags, but its branches do not fit in the budget.
 func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	respond := func(seed uint64) *datasets.Data {
 		data := testplant.Drive(testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.2*u(k-1)"), 500, 1, seed)
@@ -135,6 +137,7 @@ func TestUnderABudgetBothKindsGetBranches(t *testing.T) {
 }
 
 func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
 	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.3*u(k-1)", u)
@@ -246,6 +249,7 @@ func TestUnderABudgetOfParametersALinearNARXModelKeepsItsStrongestTerms(t *testi
 
 // With an integrator the order 3 has 16 parameters, and without one 20.
 func TestUnderABudgetOfParametersALowerLinearOrderKeepsTheIntegrator(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
 	y := filtered("y(k) = y(k-1) + 2*u(k-1)", u)

@@ -39,6 +39,7 @@ func simulated(u []float64, step func(x *[3]float64, u float64) float64) *datase
 }
 
 func TestCurvesAfterBeforeAndBetween(t *testing.T) {
+	testenv.Slow(t)
 	for name, plant := range map[string]func(x *[3]float64, u float64) float64{
 		"rectified output": func(x *[3]float64, u float64) float64 {
 			x[0], x[1] = 1.6*x[0]-0.8*x[1]+0.3*u, x[0]
