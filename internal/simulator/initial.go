@@ -22,8 +22,10 @@ const (
 	// The noise sets the weight of the prior, and only the fit can show it.
 	// So the fit is repeated until a round lowers the noise by less than 30%.
 	settled = 0.7
-	// With no more values than states, more rounds would make the noise seem to vanish, and the prior with it.
-	roundsForFewValues = 3
+	// A state can fit the noise of a short warm-up, so more rounds than these would wear the prior away.
+	usualRounds = 3
+	// Errors below this share of the outputs' spread come from the prior itself, and further rounds remove them.
+	negligible = 1e-4
 )
 
 var estimation = lm.Settings{MaxSteps: 30, Tolerance: 1e-4, Patience: 1, Damping: 1e-6}
@@ -170,10 +172,9 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state, f.noise = start, 0
 	f.evaluate(&f.current)
-	showsNoise := f.values > f.program.states
-	for round := 0; (showsNoise || round < roundsForFewValues) && linalg.Finite(f.current.squares); round++ {
+	for round := 0; linalg.Finite(f.current.squares); round++ {
 		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
-		if round > 0 && noise >= settled*f.noise {
+		if round > 0 && noise >= settled*f.noise || round >= usualRounds && noise > negligible {
 			break
 		}
 		f.noise = noise

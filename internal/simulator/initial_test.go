@@ -57,8 +57,8 @@ func twoLags() *model.Model {
 
 func TestWithoutNoiseThePriorLeavesNoError(t *testing.T) {
 	for _, planted := range [][]float64{{4, -3}, {0, 0}} {
-		e := measuredFrom(twoLags(), make([]float64, 6), planted)
-		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 6), 1e-12)
+		e := measuredFrom(twoLags(), make([]float64, 50), planted)
+		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 50), 1e-12)
 	}
 }
 
