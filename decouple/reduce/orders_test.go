@@ -63,6 +63,26 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 	}
 }
 
+// Products of lags are the plant, so more states help a little, and leave it far behind the NARX model.
+func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
+	t.Parallel()
+	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*u(k-1)"
+	tooFewStates := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(1, false)
+		r.Run(ctx, linear)
+		r.decouple(ctx, intoSplines(linear))
+	}
+	onlyProbes := func(ctx context.Context, r *reduction) {
+		before := len(r.begun)
+		higherOrders(ctx, r)
+		assert.NotEmpty(t, r.begun[before:])
+		for _, d := range r.begun[before:] {
+			assert.NotZero(t, d.options.MaxBranches, "order %d", d.source.Best.Model.States)
+		}
+	}
+	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, tooFewStates, onlyProbes)
+}
+
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
 	t.Parallel()
 	const lags = "y(k) = 1.54*y(k-1) - 0.564*y(k-2) + 0.1*a(k-1) - 0.06*a(k-2) + 0.9*b(k-1) - 0.846*b(k-2)"

@@ -62,10 +62,12 @@ func TestWithoutNoiseThePriorLeavesNoError(t *testing.T) {
 	}
 }
 
-// The state 3, 3 would give 6 and 4.8. With the noise on the second value, only 6, 0 fits both exactly.
-func TestAsManyValuesAsStatesDoNotPassForValuesWithoutNoise(t *testing.T) {
-	e := experiment(make([]float64, 2), []float64{6, 5.4})
-	assert.InDeltaSlice(t, []float64{3, 3}, simulator.Compile(twoLags()).InitialState(e, 0, 2), 1)
+// The state 3, 3 would give 6, 4.8 and 3.9. With a slow error on them, 6, 0 fits all but exactly.
+func TestAFewValuesDoNotPassForValuesWithoutNoise(t *testing.T) {
+	for _, y := range [][]float64{{6, 5.4}, {6, 5.4, 4.9}} {
+		e := experiment(make([]float64, len(y)), y)
+		assert.InDeltaSlice(t, []float64{3, 3}, simulator.Compile(twoLags()).InitialState(e, 0, len(y)), 1, y)
+	}
 }
 
 // From the zero state the output has no slope, so a search from there alone would stay.
