@@ -124,8 +124,8 @@ func (sc *Scan) warn(ctx context.Context, v judge.Verdict) []string {
 			"so a large input can still make the model diverge; --linear absorb leaves no linear part")
 	}
 	if sc.branchesGainNothing(ctx) {
-		warnings = append(warnings, "these branches do not clearly beat the linear part alone on the held-out rows; "+
-			"a linear model may serve better")
+		warnings = append(warnings, "for their size, these branches do not clearly beat the linear part alone "+
+			"on the held-out rows; a linear model may serve better")
 	}
 	given, size := sc.source.Model, sc.final.Parameters()
 	hasGrown := size > given.Parameters() && given.Parameters() > 0 && !simulator.IsLinear(given)

@@ -362,6 +362,15 @@ func TestBranchesThatGainNothingGetAWarning(t *testing.T) {
 	}
 }
 
+// Three branches take a tenth off the error of a faint curve, with several times the parameters.
+func TestBranchesThatGainLittleForTheirSizeGetTheWarning(t *testing.T) {
+	data := response(lagWithInput + " + 0.01*u(k)^2")
+	for count, warned := range map[int]bool{1: false, 3: true} {
+		res := resultOf(t, lagWithInput, data, briefly(Options{Branches: count, Degree: 3}))
+		assert.Equal(t, warned, strings.Contains(strings.Join(res.Warnings, ""), "do not clearly beat"), count)
+	}
+}
+
 func TestASparseStateSpaceModelLosesAnIdleInput(t *testing.T) {
 	const source = "x(k+1) = 0.5*x(k) + a(k) + 0.01*b(k)\ny(k) = x(k)"
 	data := response("x(k+1) = 0.5*x(k) + a(k) + 1e-9*b(k)\ny(k) = x(k) + 0.3*x(k)^2")
