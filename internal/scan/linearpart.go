@@ -15,7 +15,7 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// linearPart proposes the model without branches, which the first one grows on: a linear source,
+// linearPart proposes the model without branches, which the first one grows on and has to beat: a linear source,
 // or else the best affine function, briefly fitted. There is none if the branches are to absorb it.
 func (sc *Scan) linearPart(ctx context.Context, s *search.Search, _ *search.Family) []search.Proposal {
 	const steps, tolerance = 40, 1e-2
@@ -66,15 +66,19 @@ func (sc *Scan) withoutBranches() judge.Verdict {
 	return judge.Verdict{}
 }
 
-// branchesGainNothing reports whether the best model does about as well with lines in the place of its branches.
-// Size is no help to the branches, since a linear model could have the same zeros.
+// branchesGainNothing reports whether a linear model does about as well as the best one.
+// The branches have to pay for their parameters, and to lower the error even where zeros make their model the smaller.
 func (sc *Scan) branchesGainNothing(ctx context.Context) bool {
-	if sc.withoutBranches().Model == nil {
+	best := sc.Family.Best
+	grownOn := sc.withoutBranches()
+	if grownOn.Model == nil {
 		return false
 	}
-	best := sc.Family.Best
-	linear := sc.s.Judge.Verdict(ctx, straightened(sc.s.Head, best.Candidate))
-	return !sc.s.Judge.Prefers(best, linear) || !judge.Improves(best.HeldOut, linear.HeldOut)
+	beats := func(linear judge.Verdict) bool {
+		return sc.s.Judge.Prefers(best, linear) && judge.Improves(best.HeldOut, linear.HeldOut)
+	}
+	// The linear part has been tuned along with the branches, which may be all that the scan has gained.
+	return !beats(grownOn) || !beats(sc.s.Judge.Verdict(ctx, straightened(sc.s.Head, best.Candidate)))
 }
 
 // straightened returns a candidate with a line in the place of each branch.

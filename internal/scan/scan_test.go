@@ -371,6 +371,14 @@ func TestBranchesThatGainLittleForTheirSizeGetTheWarning(t *testing.T) {
 	}
 }
 
+// With these seeds, lines in the place of the branches shift the slow pole, and predict far worse than the source.
+func TestBranchesAlsoHaveToBeatTheModelThatTheyGrewOn(t *testing.T) {
+	const linear = "a(k+1) = 0.99*a(k) + u(k)\nb(k+1) = 0.9*b(k) + 0.1*a(k)\ny(k) = b(k)"
+	data := testplant.Noisy(testplant.Drive(testplant.Typed(linear), 300, 1, 8), 15, 8)
+	res := resultOf(t, linear, data, briefly(Options{Branches: 1, Degree: 3}))
+	assert.Contains(t, strings.Join(res.Warnings, ""), "do not clearly beat")
+}
+
 func TestASparseStateSpaceModelLosesAnIdleInput(t *testing.T) {
 	const source = "x(k+1) = 0.5*x(k) + a(k) + 0.01*b(k)\ny(k) = x(k)"
 	data := response("x(k+1) = 0.5*x(k) + a(k) + 1e-9*b(k)\ny(k) = x(k) + 0.3*x(k)^2")
