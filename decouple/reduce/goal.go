@@ -53,15 +53,21 @@ func lowerOrders(ctx context.Context, r *reduction) {
 	}
 }
 
-// fewerTerms fits, for each linear NARX model with too many parameters, the most terms that are few enough.
+// fewerTerms gives each output an equal share of the parameters, if the linear NARX model has too many.
+// The few strongest terms of a high order may all be lags of the output, so the lower orders compete.
 func fewerTerms(ctx context.Context, r *reduction) {
 	terms := r.goal.MaxParameters / len(r.Record.Outputs)
-	if !r.goalDecides || terms == 0 {
+	tooLarge := r.those(isLinear, hasLags, not(r.isSmallEnough))
+	if !r.goalDecides || terms == 0 || len(tooLarge) == 0 {
 		return
 	}
-	for _, f := range r.those(isLinear, hasLags, not(r.isSmallEnough)) {
-		r.Run(ctx, r.narx(orderOf(f), 1, terms)...)
+	var smaller []*search.Family
+	for order := orderOf(tooLarge[0]); order > 0; order-- {
+		smaller = append(smaller, r.narx(order, 1, terms)...)
 	}
+	r.Run(ctx, smaller...)
+	r.discard(func(f *search.Family) bool { return slices.Contains(smaller, f) && judge.ExplainsLittle(f.Best) })
+	r.keepBest(smaller)
 }
 
 // smallerLinearModels fits, for each linear state-space model with too many parameters, the highest order with few enough.

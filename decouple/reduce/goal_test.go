@@ -236,15 +236,32 @@ func TestUnderABudgetOfParametersALowerLinearOrderIsAnAnswer(t *testing.T) {
 	assert.Len(t, descriptions, 1)
 }
 
-func TestUnderABudgetOfParametersALinearNARXModelKeepsItsStrongestTerms(t *testing.T) {
+func TestUnderABudgetOfParametersEachOutputOfALinearNARXModelKeepsItsStrongestTerms(t *testing.T) {
 	t.Parallel()
-	data := responseOf(firstOrder + " + 0.5*u(k-2) + 0.05*u(k-1)")
-	o := Options{Kind: model.NARX, MaxParameters: 3}
-	res, err := run(t.Context(), data, o, []stage{linearModels, applyGoal, fewerTerms})
+	data := responseOf(firstOrder + " + 0.03*u(k-1)\nz(k) = -0.5*z(k-1) + u(k-1) + 0.03*u(k)")
+	res, err := Run(t.Context(), data, Options{Kind: model.NARX, MaxParameters: 4})
 	require.NoError(t, err)
-	assert.Equal(t, 3, res.Model.Parameters())
+	assert.Equal(t, 4, res.Model.Parameters())
 	assert.Less(t, float64(res.HeldOutError), 5.0)
-	assert.Equal(t, 3, res.Linear.NARX.Terms, "these options repeat it")
+	assert.Equal(t, 2, res.Linear.NARX.Terms, "these options repeat it")
+}
+
+// Of all lags, the two that predict best one step ahead are those of the output, and they leave no input.
+func TestALinearNARXModelWithFewTermsMayHaveALowerOrderAndHasToExplainSomething(t *testing.T) {
+	t.Parallel()
+	data := responseOf("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k) + 0.4*u(k-1)")
+	within := func(parameters int) (*Result, error) {
+		o := Options{Kind: model.NARX, MaxParameters: parameters}
+		return run(t.Context(), data, o, []stage{linearModels, applyGoal, fewerTerms})
+	}
+	res, err := within(2)
+	require.NoError(t, err)
+	assert.Less(t, float64(res.HeldOutError), 80.0)
+	res, err = within(3)
+	require.NoError(t, err)
+	assert.Len(t, res.Tried, 2, "of the smaller ones only the best is listed")
+	_, err = within(1)
+	assert.ErrorContains(t, err, "no model meets the budget")
 }
 
 // With an integrator the order 3 has 16 parameters, and without one 20.

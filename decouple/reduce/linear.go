@@ -52,11 +52,8 @@ func (r *reduction) linearKinds(ctx context.Context) []*search.Family {
 		arx = append(arx, r.runAll(ctx, r.narx(orderOf(r.best(found)), 1, 0))...)
 	}
 	r.Complete(ctx, slices.Concat(families, arx)...)
-	if found := r.those(among(arx)); len(found) > 0 {
-		families = append(families, r.best(found))
-	}
-	r.discard(func(f *search.Family) bool { return slices.Contains(arx, f) && !slices.Contains(families, f) })
-	return r.those(among(families))
+	r.keepBest(arx)
+	return r.those(among(slices.Concat(families, arx)))
 }
 
 // runAll runs some families, and returns them.

@@ -92,6 +92,15 @@ func (r *reduction) best(families []*search.Family) *search.Family {
 	return families[r.Judge.Choose(verdicts(families))]
 }
 
+// keepBest takes some rivals out of the pool, but for the one that the judge chooses.
+func (r *reduction) keepBest(rivals []*search.Family) {
+	var best *search.Family
+	if found := r.those(among(rivals)); len(found) > 0 {
+		best = r.best(found)
+	}
+	r.discard(func(f *search.Family) bool { return f != best && slices.Contains(rivals, f) })
+}
+
 func byMerit(a, b *search.Family) int { return judge.ByMerit(a.Best, b.Best) }
 
 // discardInterpolating drops the families whose best model has a score that says nothing.

@@ -25,6 +25,12 @@ func Contends(err, best float64) bool {
 	return err <= max(margin*best, tune.Exact)
 }
 
+// ExplainsLittle reports whether a constant predicts nearly as well as a model.
+func ExplainsLittle(v Verdict) bool {
+	const nearlyAll = 0.9
+	return v.HeldOut > nearlyAll
+}
+
 // Replaces reports whether a simplified or further tuned model takes the place of the one that it came from.
 func Replaces(next, before Verdict) bool {
 	predictsWorse := next.HeldOut > tune.Exact && Improves(before.HeldOut, next.HeldOut)

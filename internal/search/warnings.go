@@ -36,13 +36,12 @@ func (s *Search) LeftOut(m *model.Model) []string {
 
 // behaviour warns of a model that explains little, or that a simulation may not survive.
 func (s *Search) behaviour(v judge.Verdict, findings []datasets.Finding) []string {
-	const little = 0.9 // an error that a constant nearly reaches
 	if v.Diverged() {
 		return []string{"the model diverges when it is simulated on its training data; " +
 			"--refine simulation repairs that"}
 	}
 	var warnings []string
-	if v.HeldOut > little && len(findings) == 0 {
+	if judge.ExplainsLittle(v) && len(findings) == 0 {
 		warnings = []string{"the model explains little of the held-out rows; check the columns, " +
 			"and try other lags or states"}
 	}
