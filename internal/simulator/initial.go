@@ -174,7 +174,9 @@ func (f *stateFit) solve(start []float64) stateTrial {
 	f.evaluate(&f.current)
 	for round := 0; linalg.Finite(f.current.squares); round++ {
 		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
-		if round > 0 && noise >= settled*f.noise || round >= usualRounds && noise > negligible {
+		hasSettled := round > 0 && noise >= settled*f.noise
+		mayFitNoise := round >= usualRounds && noise > negligible
+		if hasSettled || mayFitNoise {
 			break
 		}
 		f.noise = noise

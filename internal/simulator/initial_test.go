@@ -57,8 +57,8 @@ func twoLags() *model.Model {
 
 func TestWithoutNoiseThePriorLeavesNoError(t *testing.T) {
 	for _, planted := range [][]float64{{4, -3}, {0, 0}} {
-		e := measuredFrom(twoLags(), make([]float64, 50), planted)
-		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 50), 1e-12)
+		e := measuredFrom(twoLags(), make([]float64, 20), planted)
+		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 20), 1e-12)
 	}
 }
 
@@ -68,6 +68,16 @@ func TestAFewValuesDoNotPassForValuesWithoutNoise(t *testing.T) {
 		e := experiment(make([]float64, len(y)), y)
 		assert.InDeltaSlice(t, []float64{3, 3}, simulator.Compile(twoLags()).InitialState(e, 0, len(y)), 1, y)
 	}
+}
+
+// The output hardly tells the two states apart, so far apart they would follow the error.
+func TestASmallSlowErrorLeavesTheStatesInTheirRange(t *testing.T) {
+	m := testplant.Typed("a(k+1) = 0.99*a(k) + u(k)\nb(k+1) = 0.98*b(k) + u(k)\ny(k) = a(k) + b(k)")
+	m.StateRange = twoLags().StateRange
+	m.OutputRange = twoLags().OutputRange
+	e := measuredFrom(m, make([]float64, 10), []float64{3, 3})
+	testplant.AddRamp(e.Y[0], -0.1, 0.1)
+	assert.Less(t, simulator.Compile(m).InitialState(e, 0, 10)[0], m.StateRange[0].Hi)
 }
 
 // From the zero state the output has no slope, so a search from there alone would stay.
