@@ -24,7 +24,7 @@ const (
 	settled = 0.7
 	// A state can fit the noise of a short warm-up, so more rounds than these would wear the prior away.
 	usualRounds = 3
-	// Errors below this share of the outputs' spread come from the prior itself, and further rounds remove them.
+	// A warm-up whose errors fall below this share of the outputs' spread is taken to have no noise.
 	negligible = 1e-4
 )
 
@@ -169,21 +169,33 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 	return f
 }
 
+// solve fits the state from a start. Without noise the prior causes the only errors, and further rounds remove them.
+// A state may also follow the errors of a model for a while, so those rounds count only if they leave next to none.
 func (f *stateFit) solve(start []float64) stateTrial {
-	f.current.state, f.noise = start, 0
+	f.current.state = start
+	f.noise = math.Inf(1)
 	f.evaluate(&f.current)
-	for round := 0; linalg.Finite(f.current.squares); round++ {
-		noise := math.Sqrt(f.current.squares / float64(max(1, f.values)))
-		hasSettled := round > 0 && noise >= settled*f.noise
-		mayFitNoise := round >= usualRounds && noise > negligible
-		if hasSettled || mayFitNoise {
-			break
-		}
-		f.noise = noise
+	f.refit(usualRounds)
+	usual := f.current
+	if f.values <= f.program.states { // so few leave no errors, whatever their noise
+		return usual
+	}
+	f.refit(math.MaxInt)
+	if f.rms() <= negligible {
+		return f.current
+	}
+	return usual
+}
+
+// refit takes the errors for the noise and fits again, for so many rounds or until the noise has settled.
+func (f *stateFit) refit(rounds int) {
+	for round := 0; round < rounds && f.rms() < settled*f.noise; round++ {
+		f.noise = f.rms()
 		lm.Minimize(context.Background(), f, f.evaluate(&f.current), estimation)
 	}
-	return f.current
 }
+
+func (f *stateFit) rms() float64 { return math.Sqrt(f.current.squares / float64(max(1, f.values))) }
 
 func (f *stateFit) evaluate(t *stateTrial) float64 {
 	t.squares, t.cost = math.Inf(1), math.Inf(1)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -57,8 +58,8 @@ func twoLags() *model.Model {
 
 func TestWithoutNoiseThePriorLeavesNoError(t *testing.T) {
 	for _, planted := range [][]float64{{4, -3}, {0, 0}} {
-		e := measuredFrom(twoLags(), make([]float64, 20), planted)
-		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 20), 1e-12)
+		e := measuredFrom(twoLags(), make([]float64, 6), planted)
+		assert.InDeltaSlice(t, planted, simulator.Compile(twoLags()).InitialState(e, 0, 6), 1e-12)
 	}
 }
 
@@ -78,6 +79,14 @@ func TestASmallSlowErrorLeavesTheStatesInTheirRange(t *testing.T) {
 	e := measuredFrom(m, make([]float64, 10), []float64{3, 3})
 	testplant.AddRamp(e.Y[0], -0.1, 0.1)
 	assert.Less(t, simulator.Compile(m).InitialState(e, 0, 10)[0], m.StateRange[0].Hi)
+}
+
+func TestRoundingInAFileIsNoNoise(t *testing.T) {
+	e := measuredFrom(twoLags(), make([]float64, 6), []float64{4, -3})
+	for k, v := range e.Y[0] {
+		e.Y[0][k] = scalar.Round(v, 3)
+	}
+	assert.InDeltaSlice(t, []float64{4, -3}, simulator.Compile(twoLags()).InitialState(e, 0, 6), 5e-3)
 }
 
 // From the zero state the output has no slope, so a search from there alone would stay.
