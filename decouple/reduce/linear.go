@@ -14,21 +14,24 @@ import (
 )
 
 // linearModels fits the linear models of each kind, and again with the dead times that the record suggests.
-// The set that loses is no answer.
+// Each kind keeps those only if they pay for it: states can mimic a dead time, which a few lags cannot reach.
 func linearModels(ctx context.Context, r *reduction) {
 	without := r.linearKinds(ctx)
 	if r.Delays == nil || progress.Over(ctx) {
 		return
 	}
-	r.delays = r.Delays
+	r.delays = map[model.Kind][]int{model.StateSpace: r.Delays, model.NARX: r.Delays}
 	with := r.linearKinds(ctx)
-	if len(with) == 0 || len(without) > 0 && !r.Judge.DeadTimePays(r.best(with).Best, r.best(without).Best) {
-		r.delays = nil
-		r.discard(among(with))
-		return
-	}
-	for _, f := range without {
-		f.Intermediate = true
+	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
+		delayed, prompt := r.those(among(with), ofKind(kind)), r.those(among(without), ofKind(kind))
+		if len(delayed) == 0 || len(prompt) > 0 && !r.Judge.DeadTimePays(delayed[0].Best, prompt[0].Best) {
+			delete(r.delays, kind)
+			r.discard(among(delayed))
+			continue
+		}
+		for _, f := range prompt {
+			f.Intermediate = true
+		}
 	}
 }
 
@@ -36,7 +39,7 @@ func linearModels(ctx context.Context, r *reduction) {
 func (r *reduction) linearKinds(ctx context.Context) []*search.Family {
 	var families []*search.Family
 	if r.allows(model.StateSpace) {
-		recipe := propose.StateSpace{Degree: 1, Delays: r.delays}
+		recipe := propose.StateSpace{Degree: 1, Delays: r.delays[model.StateSpace]}
 		r.failure = cmp.Or(r.failure, recipe.Check(r.Record, 1))
 		families = append(families, recipe.Linear(r.Search))
 	}
@@ -82,9 +85,9 @@ func (r *reduction) narx(order, degree, terms int) []*search.Family {
 	if r.Record.Feedback {
 		recipe.InputLags = series.Integers(1, order+1) // a direct term would learn the controller
 	}
-	if r.delays != nil {
+	if delays := r.delays[model.NARX]; delays != nil {
 		recipe.Lags = map[string][]int{}
-		for i, delay := range r.delays {
+		for i, delay := range delays {
 			recipe.Lags[r.Record.Data.Inputs[i]] = series.Integers(delay, delay+order+1)
 		}
 	}
@@ -105,7 +108,7 @@ func orderOf(narx *search.Family) int { return len(narx.Recipe.(*propose.NARX).O
 // integratingModel fits a model with an exact integrator, if an output wanders.
 func integratingModel(ctx context.Context, r *reduction) {
 	if r.allows(model.StateSpace) && len(r.Record.Inputs) > 0 && start.Wanders(r.Record) {
-		f := propose.StateSpace{Degree: 1, Integrator: true, Delays: r.delays}.Linear(r.Search)
+		f := propose.StateSpace{Degree: 1, Integrator: true, Delays: r.delays[model.StateSpace]}.Linear(r.Search)
 		r.Run(ctx, f)
 		r.Complete(ctx, f)
 	}
@@ -113,7 +116,7 @@ func integratingModel(ctx context.Context, r *reduction) {
 
 // ofOrder returns the family of one linear state-space model, which is only there to have terms or branches added.
 func (r *reduction) ofOrder(states int, integrator bool) *search.Family {
-	f := propose.StateSpace{States: states, Degree: 1, Integrator: integrator, Delays: r.delays}.Linear(r.Search)
+	f := propose.StateSpace{States: states, Degree: 1, Integrator: integrator, Delays: r.delays[model.StateSpace]}.Linear(r.Search)
 	f.Intermediate = true
 	return f
 }

@@ -28,12 +28,13 @@ func polynomialModels(ctx context.Context, r *reduction) {
 
 func (r *reduction) stateSpacePolynomials(linear *search.Family) []*search.Family {
 	const poorLinear = 0.3 // behind an even curve the error is about 1
+	delays := r.delays[model.StateSpace]
 	var recipes []propose.StateSpace
 	for _, degree := range r.degrees(len(r.Record.Inputs) + 2) {
-		recipes = append(recipes, propose.StateSpace{Degree: degree, Delays: r.delays})
+		recipes = append(recipes, propose.StateSpace{Degree: degree, Delays: delays})
 	}
 	if r.best(r.those(isLinear)).Best.HeldOut > poorLinear && len(r.Record.Inputs) > 0 {
-		recipes = append(recipes, propose.StateSpace{Degree: 1, OutputDegree: 2, StatesOnly: true, Delays: r.delays})
+		recipes = append(recipes, propose.StateSpace{Degree: 1, OutputDegree: 2, StatesOnly: true, Delays: delays})
 	}
 	states := propose.FirstContender(r.Judge, linear.Models).Model.States
 	var families []*search.Family

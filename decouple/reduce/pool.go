@@ -25,8 +25,8 @@ type reduction struct {
 	unbounded search.Family
 	// begun lists the scans so far, with those that have left the pool.
 	begun []decoupling
-	// delays are the dead times that the linear models have confirmed, or nil.
-	delays []int
+	// delays are the dead times of each kind whose linear model has confirmed them.
+	delays map[model.Kind][]int
 	// failure is the error of the first fit that could not be begun. It tells why there is no linear model.
 	failure error
 	// ranOutOfWork says that some family was not begun, since the search could not pay for it.
@@ -49,6 +49,10 @@ func hasStates(f *search.Family) bool  { return f.Best.Model.Kind == model.State
 func hasLags(f *search.Family) bool    { return f.Best.Model.Kind == model.NARX }
 func integrates(f *search.Family) bool { return form.Integrators(f.Best.Model) != nil }
 func not(t test) test                  { return func(f *search.Family) bool { return !t(f) } }
+
+func ofKind(kind model.Kind) test {
+	return func(f *search.Family) bool { return f.Best.Model.Kind == kind }
+}
 
 // isFit reports whether `fit narx` or `fit statespace` repeats a family. Only those are extended and decoupled.
 func isFit(f *search.Family) bool {

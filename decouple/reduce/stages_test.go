@@ -127,6 +127,22 @@ func TestADeadTimeThatDoesNotPayLeavesNoModel(t *testing.T) {
 	assert.Equal(t, "narx, y lags 1-1, u lags 0-1, linear", listed(inStages(t, responseOf(firstOrder), model.NARX, suggest)))
 }
 
+// Without the dead time, the NARX models miss the late input. The state-space model reaches it with one more state.
+func TestEachKindDecidesOnADeadTimeForItself(t *testing.T) {
+	t.Parallel()
+	suggest := func(ctx context.Context, r *reduction) {
+		r.Delays = []int{1}
+		linearModels(ctx, r)
+		assert.Equal(t, map[model.Kind][]int{model.NARX: {1}}, r.delays)
+		answers := r.those(isLinear)
+		assert.Len(t, answers, 2)
+		for _, f := range answers {
+			assert.Less(t, f.Best.HeldOut, 0.3, f.Name)
+		}
+	}
+	inStages(t, responseOf("y(k) = 0.9*y(k-1) + u(k-5) + 0.5*u(k-5)^2"), "", suggest)
+}
+
 // The rival is a little behind the linear model until it is polished, and then it has three parameters.
 func TestRivalsArePolishedBeforeTheChoiceAndBeforeABoundIsChecked(t *testing.T) {
 	const plant = firstOrder + " + u(k)^3"

@@ -31,7 +31,7 @@ type Policy struct {
 	// StateGain is the share by which one more state has to improve a nonlinear model.
 	// Less may be a term or a branch that the search missed.
 	StateGain float64
-	// DeadTimeGain is the share by which a dead time has to improve the linear models. One that is too
+	// DeadTimeGain is the share by which a dead time has to improve a linear model. One that is too
 	// long takes from every later model what a linear one does not miss.
 	DeadTimeGain float64
 	// MaxDisagreement is the difference between good models on a new input, in held-out errors,

@@ -40,7 +40,7 @@ func Replaces(next, before Verdict) bool {
 // StatePays reports whether a nonlinear model gains enough from more states.
 func (j *Judge) StatePays(with, without float64) bool { return (1+j.policy.StateGain)*with < without }
 
-// DeadTimePays reports whether the linear models gain enough from dead times.
+// DeadTimePays reports whether a linear model gains enough from dead times.
 func (j *Judge) DeadTimePays(with, without Verdict) bool {
 	return (1+j.policy.DeadTimeGain)*with.Merit() < without.Merit()
 }
