@@ -170,14 +170,14 @@ func newStateFit(p *Program, e *datasets.Experiment, start int) *stateFit {
 }
 
 // solve fits the state from a start. Without noise the prior causes the only errors, and further rounds remove them.
-// A state may also follow the errors of a model for a while, so those rounds count only if they leave next to none.
+// A state may also follow the errors of a model for a while, so those rounds count only if the errors end up negligible.
 func (f *stateFit) solve(start []float64) stateTrial {
 	f.current.state = start
-	f.noise = math.Inf(1)
 	f.evaluate(&f.current)
+	f.noise = math.Inf(1) // not known yet
 	f.refit(usualRounds)
 	usual := f.current
-	if f.values <= f.program.states { // so few leave no errors, whatever their noise
+	if f.values <= f.program.states { // so few values are met exactly, whatever their noise
 		return usual
 	}
 	f.refit(math.MaxInt)
