@@ -14,24 +14,30 @@ import (
 )
 
 // linearModels fits the linear models of each kind, and again with the dead times that the record suggests.
-// Each kind keeps those only if they pay for it: states can mimic a dead time, which a few lags cannot reach.
 func linearModels(ctx context.Context, r *reduction) {
-	without := r.linearKinds(ctx)
+	undelayed := r.linearKinds(ctx)
 	if r.Delays == nil || progress.Over(ctx) {
 		return
 	}
 	r.delays = map[model.Kind][]int{model.StateSpace: r.Delays, model.NARX: r.Delays}
-	with := r.linearKinds(ctx)
-	for _, kind := range []model.Kind{model.StateSpace, model.NARX} {
-		delayed, prompt := r.those(among(with), ofKind(kind)), r.those(among(without), ofKind(kind))
-		if len(delayed) == 0 || len(prompt) > 0 && !r.Judge.DeadTimePays(delayed[0].Best, prompt[0].Best) {
-			delete(r.delays, kind)
-			r.discard(among(delayed))
-			continue
-		}
-		for _, f := range prompt {
-			f.Intermediate = true
-		}
+	delayed := r.linearKinds(ctx)
+	// Any dead time saves states, so for the models with states the best of both kinds decide.
+	r.confirmDelays(model.StateSpace, delayed, undelayed)
+	// States can mimic a dead time that is too long for the lags, so the NARX models decide alone.
+	r.confirmDelays(model.NARX, r.those(among(delayed), hasLags), r.those(among(undelayed), hasLags))
+}
+
+// confirmDelays leaves a kind its dead times if the best delayed model gains enough over the best undelayed one.
+// Of the kind's own two models, the one that loses is no answer.
+func (r *reduction) confirmDelays(kind model.Kind, delayed, undelayed []*search.Family) {
+	own := r.those(among(delayed), ofKind(kind))
+	if len(own) == 0 || len(undelayed) > 0 && !r.Judge.DeadTimePays(r.best(delayed).Best, r.best(undelayed).Best) {
+		delete(r.delays, kind)
+		r.discard(among(own))
+		return
+	}
+	for _, f := range r.those(among(undelayed), ofKind(kind)) {
+		f.Intermediate = true
 	}
 }
 

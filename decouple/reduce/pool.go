@@ -25,7 +25,7 @@ type reduction struct {
 	unbounded search.Family
 	// begun lists the scans so far, with those that have left the pool.
 	begun []decoupling
-	// delays are the dead times of each kind whose linear model has confirmed them.
+	// delays are the dead times by kind, as far as the linear models have confirmed them.
 	delays map[model.Kind][]int
 	// failure is the error of the first fit that could not be begun. It tells why there is no linear model.
 	failure error

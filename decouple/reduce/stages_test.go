@@ -12,6 +12,7 @@ import (
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/decouple"
+	"github.com/fcpd-go/fcpd/internal/propose"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -120,27 +121,45 @@ func TestARefusalForLackOfWorkIsRememberedWhenACheaperFitIsBegun(t *testing.T) {
 }
 
 func TestADeadTimeThatDoesNotPayLeavesNoModel(t *testing.T) {
-	suggest := func(ctx context.Context, r *reduction) {
-		r.Delays = []int{9}
-		linearModels(ctx, r)
-	}
-	assert.Equal(t, "narx, y lags 1-1, u lags 0-1, linear", listed(inStages(t, responseOf(firstOrder), model.NARX, suggest)))
+	res := inStages(t, responseOf(firstOrder), model.NARX, withDeadTime(9))
+	assert.Equal(t, "narx, y lags 1-1, u lags 0-1, linear", listed(res))
 }
 
-// Without the dead time, the NARX models miss the late input. The state-space model reaches it with one more state.
-func TestEachKindDecidesOnADeadTimeForItself(t *testing.T) {
-	t.Parallel()
-	suggest := func(ctx context.Context, r *reduction) {
-		r.Delays = []int{1}
+// withDeadTime returns the first stage for a record that suggests a dead time.
+func withDeadTime(samples int) stage {
+	return func(ctx context.Context, r *reduction) {
+		r.Delays = []int{samples}
 		linearModels(ctx, r)
-		assert.Equal(t, map[model.Kind][]int{model.NARX: {1}}, r.delays)
-		answers := r.those(isLinear)
-		assert.Len(t, answers, 2)
-		for _, f := range answers {
+	}
+}
+
+// The NARX models reach the late input only with the dead time. A state-space model reaches it either way.
+func TestNARXModelsKeepADeadTimeThatStatesDoWithout(t *testing.T) {
+	t.Parallel()
+	data := responseOf("y(k) = 0.95*y(k-1) + u(k-5) + u(k-6) + 0.5*u(k-5)^2")
+	otherStarts := func(ctx context.Context, r *reduction) {
+		r.Run(ctx, r.ofOrder(1, false))
+		for _, f := range r.those(hasStates) {
+			assert.Nil(t, f.Recipe.(propose.StateSpace).Delays, describe(f.Recipe, f.Best.Model))
+		}
+		for _, f := range r.those(isLinear) {
 			assert.Less(t, f.Best.HeldOut, 0.3, f.Name)
 		}
+		assert.Len(t, r.those(isLinear, not(integrates)), 2)
 	}
-	inStages(t, responseOf("y(k) = 0.9*y(k-1) + u(k-5) + 0.5*u(k-5)^2"), "", suggest)
+	inStages(t, data, "", withDeadTime(2), polynomialModels, otherStarts)
+}
+
+// With the dead time a linear model is no better, only smaller, and no later one would see the early square.
+func TestADeadTimeThatOnlySavesStatesIsNotTaken(t *testing.T) {
+	t.Parallel()
+	data := responseOf("y(k) = 0.6*y(k-1) + u(k-4) + 0.5*u(k-1)^2")
+	inStages(t, data, "", withDeadTime(3), func(_ context.Context, r *reduction) { assert.Empty(t, r.delays) })
+}
+
+func TestADeadTimeThatGivesNoModelIsNotTaken(t *testing.T) {
+	isDropped := func(_ context.Context, r *reduction) { assert.Empty(t, r.delays) }
+	inStages(t, responseOf(firstOrder), model.NARX, withDeadTime(1000), isDropped)
 }
 
 // The rival is a little behind the linear model until it is polished, and then it has three parameters.
