@@ -45,10 +45,13 @@ func isLinear(f *search.Family) bool {
 func isPolynomial(f *search.Family) bool {
 	return isFit(f) && f.Intermediate && !simulator.IsLinear(f.Best.Model)
 }
-func hasStates(f *search.Family) bool  { return f.Best.Model.Kind == model.StateSpace }
-func hasLags(f *search.Family) bool    { return f.Best.Model.Kind == model.NARX }
 func integrates(f *search.Family) bool { return form.Integrators(f.Best.Model) != nil }
 func not(t test) test                  { return func(f *search.Family) bool { return !t(f) } }
+
+var (
+	hasStates = ofKind(model.StateSpace)
+	hasLags   = ofKind(model.NARX)
+)
 
 func ofKind(kind model.Kind) test {
 	return func(f *search.Family) bool { return f.Best.Model.Kind == kind }
