@@ -264,6 +264,37 @@ func TestALinearNARXModelWithFewTermsMayHaveALowerOrderAndHasToExplainSomething(
 	assert.ErrorContains(t, err, "no model meets the budget")
 }
 
+// A product of positive inputs takes one term, and its linear model four.
+func TestALinearNARXModelIsNotCutDownIfTheBestModelIsSmallEnough(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = u(k)*u(k-1)*u(k-2)")
+	u := testplant.Gaussian(testplant.Rand(1), 300, 0.3)
+	floats.AddConst(1, u)
+	data := testplant.Noisy(testplant.Respond(plant, u), 1, 1)
+	offer := func(ctx context.Context, r *reduction) { runTyped(ctx, r, plant) }
+	within := func(parameters int) *Result {
+		o := Options{Kind: model.NARX, MaxParameters: parameters}
+		res, err := run(t.Context(), data, o, []stage{linearModels, offer, applyGoal, fewerTerms})
+		require.NoError(t, err)
+		return res
+	}
+	free := within(0)
+	require.Greater(t, free.Linear.Model.Parameters(), 3)
+	assert.Equal(t, free.Tried, within(3).Tried)
+}
+
+func TestALinearNARXModelIsNotCutDownToLessThanATermForEachOutput(t *testing.T) {
+	t.Parallel()
+	cutDown := func(ctx context.Context, r *reduction) {
+		before := slices.Clone(r.Pool)
+		fewerTerms(ctx, r)
+		assert.Equal(t, before, r.Pool)
+	}
+	data := responseOf(firstOrder + "\nz(k) = -0.5*z(k-1) + u(k-1)")
+	_, err := run(t.Context(), data, Options{Kind: model.NARX, MaxParameters: 1}, []stage{linearModels, applyGoal, cutDown})
+	assert.ErrorContains(t, err, "no model meets the budget")
+}
+
 // With an integrator the order 3 has 16 parameters, and without one 20.
 func TestUnderABudgetOfParametersALowerLinearOrderKeepsTheIntegrator(t *testing.T) {
 	testenv.Slow(t)

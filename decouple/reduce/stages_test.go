@@ -80,6 +80,19 @@ func TestAnIntegratorIsTriedOnlyForAnOutputThatWandersUnderAnInput(t *testing.T)
 	assert.False(t, isTried(free, model.StateSpace))
 }
 
+func TestAnIntegratorGetsTheDeadTimesThatTheLinearModelsHaveConfirmed(t *testing.T) {
+	t.Parallel()
+	suggestingEight := func(ctx context.Context, r *reduction) {
+		r.Delays = []int{8}
+		linearModels(ctx, r)
+	}
+	tried := func(plant string) string {
+		return listed(inStages(t, responseOf(plant), model.StateSpace, suggestingEight, integratingModel))
+	}
+	assert.Contains(t, tried("y(k) = y(k-1) + u(k-9)"), "with an integrator, u delayed by 8")
+	assert.Contains(t, tried("y(k) = y(k-1) + u(k-1)"), "with an integrator, linear")
+}
+
 func TestAnEvenOutputCurveIsTriedOnlyIfTheLinearModelIsPoor(t *testing.T) {
 	t.Parallel()
 	tried := func(output string) string {
