@@ -15,7 +15,7 @@ import (
 // roughSpline returns a refinement, and a function for it whose one branch has random coefficients.
 func roughSpline(t *testing.T) (*refinement, *model.Decoupled) {
 	t.Helper()
-	s := factorizerOn(t, 100)
+	s := factorizerOf(t, testplant.Function(3, 2, 1, 3, 1), 100)
 	shape := withFittingTail(branches.Shape{Basis: model.BasisSpline, Degree: 3, Knots: 8})
 	f := s.factorize(t.Context(), 1, 1, shape)[0].f
 	f.Branches[0].Coefficients = testplant.Gaussian(testplant.Rand(1), len(f.Branches[0].Coefficients), 1)
