@@ -28,10 +28,8 @@ type factorizer struct {
 	goal *search.Goal
 	// space is nil if the function is linear, and has nothing to factor.
 	space *space
-	// The last digits of a solution are of no use if it is only a start for tuning,
+	// tuningFollows says that a solution is only a start for tuning, so that its last digits are of no use.
 	tuningFollows bool
-	// or if the function has no exact decoupling.
-	approximate bool
 	// levels has the best solutions by basis and number of branches.
 	levels map[levelKey]level
 }
@@ -120,8 +118,6 @@ var lambdas = []float64{1e3, 10, 0.1, 1e-3}
 const (
 	// A start takes up to rungSteps on each rung, and goes on down while its error improves.
 	rungSteps = 30
-	// tunedRungs are enough for a start that tuning on data goes on from.
-	tunedRungs = 2
 	// Beyond fewBranches, a scan may do with leastStarts: a random one, and one that grows from the last solution.
 	fewBranches, leastStarts = 3, 2
 	cpdSweeps                = 1000
@@ -144,8 +140,6 @@ func (s *factorizer) factorize(ctx context.Context, r, starts int, shape branche
 	switch {
 	case s.o.Method != MethodFCPD:
 		ladder = []float64{0}
-	case s.o.Lambda == 0 && s.tuningFollows:
-		ladder = lambdas[:tunedRungs]
 	case s.o.Lambda > 0:
 		ladder = append(slices.DeleteFunc(slices.Clone(lambdas), func(l float64) bool { return l <= s.o.Lambda }),
 			s.o.Lambda)
@@ -221,9 +215,6 @@ func (s *factorizer) refineAll(ctx context.Context, solutions []solution, shape 
 func (s *factorizer) refineOne(ctx context.Context, given solution, shape branches.Shape, steps int) solution {
 	if progress.Over(ctx) && linalg.Finite(given.err) {
 		return given
-	}
-	if s.approximate {
-		steps = min(steps, 2*briefSteps)
 	}
 	if steps > 0 && s.o.Steps > 0 {
 		steps = min(steps, s.o.Steps)

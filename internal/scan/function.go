@@ -65,6 +65,8 @@ func Samples(ctx context.Context, samples *datasets.Samples, wiring *model.Model
 // Values without noise need no cross-validation, so it has no judge.
 type functionScan struct {
 	*factorizer
+	// approximate says that the function has no exact decoupling.
+	approximate bool
 	// enough is an error that counts as none, and largest a size at which the scan ends, or zero.
 	enough  float64
 	largest int
