@@ -102,3 +102,16 @@ func TestGivenTermsGetOneStart(t *testing.T) {
 		assert.Len(t, recipe.proposeTerms(ctx, s, f), 1)
 	}
 }
+
+// Under this much noise least squares does best with very few terms, and those miss the spring.
+func TestMoreTermsThanLeastSquaresFavoursAreTunedToo(t *testing.T) {
+	training, fresh, err := testplant.Short(48)
+	require.NoError(t, err)
+	ctx, s, err := search.New(t.Context(), training, new(model.Model), fitting.Tuning{})
+	require.NoError(t, err)
+	f, err := (&NARX{Degree: 3}).Family(s)
+	require.NoError(t, err)
+	s.Run(ctx, f)
+	s.Complete(ctx, f)
+	assert.Less(t, testplant.Error(f.Best.Model, fresh), 14.0)
+}

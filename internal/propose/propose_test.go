@@ -57,6 +57,13 @@ func TestFewerInputsDropsTheIdleOneOnly(t *testing.T) {
 	assert.Equal(t, 3, polished(t, plant, plant+" + 0.1*idle(k) + 0.1*idle(k-1)", new(FewerInputs)).Parameters())
 }
 
+func TestFewerInputsSpendsNoTuningOnInputsThatClearlyAct(t *testing.T) {
+	plant := testplant.Typed("y(k) = 0.6*y(k-1) + a(k) + b(k)")
+	ctx, s := begin(t, plant, 300)
+	f := &search.Family{Best: s.Judge.Verdict(ctx, tune.Start(s.Head, plant))}
+	assert.Empty(t, new(FewerInputs).Propose(ctx, s, f))
+}
+
 func TestOrdersRiseUntilThreeInARowHaveNotPaid(t *testing.T) {
 	ctx, s := begin(t, testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1)"), 800)
 	f := StateSpace{Degree: 1}.Linear(s)
@@ -287,4 +294,18 @@ func TestOnlyLinearStatesBehindACurveGetAWienerStart(t *testing.T) {
 	assert.Equal(t, 2, starts(StateSpace{Degree: 1, OutputDegree: 2}))
 	assert.Equal(t, 1, starts(StateSpace{Degree: 2, OutputDegree: 2}))
 	assert.Equal(t, 1, starts(StateSpace{Degree: 1, OutputDegree: 2, Integrator: true}), "it would lose the integrator")
+}
+
+func TestOnManyRowsTermsAreTunedWithoutARidge(t *testing.T) {
+	ridge := func(rows int) float64 {
+		ctx, s := begin(t, testplant.Typed("x(k+1) = 0.5*x(k) + u(k) + 0.2*u(k)^2\ny(k) = x(k)"), rows)
+		recipe := StateSpace{States: 1, Degree: 2, OutputDegree: 1}
+		linear := recipe.Linear(s)
+		s.Run(ctx, linear)
+		f := recipe.Polynomial(s, linear)
+		s.Run(ctx, f)
+		return f.Best.Ridge
+	}
+	assert.Positive(t, ridge(300))
+	assert.Zero(t, ridge(search.HeadRows+100))
 }

@@ -63,6 +63,14 @@ func TestAmongManyPointsAStartIsFirstSolvedOnSomeOfThem(t *testing.T) {
 	assert.Greater(t, errorOfStart(1500), 0.3, "so few are solved at once")
 }
 
+func TestMorePointsGoIntoTheTensorButNotIntoTheRefinement(t *testing.T) {
+	few := factorizerOf(t, testplant.Function(3, 2, 1, 3, 1), 100).space
+	many := factorizerOf(t, testplant.Function(3, 2, 1, 3, 1), 3000).space
+	assert.Equal(t, 3000, many.tensor.Points())
+	assert.Len(t, many.fit.p[0], refinementPoints(3))
+	assert.Len(t, few.fit.p[0], refinementPoints(3))
+}
+
 // On these functions both random starts end in a local minimum.
 func TestAStartThatGrowsFromTheSmallerSolutionFindsWhatRandomOnesMiss(t *testing.T) {
 	t.Parallel()

@@ -172,6 +172,19 @@ func TestAStaticNetworkIsOnlyApproximatedUnlessTheUserAsksForMore(t *testing.T) 
 	assert.Less(t, heldOut(Options{MaxBranches: 1}), 0.001)
 }
 
+func TestBeyondAFewBranchesANetworkGetsFewerStarts(t *testing.T) {
+	f := &model.Network{Inputs: 2, Layers: []model.Layer{
+		{Operation: "dense", From: []int{0}, Weights: [][]float64{{9, 0}, {0, 9}, {6, 6}}, Bias: []float64{0, 0, 1}},
+		{Operation: "sin", From: []int{1}},
+	}}
+	reports := map[string]int{}
+	o := Options{Degree: 2, MinBranches: fewBranches, Points: 60}
+	o.Progress = func(p fitting.Progress) { reports[p.Stage] = p.Steps }
+	scannedFunction(t, f, o)
+	require.Contains(t, reports, "decoupling into 4")
+	assert.Less(t, 2*reports["decoupling into 4"], reports["decoupling into 3"]+2)
+}
+
 func TestWithoutRefinementOnlyTheFirstStageIsReported(t *testing.T) {
 	f := ridgeOf(math.Sin)
 	o := briefly(Options{MaxBranches: 2, Basis: model.BasisPolynomial})

@@ -48,6 +48,16 @@ func TestABranchThatGainsNothingOnTheLinearPartIsTheFirstWithoutGain(t *testing.
 	assert.Equal(t, 2, mostBranches(scanned(t, lagWithInput, response(lagWithInput), briefly(Options{Degree: 2}))))
 }
 
+func TestOneBranchWithoutGainEndsAScanOfCostlyModels(t *testing.T) {
+	_, sc := prepared(t, lagWithInput, response(lagWithInput), Options{})
+	sc.Family.Models = []judge.Verdict{withBranches(t, sc, 1, 3, 0.5), withBranches(t, sc, 2, 3, 0.5)}
+	last := sc.Family.Models[1]
+	assert.False(t, sc.grownEnough(sc.Family.Models, last))
+	last.Model = last.Model.Clone()
+	last.Model.Function = testplant.Function(2, 1, 2, 1000, 1)
+	assert.True(t, sc.grownEnough(sc.Family.Models, last))
+}
+
 func TestAnExactModelEndsTheScan(t *testing.T) {
 	const plant = lagWithInput + " + 0.3*u(k)^3"
 	f := scanned(t, plant, testplant.Drive(testplant.Typed(plant), 200, 1, 1), briefly(Options{}))

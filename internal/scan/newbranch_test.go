@@ -77,6 +77,17 @@ func TestOfManyOutputsTheWorstGetTheStarts(t *testing.T) {
 	assert.Equal(t, 5, worst[0])
 }
 
+func TestACostlyModelGetsFewerRandomBranches(t *testing.T) {
+	starts := func(outputs int) int {
+		source := lagsSideBySide(outputs)
+		ctx, sc := prepared(t, source, response(source), Options{})
+		base := sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0]
+		return len(sc.withNewBranch(base, cubics)[0])
+	}
+	assert.Equal(t, usualStarts, starts(1))
+	assert.Less(t, starts(12), usualStarts)
+}
+
 func TestACurveAtAnInputFirstActsAsThatInputDoes(t *testing.T) {
 	source := threeModes("u(k)", modesOutput)
 	g := growerOn(t, source, source)

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -34,6 +35,41 @@ func TestARaceIsWonByTheRightStructureAndNotByTheBestStart(t *testing.T) {
 	f := raced(ctx, s, "y(k) = u(k) + 0.8*u(k-1)", "y(k) = 0.3*y(k-2) + u(k)", "y(k) = 0.1*y(k-1) + 0.3*u(k)")
 	require.Len(t, f.Models, 1)
 	assert.InDelta(t, 0.01, f.Best.HeldOut, 0.001)
+}
+
+func TestMostStepsOfARaceAreTakenOnAShortRecord(t *testing.T) {
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, search.HeadRows, 1, 1), 1, 1), fitting.Tuning{})
+	f := raced(ctx, s, "y(k) = 0.1*y(k-1) + 0.3*u(k)")
+	allOnTheHead := int64(f.Best.Steps) * tune.StepWork(s.Head, f.Best.Model.Parameters())
+	assert.Less(t, s.Settings.Work.Load(), allOnTheHead*3/4)
+}
+
+func TestALoneStartRunsNoHeat(t *testing.T) {
+	const start = "y(k) = 0.1*y(k-1) + 0.3*u(k)"
+	ctx, s := begin(t, noisyLag(), fitting.Tuning{Steps: 1})
+	assert.Equal(t, raced(ctx, s, start, start).Best.Steps-1, raced(ctx, s, start).Best.Steps)
+}
+
+// largeLag returns a poor start for the lag, with so many lags of the input that few steps are affordable.
+func largeLag(s *search.Search, lags int) []tune.Candidate {
+	m := testplant.Typed("y(k) = 0.1*y(k-1) + 0.3*u(k) + " + quadraticTerms(lags))
+	return []tune.Candidate{tune.Start(s.Head, m)}
+}
+
+func TestLargeStartsRunShorterHeats(t *testing.T) {
+	ctx, s := begin(t, testplant.Drive(lag, search.HeadRows, 1, 1), fitting.Tuning{})
+	assert.Equal(t, 4, search.Heats(s, ctx, s.Head, largeLag(s, 2))[0].Steps)
+	assert.Equal(t, 2, search.Heats(s, ctx, s.Head, largeLag(s, 75))[0].Steps)
+}
+
+func TestOnlyTheLeadingLargeStartRunsTheFinal(t *testing.T) {
+	ctx, s := begin(t, testplant.Drive(lag, search.HeadRows, 1, 1), fitting.Tuning{Steps: 1})
+	finalists := func(lags int) int {
+		groups := [][]tune.Candidate{{tune.Start(s.Head, quadratic(lags))}, {tune.Start(s.Head, quadratic(lags+1))}}
+		return len(search.RaceOn(s, ctx, s.Head, groups))
+	}
+	assert.Equal(t, 2, finalists(5))
+	assert.Equal(t, 1, finalists(75))
 }
 
 // The heats rank by the fit alone, which needless terms always improve a little.
@@ -102,4 +138,22 @@ func TestBranchesAreStretchedOverAllRows(t *testing.T) {
 	ctx, s := begin(t, data, fitting.Tuning{})
 	narrow := s.Judge.Verdict(ctx, tune.Start(s.Head, withBranch(0.3, model.OutsideHold)))
 	assert.Less(t, s.OnAllRows(ctx, narrow).HeldOut, 0.011)
+}
+
+func TestBranchesAreNotStretchedIfThatSpoilsTheFit(t *testing.T) {
+	saturating := withBranch(0.8, model.OutsideHold)
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(saturating, 30_000, 1, 1), 1, 1), fitting.Tuning{})
+	right := s.Judge.Verdict(ctx, tune.Start(s.Head, saturating))
+	assert.Less(t, s.OnAllRows(ctx, right).HeldOut, 0.011)
+}
+
+func TestTheKnotsOfASplineAreSpreadOverAllRows(t *testing.T) {
+	plant := withBranch(10, model.OutsideExtend)
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 30_000, 1, 1), 1, 1), fitting.Tuning{})
+	smallInputs := testplant.Prepared(testplant.Drive(plant, 300, 0.2, 1))
+	spline := branches.Shape{Basis: model.BasisSpline, Degree: branches.Cubic, Knots: 10}
+	narrow := tune.Reshape(smallInputs, tune.Start(smallInputs, plant), s.WithTail(spline, plant))
+	wide := s.OnAllRows(ctx, s.Judge.Verdict(ctx, tune.Start(s.Head, narrow.Model)))
+	knots := wide.Branches().Branches[0].Knots
+	assert.InDelta(t, -9.0/11, knots[branches.Cubic+1], 0.05, "the first of ten inner knots within ±1")
 }

@@ -15,12 +15,14 @@ import (
 )
 
 // quadratic returns a model with two terms for each of so many lags of the input.
-func quadratic(lags int) *model.Model {
+func quadratic(lags int) *model.Model { return testplant.Typed("y(k) = " + quadraticTerms(lags)) }
+
+func quadraticTerms(lags int) string {
 	terms := make([]string, lags)
 	for lag := range terms {
 		terms[lag] = fmt.Sprintf("0.01*u(k-%d) + 0.01*u(k-%[1]d)^2", lag+1)
 	}
-	return testplant.Typed("y(k) = " + strings.Join(terms, " + "))
+	return strings.Join(terms, " + ")
 }
 
 func TestALargeModelGetsFewerStepsUnlessTheUserSetsThem(t *testing.T) {
