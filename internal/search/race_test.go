@@ -63,7 +63,8 @@ func TestLargeStartsRunShorterHeats(t *testing.T) {
 }
 
 func TestOnlyTheLeadingLargeStartRunsTheFinal(t *testing.T) {
-	ctx, s := begin(t, testplant.Drive(lag, search.HeadRows, 1, 1), fitting.Tuning{Steps: 1})
+	slowLag := testplant.Typed("y(k) = 0.98*y(k-1) + u(k-1)") // each further lag gains a little
+	ctx, s := begin(t, testplant.Drive(slowLag, search.HeadRows, 1, 1), fitting.Tuning{Steps: 1})
 	finalists := func(lags int) int {
 		groups := [][]tune.Candidate{{tune.Start(s.Head, quadratic(lags))}, {tune.Start(s.Head, quadratic(lags+1))}}
 		return len(search.RaceOn(s, ctx, s.Head, groups))
@@ -156,4 +157,11 @@ func TestTheKnotsOfASplineAreSpreadOverAllRows(t *testing.T) {
 	wide := s.OnAllRows(ctx, s.Judge.Verdict(ctx, tune.Start(s.Head, narrow.Model)))
 	knots := wide.Branches().Branches[0].Knots
 	assert.InDelta(t, -9.0/11, knots[branches.Cubic+1], 0.05, "the first of ten inner knots within ±1")
+}
+
+func TestAPolynomialKeepsItsZerosOnAllRows(t *testing.T) {
+	plant := withBranch(10, model.OutsideExtend)
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 30_000, 1, 1), 1, 1), fitting.Tuning{})
+	narrow := s.Judge.Verdict(ctx, tune.Start(s.Head, withBranch(0.3, model.OutsideHold)))
+	assert.Equal(t, narrow.Model.Parameters(), s.OnAllRows(ctx, narrow).Model.Parameters())
 }
