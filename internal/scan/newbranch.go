@@ -83,15 +83,12 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 			}
 		}
 	}
-	if len(g.integrators) == g.base.Model.States {
+	inputs := len(g.base.Model.Inputs)
+	if len(g.integrators) == g.base.Model.States || inputs == 0 {
 		return field
 	}
 	for _, j := range g.worstOutputs() {
-		field = append(field, g.unknownEffect(inner(g.output(j)), 0))
-		if len(g.base.Model.Inputs) > 0 {
-			field = append(field,
-				g.with(branches.Direction{Values: g.input(j % len(g.base.Model.Inputs))}, inner(g.output(j)), nil))
-		}
+		field = append(field, g.with(branches.Direction{Values: g.input(j % inputs)}, inner(g.output(j)), nil))
 	}
 	return field
 }
