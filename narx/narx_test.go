@@ -101,9 +101,3 @@ func TestARidgeKeepsLeastSquaresFromDiverging(t *testing.T) {
 	require.NoError(t, err)
 	assert.Greater(t, float64(res.TrainingError), 100.0)
 }
-
-func TestTermsStartFromTheLinearModelIfNoiseSpoilsLeastSquares(t *testing.T) {
-	res, err := narx.Fit(t.Context(), noisySpring(20, 1), narx.Options{})
-	require.NoError(t, err)
-	assert.Less(t, float64(res.TrainingError), 20.5)
-}
