@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -100,4 +101,17 @@ func TestARidgeKeepsLeastSquaresFromDiverging(t *testing.T) {
 	res, err = narx.Fit(t.Context(), noisySpring(5, 1), o)
 	require.NoError(t, err)
 	assert.Greater(t, float64(res.TrainingError), 100.0)
+}
+
+// Noise biases least squares most on an oversampled resonance. Single records scatter widely, so a mean decides.
+func TestTermsStartFromTheLinearModelIfNoiseSpoilsLeastSquares(t *testing.T) {
+	t.Parallel()
+	plant := testplant.Typed("y(k) = 1.9*y(k-1) - 0.92*y(k-2) + 0.05*u(k-1) + 0.05*u(k-1)*y(k-1)")
+	var errs []float64
+	for seed := range uint64(20) {
+		res, err := narx.Fit(t.Context(), testplant.Noisy(testplant.Drive(plant, 300, 1, seed), 30, seed), narx.Options{})
+		require.NoError(t, err)
+		errs = append(errs, min(100, testplant.Error(res.Model, testplant.Drive(plant, 1000, 1, 1000+seed))))
+	}
+	assert.Less(t, stat.GeometricMean(errs, nil), 45.0)
 }

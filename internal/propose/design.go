@@ -177,12 +177,16 @@ func (d *design) leading(n int) [][]int {
 	return slices.Repeat([][]int{series.Integers(0, n)}, len(d.outputs))
 }
 
-// around returns a model with the linear terms of linear, and all other terms at zero.
-func (d *design) around(linear *model.Model) tune.Candidate {
-	coefficients := linalg.Zeros(len(d.outputs), len(d.exponents))
+// around returns a model with the linear terms of linear, and the other listed terms at zero.
+func (d *design) around(linear *model.Model, terms [][]int) tune.Candidate {
+	coefficients := linalg.Zeros(len(terms), len(d.exponents))
 	for j, row := range linear.Function.(*model.Polynomial).Coefficients {
 		coefficients[j][0] = row[0] - d.outputs[j].Center()
 		floats.MulTo(coefficients[j][1:len(row)], row[1:], d.scale)
 	}
-	return d.model(coefficients, d.leading(len(d.exponents)))
+	terms = slices.Clone(terms)
+	for j, own := range d.leading(len(d.center) + 1) {
+		terms[j] = slices.Concat(own, terms[j])
+	}
+	return d.model(coefficients, terms)
 }

@@ -67,8 +67,7 @@ type leastSquaresFit struct {
 	tune.Candidate
 }
 
-// fits returns a fit for each set of terms, by rising size. If the number of terms is open, the linear model comes last.
-// They are incomplete if the context has ended.
+// fits returns a fit for each set of terms, by rising size. They are incomplete if the context has ended.
 func (p lagTerms) fits(ctx context.Context) []leastSquaresFit {
 	sets := p.termSets(ctx)
 	return parallel.Map(len(sets), func(i int) leastSquaresFit { return p.bestRidge(ctx, sets[i]) })
@@ -139,44 +138,37 @@ func (p lagTerms) bestRidge(ctx context.Context, terms [][]int) leastSquaresFit 
 }
 
 // starts returns the models that are worth tuning. Noise on the outputs biases least squares, so its best
-// fit is not always the best once tuned.
+// structure is not always the best once tuned, and a tuned linear model may be a better start than any.
 func (p lagTerms) starts(ctx context.Context, fits []leastSquaresFit) []tune.Candidate {
-	const nearlyRight = 0.02
+	const nearlyRight, linearSteps = 0.02, 50
+	d, r := p.design, p.s.Head
 	best := p.best(fits)
-	switch {
-	case p.Terms == 0:
-		return p.severalSizes(fits, len(best.terms[0]))
-	case p.Terms == AllTerms && p.Degree > 1 && best.Error >= nearlyRight:
-		return []tune.Candidate{best.Candidate, p.fromLinear(ctx)}
+	if p.Terms > 0 || p.Terms == AllTerms && (p.Degree == 1 || best.Error < nearlyRight) {
+		return []tune.Candidate{best.Candidate}
 	}
-	return []tune.Candidate{best.Candidate}
-}
-
-// severalSizes returns the linear model, and fits with about the best number of terms or a few for each regressor.
-func (p lagTerms) severalSizes(fits []leastSquaresFit, best int) []tune.Candidate {
-	regressors := len(p.regressors)
-	taken := []int{len(fits) - 1}
-	for _, terms := range []int{best / 2, best, 3 * best / 2, 2 * regressors, 4 * regressors} {
-		i := slices.IndexFunc(fits, func(f leastSquaresFit) bool { return len(f.terms[0]) >= terms })
-		if i >= 0 && !slices.Contains(taken, i) {
-			taken = append(taken, i)
+	linear := p.bestRidge(ctx, d.leading(len(d.center)+1)).Candidate
+	if ctx.Err() != nil {
+		return nil
+	}
+	linear = tune.Run(ctx, r, tune.Recover(r, linear), p.s.Settings.Brief(linearSteps, 0))
+	fromLinear := func(f leastSquaresFit) tune.Candidate { return tune.Score(r, d.around(linear.Model, f.terms)) }
+	if p.Terms == AllTerms {
+		return []tune.Candidate{best.Candidate, fromLinear(best)}
+	}
+	starts := []tune.Candidate{linear}
+	size := len(best.terms[0])
+	var taken []int
+	for _, want := range []int{size / 2, size, 3 * size / 2, 2 * len(d.center), 4 * len(d.center)} {
+		i := slices.IndexFunc(fits, func(f leastSquaresFit) bool { return len(f.terms[0]) >= want })
+		if i < 0 || slices.Contains(taken, i) {
+			continue
+		}
+		taken = append(taken, i)
+		if fits[i].Error > linear.Error {
+			starts = append(starts, fromLinear(fits[i]))
+		} else {
+			starts = append(starts, fits[i].Candidate)
 		}
 	}
-	var starts []tune.Candidate
-	for _, i := range taken {
-		starts = append(starts, fits[i].Candidate)
-	}
 	return starts
-}
-
-// fromLinear returns a tuned linear model, with all other terms at zero. Its Model is nil if the context has ended.
-func (p lagTerms) fromLinear(ctx context.Context) tune.Candidate {
-	const steps = 50
-	r := p.s.Head
-	linear := p.bestRidge(ctx, p.design.leading(len(p.regressors)+1)).Candidate
-	if ctx.Err() != nil {
-		return tune.Candidate{}
-	}
-	linear = tune.Run(ctx, r, tune.Recover(r, linear), p.s.Settings.Brief(steps, 0))
-	return tune.Score(r, p.design.around(linear.Model))
 }
