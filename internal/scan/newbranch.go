@@ -55,7 +55,7 @@ func newGrower(r *criterion.Record, base tune.Candidate, shape branches.Shape) *
 const mostSignals = 4
 
 // between draws directions that are even in the whitened arguments. A state-space model also
-// gets the branch of a spring: one that reads an output, and acts as an input does.
+// gets springs, which read an output: one acts where the first step finds it best, and one as an input does.
 func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candidate {
 	const floor = 1e-3 // directions that the record hardly visits are hardly drawn
 	const nudge = 0.3  // of the spread of a z
@@ -83,12 +83,15 @@ func (g *grower) between(random int, stream func(i int) *rand.Rand) []tune.Candi
 			}
 		}
 	}
-	inputs := len(g.base.Model.Inputs)
-	if len(g.integrators) == g.base.Model.States || inputs == 0 {
+	if len(g.integrators) == g.base.Model.States {
 		return field
 	}
 	for _, j := range g.worstOutputs() {
-		field = append(field, g.with(branches.Direction{Values: g.input(j % inputs)}, inner(g.output(j)), nil))
+		field = append(field, g.unknownEffect(inner(g.output(j)), 0))
+		if len(g.base.Model.Inputs) > 0 {
+			field = append(field,
+				g.with(branches.Direction{Values: g.input(j % len(g.base.Model.Inputs))}, inner(g.output(j)), nil))
+		}
 	}
 	return field
 }

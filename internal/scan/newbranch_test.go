@@ -2,10 +2,14 @@ package scan
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -86,6 +90,21 @@ func TestACostlyModelGetsFewerRandomBranches(t *testing.T) {
 	}
 	assert.Equal(t, usualStarts, starts(1))
 	assert.Less(t, starts(12), usualStarts)
+}
+
+func TestWithoutInputsTheSpringStillReadsTheOutput(t *testing.T) {
+	y := make([]float64, 200)
+	for k := range y {
+		y[k] = math.Pow(0.99, float64(k)) * math.Cos(0.3*float64(k))
+	}
+	free := &datasets.Data{Outputs: []string{"y"}, Experiments: []datasets.Experiment{{Y: [][]float64{y}}}}
+	const source = "a(k+1) = 1.9*a(k) - 0.98*b(k)\nb(k+1) = a(k)\ny(k) = b(k)"
+	ctx, sc := prepared(t, source, testplant.Noisy(free, 1, 1), Options{})
+	g := newGrower(sc.s.Head, sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0], cubics)
+	springs := g.between(0, nil)
+	require.Len(t, springs, 1)
+	v, output := linalg.Column(springs[0].Branches().V, 0), g.output(0)
+	assert.InDelta(t, 1, floats.Dot(v, output)/floats.Norm(v, 2)/floats.Norm(output, 2), 1e-9)
 }
 
 func TestACurveAtAnInputFirstActsAsThatInputDoes(t *testing.T) {
