@@ -82,12 +82,8 @@ func TestAnIntegratorIsTriedOnlyForAnOutputThatWandersUnderAnInput(t *testing.T)
 
 func TestAnIntegratorGetsTheDeadTimesThatTheLinearModelsHaveConfirmed(t *testing.T) {
 	t.Parallel()
-	suggestingEight := func(ctx context.Context, r *reduction) {
-		r.Delays = []int{8}
-		linearModels(ctx, r)
-	}
 	tried := func(plant string) string {
-		return listed(inStages(t, responseOf(plant), model.StateSpace, suggestingEight, integratingModel))
+		return listed(inStages(t, responseOf(plant), model.StateSpace, withDeadTime(8), integratingModel))
 	}
 	assert.Contains(t, tried("y(k) = y(k-1) + u(k-9)"), "with an integrator, u delayed by 8")
 	assert.Contains(t, tried("y(k) = y(k-1) + u(k-1)"), "with an integrator, linear")
@@ -164,10 +160,35 @@ func TestNARXModelsKeepADeadTimeThatStatesDoWithout(t *testing.T) {
 }
 
 // With the dead time a linear model is no better, only smaller, and no later one would see the early square.
-func TestADeadTimeThatOnlySavesStatesIsNotTaken(t *testing.T) {
+func TestADeadTimeThatOnlySavesStatesIsNotTakenIfLagsDoWithoutIt(t *testing.T) {
 	t.Parallel()
 	data := responseOf("y(k) = 0.6*y(k-1) + u(k-4) + 0.5*u(k-1)^2")
 	inStages(t, data, "", withDeadTime(3), func(_ context.Context, r *reduction) { assert.Empty(t, r.delays) })
+}
+
+// The dead time saves the state-space model only a few parameters, but lets two lags do the work of all its states.
+func TestStatesGetADeadTimeThatADelayedNARXModelConfirms(t *testing.T) {
+	t.Parallel()
+	data := responseOf("y(k) = 0.5*y(k-1) + u(k-7)")
+	isKept := func(_ context.Context, r *reduction) { assert.Contains(t, r.delays, model.StateSpace) }
+	inStages(t, data, "", withDeadTime(2), isKept)
+}
+
+func TestADeadTimeOfOneKindLeavesTheUndelayedModelOfTheOther(t *testing.T) {
+	confirm := func(ctx context.Context, r *reduction) {
+		undelayed := r.linearKinds(ctx)
+		r.delays = map[model.Kind][]int{model.StateSpace: {19}}
+		delayed := r.ofOrder(1, false)
+		r.Run(ctx, delayed)
+		r.confirmDelays(model.StateSpace, []*search.Family{delayed}, undelayed)
+		require.NotEmpty(t, r.delays)
+		assert.Empty(t, r.those(among(undelayed), hasStates, isAnswer))
+		assert.Len(t, r.those(among(undelayed), hasLags, isAnswer), 1)
+
+		r.confirmDelays(model.StateSpace, []*search.Family{delayed}, nil)
+		assert.NotEmpty(t, r.delays, "with no undelayed model there is none to beat")
+	}
+	inStages(t, responseOf("y(k) = 0.5*y(k-1) + u(k-20)"), "", confirm)
 }
 
 func TestADeadTimeThatGivesNoModelIsNotTaken(t *testing.T) {

@@ -1,6 +1,7 @@
 package propose
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/search"
+	"github.com/fcpd-go/fcpd/internal/simulator"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/model"
 )
@@ -114,4 +116,49 @@ func TestMoreTermsThanLeastSquaresFavoursAreTunedToo(t *testing.T) {
 	s.Run(ctx, f)
 	s.Complete(ctx, f)
 	assert.Less(t, testplant.Error(f.Best.Model, fresh), 14.0)
+}
+
+// lagTermsUnderNoise returns the proposer of a recipe for a resonance with 20% of noise, which biases least squares.
+func lagTermsUnderNoise(t *testing.T, recipe *NARX) lagTerms {
+	t.Helper()
+	plant := testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1) + 0.2*u(k-1)^2")
+	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 20, 1)
+	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
+	require.NoError(t, err)
+	_, err = recipe.Family(s)
+	require.NoError(t, err)
+	return recipe.newLagTerms(ctx, s)
+}
+
+func TestTheSecondStartOfAllTermsIsTheTunedLinearModel(t *testing.T) {
+	p := lagTermsUnderNoise(t, &NARX{OutputLags: []int{1, 2}, InputLags: []int{1}, Degree: 2, Terms: AllTerms})
+	starts := p.starts(t.Context(), p.fits(t.Context()))
+	assert.Greater(t, starts[0].Error, 0.3)
+	assert.Less(t, starts[1].Error, 0.24)
+}
+
+func TestTheLinearModelAndSizesAroundTheBestAreTuned(t *testing.T) {
+	p := lagTermsUnderNoise(t, &NARX{Degree: 3})
+	fits := p.fits(t.Context())
+	for i := range fits { // so that the best has ten terms, and each fit starts as it is
+		fits[i].Error = 0.1
+		if len(fits[i].terms[0]) == 10 {
+			fits[i].Error = 0.01
+		}
+	}
+	starts := p.starts(t.Context(), fits)
+	assert.True(t, simulator.IsLinear(starts[0].Model))
+	var sizes []int
+	for _, c := range starts[1:] {
+		sizes = append(sizes, c.Model.Parameters())
+	}
+	assert.Equal(t, []int{5, 10, 16, 14, 29}, sizes)
+}
+
+func TestNoTermsAreStartedOnceTheContextHasEnded(t *testing.T) {
+	p := lagTermsUnderNoise(t, &NARX{Degree: 2})
+	fits := p.fits(t.Context())
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	assert.Empty(t, p.starts(ctx, fits))
 }
