@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"testing"
@@ -46,6 +47,13 @@ func Slow(t *testing.T) {
 	if os.Getenv("FCPD_STRICT") == "" {
 		t.Skip("this test is slow, and runs if FCPD_STRICT is set")
 	}
+}
+
+// RunFits is the TestMain of a package whose tests fit models. A fit keeps little and allocates much, so at its usual
+// pace the collector takes a good part of their time.
+func RunFits(m *testing.M) {
+	debug.SetGCPercent(400)
+	m.Run()
 }
 
 // Data returns the path of a file below FCPD_DATA, which may be relative to the module.
