@@ -109,8 +109,7 @@ func TestGivenTermsGetOneStart(t *testing.T) {
 func TestMoreTermsThanLeastSquaresFavoursAreTunedToo(t *testing.T) {
 	training, fresh, err := testplant.Short(48)
 	require.NoError(t, err)
-	ctx, s, err := search.New(t.Context(), training, new(model.Model), fitting.Tuning{})
-	require.NoError(t, err)
+	ctx, s := beginOn(t, training)
 	f, err := (&NARX{Degree: 3}).Family(s)
 	require.NoError(t, err)
 	s.Run(ctx, f)
@@ -123,9 +122,8 @@ func lagTermsUnderNoise(t *testing.T, recipe *NARX) lagTerms {
 	t.Helper()
 	plant := testplant.Typed("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + u(k-1) + 0.2*u(k-1)^2")
 	data := testplant.Noisy(testplant.Drive(plant, 600, 1, 1), 20, 1)
-	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
-	require.NoError(t, err)
-	_, err = recipe.Family(s)
+	ctx, s := beginOn(t, data)
+	_, err := recipe.Family(s)
 	require.NoError(t, err)
 	return recipe.newLagTerms(ctx, s)
 }

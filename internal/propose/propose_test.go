@@ -24,7 +24,11 @@ import (
 // begin starts a search on a plant's response, with 1% of noise.
 func begin(t *testing.T, plant *model.Model, samples int) (context.Context, *search.Search) {
 	t.Helper()
-	data := testplant.Noisy(testplant.Drive(plant, samples, 1, 1), 1, 1)
+	return beginOn(t, testplant.Noisy(testplant.Drive(plant, samples, 1, 1), 1, 1))
+}
+
+func beginOn(t *testing.T, data *datasets.Data) (context.Context, *search.Search) {
+	t.Helper()
 	ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
 	require.NoError(t, err)
 	return ctx, s
@@ -234,8 +238,7 @@ func TestAllTermsThatLeastSquaresFitsWellGetNoSecondStart(t *testing.T) {
 func TestAnExactModelEndsTheSearchForAnOrder(t *testing.T) {
 	// The orders come in rounds of three, and the second of these plants would go on to the ladder.
 	for plant, last := range map[*model.Model]int{resonances(1): 3, resonances(1, 1, 1, 1): start.DenseStates} {
-		ctx, s, err := search.New(t.Context(), testplant.Drive(plant, 300, 1, 1), new(model.Model), fitting.Tuning{})
-		require.NoError(t, err)
+		ctx, s := beginOn(t, testplant.Drive(plant, 300, 1, 1))
 		f := StateSpace{Degree: 1}.Linear(s)
 		s.Run(ctx, f)
 		assert.Equal(t, plant.States, f.Best.Model.States)
@@ -272,8 +275,7 @@ func TestTermsGoUpToThreeStatesAndThenOnWhileThatPays(t *testing.T) {
 	highest := func(noise float64) int {
 		plant := testplant.Typed("x(k+1) = 0.6*x(k) + u(k) + 0.2*u(k)^2\ny(k) = x(k)")
 		data := testplant.Noisy(testplant.Drive(plant, 200, 1, 1), noise, 1)
-		ctx, s, err := search.New(t.Context(), data, new(model.Model), fitting.Tuning{})
-		require.NoError(t, err)
+		ctx, s := beginOn(t, data)
 		recipe := StateSpace{Degree: 2, OutputDegree: 1}
 		linear := recipe.Linear(s)
 		s.Run(ctx, linear)

@@ -21,14 +21,10 @@ var cubics = withFittingTail(branches.Shape{Basis: model.BasisPolynomial, Degree
 // factorizerOf returns the factorizer of a function whose Jacobian is known at so many points.
 func factorizerOf(t *testing.T, f model.Function, points int) *factorizer {
 	t.Helper()
-	o := Options{Points: points}
-	in, out := f.Dims()
-	require.NoError(t, o.Complete(in, out, false))
-	samples, err := Sample(t.Context(), f, pointsFor(&o, in), o.Points)
+	s := newFactorizer(Options{Points: points}, nil)
+	sp, err := newSpace(sampled(t, f, &s.o), nil, &s.o)
 	require.NoError(t, err)
-	s := newFactorizer(o, nil)
-	s.space, err = newSpace(samples, nil, &s.o)
-	require.NoError(t, err)
+	s.space = sp
 	return s
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/numeric/linalg"
@@ -29,12 +30,19 @@ func pointsFor(o *Options, arguments int) [][]float64 {
 	return points
 }
 
-func scannedFunction(t *testing.T, f model.Function, o Options) *Result {
+// sampled completes the options, and samples a function at their points.
+func sampled(t *testing.T, f model.Function, o *Options) *datasets.Samples {
 	t.Helper()
 	in, out := f.Dims()
 	require.NoError(t, o.Complete(in, out, false))
-	samples, err := Sample(t.Context(), f, pointsFor(&o, in), o.Points)
+	samples, err := Sample(t.Context(), f, pointsFor(o, in), o.Points)
 	require.NoError(t, err)
+	return samples
+}
+
+func scannedFunction(t *testing.T, f model.Function, o Options) *Result {
+	t.Helper()
+	samples := sampled(t, f, &o)
 	res, err := Samples(t.Context(), samples, testplant.Static(f), o)
 	require.NoError(t, err)
 	return res

@@ -66,17 +66,17 @@ func TestASecondCurveThatActsWhereTheFirstDoesIsFound(t *testing.T) {
 	}
 }
 
-// growerOn returns the grower of the first branch on a linear source, for the response of a plant.
-func growerOn(t *testing.T, source, plant string) *grower {
+// growerOn returns the grower of the first branch on a linear source.
+func growerOn(t *testing.T, source string, data *datasets.Data) *grower {
 	t.Helper()
-	ctx, sc := prepared(t, source, response(plant), Options{})
+	ctx, sc := prepared(t, source, data, Options{})
 	base := sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0]
 	return newGrower(sc.s.Head, base, branches.Shape{Basis: model.BasisPolynomial, Degree: 3})
 }
 
 func TestOfManyOutputsTheWorstGetTheStarts(t *testing.T) {
 	source := lagsSideBySide(6)
-	worst := growerOn(t, source, source+" + u(k)^3").worstOutputs()
+	worst := growerOn(t, source, response(source+" + u(k)^3")).worstOutputs()
 	assert.Len(t, worst, mostSignals)
 	assert.Equal(t, 5, worst[0])
 }
@@ -99,8 +99,7 @@ func TestWithoutInputsTheSpringStillReadsTheOutput(t *testing.T) {
 	}
 	free := &datasets.Data{Outputs: []string{"y"}, Experiments: []datasets.Experiment{{Y: [][]float64{y}}}}
 	const source = "a(k+1) = 1.9*a(k) - 0.98*b(k)\nb(k+1) = a(k)\ny(k) = b(k)"
-	ctx, sc := prepared(t, source, testplant.Noisy(free, 1, 1), Options{})
-	g := newGrower(sc.s.Head, sc.linearPart(ctx, sc.s, sc.Family)[0].Starts[0][0], cubics)
+	g := growerOn(t, source, testplant.Noisy(free, 1, 1))
 	springs := g.between(0, nil)
 	require.Len(t, springs, 1)
 	v, output := linalg.Column(springs[0].Branches().V, 0), g.output(0)
@@ -109,7 +108,7 @@ func TestWithoutInputsTheSpringStillReadsTheOutput(t *testing.T) {
 
 func TestACurveAtAnInputFirstActsAsThatInputDoes(t *testing.T) {
 	source := threeModes("u(k)", modesOutput)
-	g := growerOn(t, source, source)
+	g := growerOn(t, source, response(source))
 	assert.Equal(t, g.input(0), linalg.Column(g.before()[0].Branches().W, 0))
 }
 
