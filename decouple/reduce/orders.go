@@ -57,6 +57,7 @@ func (r *reduction) showsDistortion() test {
 }
 
 // probeBranches are enough to show what a state gains, at a small part of the cost of a scan.
+// One is not, even where the lower order has no use for more: the new state may need a curve of its own.
 const probeBranches = 2
 
 // meritAsAProbe returns the merit of a scan with no more branches than a probe has.
@@ -83,7 +84,7 @@ func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int
 		f := r.ofOrder(states, integrates(like))
 		d := intoSplines(f)
 		d.options.MinBranches = 1
-		d.options.MaxBranches = min(like.Best.BranchCount(), probeBranches)
+		d.options.MaxBranches = probeBranches
 		d.options.Knots = knots
 		linear = append(linear, f)
 		probes = append(probes, d)

@@ -30,6 +30,33 @@ func signedRoot(x []float64) []float64 {
 	return y
 }
 
+// splinesOnOneState is a stage that scans a model with too few states.
+func splinesOnOneState(ctx context.Context, r *reduction) {
+	linear := r.ofOrder(1, false)
+	r.Run(ctx, linear)
+	r.decouple(ctx, intoSplines(linear))
+}
+
+// Each of two lags has a curve of its own. The first order has no use for a second branch, and the second needs it.
+func TestAHigherOrderMayHaveMoreBranchesThanTheLowerOne(t *testing.T) {
+	t.Parallel()
+	const records = 5
+	var orders []int
+	for seed := range uint64(records) {
+		u := testplant.Gaussian(testplant.Rand(seed), 400, 1)
+		slow := filtered("y(k) = 0.8*y(k-1) + 0.6*u(k-1)", u)
+		fast := filtered("y(k) = -0.6*y(k-1) + 0.8*u(k-1)", u)
+		y := make([]float64, len(u))
+		for k := range y {
+			y[k] = slow[k] + 0.8*slow[k]*slow[k] + 0.2*fast[k] + 0.2*fast[k]*fast[k]
+		}
+		data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+		orders = append(orders, inStages(t, data, model.StateSpace, linearModels, splinesOnOneState, higherOrders).Model.States)
+	}
+	wrong := slices.DeleteFunc(orders, func(states int) bool { return states == 2 })
+	assert.LessOrEqual(t, len(wrong), 1, "the wrong orders are %v", wrong)
+}
+
 // A slow resonance after the curve hides the one before it, and without that no branch predicts well.
 func TestHigherOrdersAreTriedIfBranchesFitFarBetterThanTheyPredict(t *testing.T) {
 	t.Parallel()
@@ -66,12 +93,7 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 // Products of lags are the plant, so more states help a little, and leave it far behind the NARX model.
 func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 	t.Parallel()
-	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*u(k-1)"
-	tooFewStates := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(1, false)
-		r.Run(ctx, linear)
-		r.decouple(ctx, intoSplines(linear))
-	}
+	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*y(k-1)"
 	onlyProbes := func(ctx context.Context, r *reduction) {
 		before := len(r.begun)
 		higherOrders(ctx, r)
@@ -80,7 +102,7 @@ func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 			assert.NotZero(t, d.options.MaxBranches, "order %d", d.source.Best.Model.States)
 		}
 	}
-	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, tooFewStates, onlyProbes)
+	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, splinesOnOneState, onlyProbes)
 }
 
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
