@@ -61,12 +61,13 @@ func (w *worker) run(ctx context.Context, run criterion.Run, s stretch) {
 	w.Restart()
 	r, e := w.record, s.Experiment
 	scored := s.From + r.Order()
+	hasTrend := fitsTrend(w.layout)
 	for k := s.From; k < s.To && (k%checkInterval != 0 || ctx.Err() == nil); k++ {
 		w.Step(run.Trajectory, k)
 		for j := range w.layout.Own {
 			row, last := w.Row(j), w.layout.Width(j)-1
 			row[last] = r.Residual(run, j, k)
-			if fitsTrend(w.layout) {
+			if hasTrend {
 				row[last-1] = r.Time(e, k)
 			}
 			if w.filters != nil {
