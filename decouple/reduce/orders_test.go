@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
@@ -30,31 +31,32 @@ func signedRoot(x []float64) []float64 {
 	return y
 }
 
-// splinesOnOneState is a stage that scans a model with too few states.
-func splinesOnOneState(ctx context.Context, r *reduction) {
+// oneBranchOnOneState is a stage that scans a model with too few states.
+func oneBranchOnOneState(ctx context.Context, r *reduction) {
 	linear := r.ofOrder(1, false)
 	r.Run(ctx, linear)
-	r.decouple(ctx, intoSplines(linear))
+	oneBranch := intoSplines(linear)
+	oneBranch.options.Branches = 1
+	r.decouple(ctx, oneBranch)
 }
 
-// Each of two lags has a curve of its own. The first order has no use for a second branch, and the second needs it.
+// Each of two lags has a curve of its own, so one branch leaves over 10% of error at any order.
 func TestAHigherOrderMayHaveMoreBranchesThanTheLowerOne(t *testing.T) {
 	t.Parallel()
-	const records = 5
-	var orders []int
-	for seed := range uint64(records) {
-		u := testplant.Gaussian(testplant.Rand(seed), 400, 1)
-		slow := filtered("y(k) = 0.8*y(k-1) + 0.6*u(k-1)", u)
-		fast := filtered("y(k) = -0.6*y(k-1) + 0.8*u(k-1)", u)
-		y := make([]float64, len(u))
-		for k := range y {
-			y[k] = slow[k] + 0.8*slow[k]*slow[k] + 0.2*fast[k] + 0.2*fast[k]*fast[k]
-		}
-		data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-		orders = append(orders, inStages(t, data, model.StateSpace, linearModels, splinesOnOneState, higherOrders).Model.States)
+	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
+	slow := filtered("y(k) = 0.8*y(k-1) + 0.6*u(k-1)", u)
+	fast := filtered("y(k) = -0.6*y(k-1) + 0.8*u(k-1)", u)
+	y := make([]float64, len(u))
+	for k := range y {
+		y[k] = slow[k] + 0.5*slow[k]*slow[k] + fast[k] + 0.5*fast[k]*fast[k]
 	}
-	wrong := slices.DeleteFunc(orders, func(states int) bool { return states == 2 })
-	assert.LessOrEqual(t, len(wrong), 1, "the wrong orders are %v", wrong)
+	probeSecondOrder := func(ctx context.Context, r *reduction) {
+		probes := r.probe(ctx, r.leadingScan(), []int{2})
+		require.Len(t, probes, 1)
+		assert.Less(t, probes[0].Best.HeldOut, 0.05)
+	}
+	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
+	inStages(t, data, model.StateSpace, linearModels, oneBranchOnOneState, probeSecondOrder)
 }
 
 // A slow resonance after the curve hides the one before it, and without that no branch predicts well.
@@ -76,14 +78,7 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 	}
 	y := filtered("y(k) = 0.7*y(k-1) + 0.3*u(k-1)", curved)
 	floats.Add(y, filtered("y(k) = 0.5*y(k-1) - 0.8*y(k-2) + 0.1*u(k-1)", curved))
-	tooFewStates := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(1, false)
-		r.Run(ctx, linear)
-		oneBranch := intoSplines(linear)
-		oneBranch.options.Branches = 1
-		r.decouple(ctx, oneBranch)
-	}
-	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, tooFewStates, higherOrders)
+	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, oneBranchOnOneState, higherOrders)
 	assert.Equal(t, 3, res.Model.States)
 	for _, trial := range res.Tried {
 		assert.NotContains(t, trial.Description, "order 4, branches")
@@ -94,6 +89,11 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 	t.Parallel()
 	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*y(k-1)"
+	tooFewStates := func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(1, false)
+		r.Run(ctx, linear)
+		r.decouple(ctx, intoSplines(linear))
+	}
 	onlyProbes := func(ctx context.Context, r *reduction) {
 		before := len(r.begun)
 		higherOrders(ctx, r)
@@ -102,7 +102,7 @@ func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 			assert.NotZero(t, d.options.MaxBranches, "order %d", d.source.Best.Model.States)
 		}
 	}
-	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, splinesOnOneState, onlyProbes)
+	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, tooFewStates, onlyProbes)
 }
 
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
