@@ -135,6 +135,13 @@ func TestTheSecondStartOfAllTermsIsTheTunedLinearModel(t *testing.T) {
 	assert.Less(t, starts[1].Error, 0.24)
 }
 
+// Selection takes the square before the weak linear terms, but under noise the linear model may simulate best.
+func TestLeastSquaresComparesTheLinearModelToo(t *testing.T) {
+	p := lagTermsUnderNoise(t, &NARX{Degree: 2})
+	hasAllLinearTerms := func(f leastSquaresFit) bool { return simulator.IsLinear(f.Model) && f.Model.Parameters() == 8 }
+	assert.True(t, slices.ContainsFunc(p.fits(t.Context()), hasAllLinearTerms))
+}
+
 func TestTheLinearModelAndSizesAroundTheBestAreTuned(t *testing.T) {
 	p := lagTermsUnderNoise(t, &NARX{Degree: 3})
 	fits := p.fits(t.Context())

@@ -3,6 +3,7 @@ package scan
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -104,6 +105,16 @@ func TestWithoutInputsTheSpringStillReadsTheOutput(t *testing.T) {
 	require.Len(t, springs, 1)
 	v, output := linalg.Column(springs[0].Branches().V, 0), g.output(0)
 	assert.InDelta(t, 1, floats.Dot(v, output)/floats.Norm(v, 2)/floats.Norm(output, 2), 1e-9)
+}
+
+func TestOneSpringActsAsTheInputDoesAndOneElsewhere(t *testing.T) {
+	source := threeModes("u(k)", modesOutput)
+	g := growerOn(t, source, response(source))
+	var actsAsInput []bool
+	for _, spring := range g.between(0, nil) {
+		actsAsInput = append(actsAsInput, slices.Equal(g.input(0), linalg.Column(spring.Branches().W, 0)))
+	}
+	assert.ElementsMatch(t, []bool{true, false}, actsAsInput)
 }
 
 func TestACurveAtAnInputFirstActsAsThatInputDoes(t *testing.T) {
