@@ -21,15 +21,15 @@ func linearModels(ctx context.Context, r *reduction) {
 	}
 	r.delays = map[model.Kind][]int{model.StateSpace: r.Delays, model.NARX: r.Delays}
 	delayed := r.linearKinds(ctx)
-	// A state-space model gains from any dead time, by the states that it saves. So its dead times also have to
-	// beat an undelayed NARX model, if there is one.
+	// A state-space model gains from any dead time, by the states that it saves. So for its dead times the best
+	// delayed model of either kind has to beat the best undelayed one of either kind.
 	r.confirmDelays(model.StateSpace, delayed, undelayed)
 	// States can mimic a dead time that is too long for the lags, so the NARX models decide alone.
 	r.confirmDelays(model.NARX, r.those(among(delayed), hasLags), r.those(among(undelayed), hasLags))
 }
 
 // confirmDelays leaves a kind its dead times if the best delayed model gains enough over the best undelayed one.
-// The kind's undelayed model is then no answer. Otherwise its delayed one leaves the pool.
+// If it does, the kind's undelayed model is no answer. If not, the kind's delayed model leaves the pool.
 func (r *reduction) confirmDelays(kind model.Kind, delayed, undelayed []*search.Family) {
 	own := r.those(among(delayed), ofKind(kind))
 	if len(own) == 0 || len(undelayed) > 0 && !r.Judge.DeadTimePays(r.best(delayed).Best, r.best(undelayed).Best) {

@@ -67,7 +67,7 @@ type leastSquaresFit struct {
 	tune.Candidate
 }
 
-// fits returns a fit for each set of terms, by rising size. They are incomplete if the context has ended.
+// fits returns a fit for each of [lagTerms.termSets]. They are incomplete if the context has ended.
 func (p lagTerms) fits(ctx context.Context) []leastSquaresFit {
 	sets := p.termSets(ctx)
 	return parallel.Map(len(sets), func(i int) leastSquaresFit { return p.bestRidge(ctx, sets[i]) })
@@ -77,7 +77,8 @@ func (p lagTerms) best(fits []leastSquaresFit) leastSquaresFit {
 	return slices.MinFunc(fits, func(a, b leastSquaresFit) int { return p.s.Judge.ByExpectedMerit(a.Candidate, b.Candidate) })
 }
 
-// termSets returns the sets of terms to try, each with a list for every output.
+// termSets returns the sets of terms to try, each with a list for every output. They come by rising size,
+// and the linear model follows if the number of terms is open.
 func (p lagTerms) termSets(ctx context.Context) [][][]int {
 	d, all := p.design, len(p.design.exponents)
 	if p.Terms == AllTerms {
