@@ -57,8 +57,16 @@ func (r *reduction) showsDistortion() test {
 }
 
 // probeBranches are enough to show what a state gains, at a small part of the cost of a scan.
-// One is not, even where the lower order has no use for more: the new state may need a curve of its own.
 const probeBranches = 2
+
+// branchesToProbe returns the most branches for a probe above a scan. A new state may need a curve of its own.
+// But the two can also follow a slow disturbance into the held-out rows, so slow errors earn no more than the scan has.
+func (r *reduction) branchesToProbe(lower *search.Family) int {
+	if search.HasSlowErrors(r.Head, lower.Best.Candidate) {
+		return min(lower.Best.BranchCount(), probeBranches)
+	}
+	return probeBranches
+}
 
 // meritAsAProbe returns the merit of a scan with no more branches than a probe has.
 // More branches would hide what a state gains.
@@ -78,13 +86,14 @@ func meritAsAProbe(f *search.Family) float64 {
 // probe grows one or two small splines on linear models of some orders, with an integrator if like has one.
 func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int) []*search.Family {
 	const knots = 5
+	branches := r.branchesToProbe(like)
 	var linear []*search.Family
 	var probes []decoupling
 	for _, states := range orders {
 		f := r.ofOrder(states, integrates(like))
 		d := intoSplines(f)
 		d.options.MinBranches = 1
-		d.options.MaxBranches = probeBranches
+		d.options.MaxBranches = branches
 		d.options.Knots = knots
 		linear = append(linear, f)
 		probes = append(probes, d)

@@ -31,13 +31,15 @@ func signedRoot(x []float64) []float64 {
 	return y
 }
 
-// oneBranchOnOneState is a stage that scans a model with too few states.
-func oneBranchOnOneState(ctx context.Context, r *reduction) {
-	linear := r.ofOrder(1, false)
-	r.Run(ctx, linear)
-	oneBranch := intoSplines(linear)
-	oneBranch.options.Branches = 1
-	r.decouple(ctx, oneBranch)
+// splinesOnOneState returns a stage that gives a model with too few states so many branches, or for 0 scans them.
+func splinesOnOneState(branches int) stage {
+	return func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(1, false)
+		r.Run(ctx, linear)
+		splines := intoSplines(linear)
+		splines.options.Branches = branches
+		r.decouple(ctx, splines)
+	}
 }
 
 // Each of two lags has a curve of its own, so one branch leaves over 10% of error at any order.
@@ -56,7 +58,23 @@ func TestAHigherOrderMayHaveMoreBranchesThanTheLowerOne(t *testing.T) {
 		assert.Less(t, probes[0].Best.HeldOut, 0.05)
 	}
 	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	inStages(t, data, model.StateSpace, linearModels, oneBranchOnOneState, probeSecondOrder)
+	inStages(t, data, model.StateSpace, linearModels, splinesOnOneState(1), probeSecondOrder)
+}
+
+func TestUnderASlowDisturbanceAHigherOrderGetsNoMoreBranchesThanTheLowerOne(t *testing.T) {
+	t.Parallel()
+	u := testplant.Gaussian(testplant.Rand(1), 600, 1)
+	y := signedRoot(filtered(firstOrder, u))
+	randomWalk := filtered("y(k) = y(k-1) + 0.02*u(k)", testplant.Gaussian(testplant.Rand(2), len(u), 1))
+	floats.Add(y, randomWalk)
+	for _, branches := range []int{1, 2} {
+		probeSecondOrder := func(ctx context.Context, r *reduction) {
+			probes := r.probe(ctx, r.leadingScan(), []int{2})
+			require.Len(t, probes, 1)
+			assert.Equal(t, branches, probes[0].Recipe.(decoupling).options.MaxBranches)
+		}
+		inStages(t, testplant.Record(u, y), model.StateSpace, linearModels, splinesOnOneState(branches), probeSecondOrder)
+	}
 }
 
 // A slow resonance after the curve hides the one before it, and without that no branch predicts well.
@@ -78,7 +96,7 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 	}
 	y := filtered("y(k) = 0.7*y(k-1) + 0.3*u(k-1)", curved)
 	floats.Add(y, filtered("y(k) = 0.5*y(k-1) - 0.8*y(k-2) + 0.1*u(k-1)", curved))
-	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, oneBranchOnOneState, higherOrders)
+	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, splinesOnOneState(1), higherOrders)
 	assert.Equal(t, 3, res.Model.States)
 	for _, trial := range res.Tried {
 		assert.NotContains(t, trial.Description, "order 4, branches")
@@ -89,11 +107,6 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 	t.Parallel()
 	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*y(k-1)"
-	tooFewStates := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(1, false)
-		r.Run(ctx, linear)
-		r.decouple(ctx, intoSplines(linear))
-	}
 	onlyProbes := func(ctx context.Context, r *reduction) {
 		before := len(r.begun)
 		higherOrders(ctx, r)
@@ -102,7 +115,7 @@ func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 			assert.NotZero(t, d.options.MaxBranches, "order %d", d.source.Best.Model.States)
 		}
 	}
-	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, tooFewStates, onlyProbes)
+	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, splinesOnOneState(0), onlyProbes)
 }
 
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {
