@@ -67,14 +67,34 @@ func TestUnderASlowDisturbanceAHigherOrderGetsNoMoreBranchesThanTheLowerOne(t *t
 	y := signedRoot(filtered(firstOrder, u))
 	randomWalk := filtered("y(k) = y(k-1) + 0.02*u(k)", testplant.Gaussian(testplant.Rand(2), len(u), 1))
 	floats.Add(y, randomWalk)
-	for _, branches := range []int{1, 2} {
+	for _, branches := range []int{1, 2, 3} {
 		probeSecondOrder := func(ctx context.Context, r *reduction) {
 			probes := r.probe(ctx, r.leadingScan(), []int{2})
 			require.Len(t, probes, 1)
-			assert.Equal(t, branches, probes[0].Recipe.(decoupling).options.MaxBranches)
+			assert.Equal(t, min(branches, 2), probes[0].Recipe.(decoupling).options.MaxBranches)
 		}
 		inStages(t, testplant.Record(u, y), model.StateSpace, linearModels, splinesOnOneState(branches), probeSecondOrder)
 	}
+}
+
+// With a second branch, two more states halve the held-out error of this record, and leave 24% on a fresh one.
+func TestNoStateWithACurveIsAddedToFitARandomWalk(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	respond := func(seed uint64) *datasets.Data {
+		u := filtered("y(k) = 0.6*y(k-1) + 0.8*u(k)", testplant.Gaussian(testplant.Rand(seed), 600, 1))
+		y := filtered("y(k) = 1.4*y(k-1) - 0.64*y(k-2) + 0.2*u(k-1)", u)
+		for k := range y {
+			y[k] = math.Tanh(y[k])
+		}
+		return testplant.Record(u, y)
+	}
+	data := testplant.Noisy(respond(18), 1, 18)
+	randomWalk := filtered("y(k) = y(k-1) + 0.005*u(k)", testplant.Gaussian(testplant.Rand(118), 600, 1))
+	floats.Add(data.Experiments[0].Y[0], randomWalk)
+	res := inStages(t, data, model.StateSpace, stages...)
+	assert.Equal(t, 2, res.Model.States)
+	assert.Less(t, testplant.Error(res.Model, respond(999)), 5.0)
 }
 
 // A slow resonance after the curve hides the one before it, and without that no branch predicts well.

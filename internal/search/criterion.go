@@ -65,7 +65,8 @@ func refitWithNoiseFilter(ctx context.Context, r *criterion.Record, c tune.Candi
 }
 
 // HasSlowErrors reports whether the errors of a candidate on a record are far slower than the outputs.
-// They may be a disturbance, or a slow mode that the model lacks.
+// They may be a disturbance, or a slow mode that the model lacks. They are taken after the record's noise filter,
+// since no fit follows what that removes.
 func HasSlowErrors(r *criterion.Record, c tune.Candidate) bool {
 	const slower = 4
 	outputs := r.Excerpt(HeadRows).Y
