@@ -59,16 +59,6 @@ func (r *reduction) showsDistortion() test {
 // probeBranches are enough to show what a state gains, at a small part of the cost of a scan.
 const probeBranches = 2
 
-// branchesToProbe returns the most branches for a probe of a higher order, whose new state may need a curve of its own.
-// If the lower order leaves slow errors, the probe gets no more branches than that has: a state with a curve could
-// fit a slow disturbance, and cross-validation would not show it.
-func (r *reduction) branchesToProbe(lower *search.Family) int {
-	if search.HasSlowErrors(r.Head, lower.Best.Candidate) {
-		return min(lower.Best.BranchCount(), probeBranches)
-	}
-	return probeBranches
-}
-
 // meritAsAProbe returns the merit of a scan with no more branches than a probe has.
 // More branches would hide what a state gains.
 func meritAsAProbe(f *search.Family) float64 {
@@ -84,17 +74,18 @@ func meritAsAProbe(f *search.Family) float64 {
 	return least
 }
 
-// probe grows one or two small splines on linear models of some orders above that of lower, with its integrator if any.
-func (r *reduction) probe(ctx context.Context, lower *search.Family, orders []int) []*search.Family {
+// probe grows one or two small splines on linear models of some orders, with an integrator if like has one.
+// They get no more branches than like has: a new state with a curve of its own can fit a disturbance,
+// and cross-validation does not show that.
+func (r *reduction) probe(ctx context.Context, like *search.Family, orders []int) []*search.Family {
 	const knots = 5
-	branches := r.branchesToProbe(lower)
 	var linear []*search.Family
 	var probes []decoupling
 	for _, states := range orders {
-		f := r.ofOrder(states, integrates(lower))
+		f := r.ofOrder(states, integrates(like))
 		d := intoSplines(f)
 		d.options.MinBranches = 1
-		d.options.MaxBranches = branches
+		d.options.MaxBranches = min(like.Best.BranchCount(), probeBranches)
 		d.options.Knots = knots
 		linear = append(linear, f)
 		probes = append(probes, d)

@@ -42,38 +42,15 @@ func splinesOnOneState(branches int) stage {
 	}
 }
 
-// Each of two lags has a curve of its own, so one branch leaves over 10% of error at any order.
-func TestAHigherOrderMayHaveMoreBranchesThanTheLowerOne(t *testing.T) {
+func TestAProbeHasAsManyBranchesAsTheLowerOrderUpToTwo(t *testing.T) {
 	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 400, 1)
-	slow := filtered("y(k) = 0.8*y(k-1) + 0.6*u(k-1)", u)
-	fast := filtered("y(k) = -0.6*y(k-1) + 0.8*u(k-1)", u)
-	y := make([]float64, len(u))
-	for k := range y {
-		y[k] = slow[k] + 0.5*slow[k]*slow[k] + fast[k] + 0.5*fast[k]*fast[k]
-	}
-	probeSecondOrder := func(ctx context.Context, r *reduction) {
-		probes := r.probe(ctx, r.leadingScan(), []int{2})
-		require.Len(t, probes, 1)
-		assert.Less(t, probes[0].Best.HeldOut, 0.05)
-	}
-	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	inStages(t, data, model.StateSpace, linearModels, splinesOnOneState(1), probeSecondOrder)
-}
-
-func TestUnderASlowDisturbanceAHigherOrderGetsNoMoreBranchesThanTheLowerOne(t *testing.T) {
-	t.Parallel()
-	u := testplant.Gaussian(testplant.Rand(1), 600, 1)
-	y := signedRoot(filtered(firstOrder, u))
-	randomWalk := filtered("y(k) = y(k-1) + 0.02*u(k)", testplant.Gaussian(testplant.Rand(2), len(u), 1))
-	floats.Add(y, randomWalk)
 	for _, branches := range []int{1, 2, 3} {
 		probeSecondOrder := func(ctx context.Context, r *reduction) {
 			probes := r.probe(ctx, r.leadingScan(), []int{2})
 			require.Len(t, probes, 1)
 			assert.Equal(t, min(branches, 2), probes[0].Recipe.(decoupling).options.MaxBranches)
 		}
-		inStages(t, testplant.Record(u, y), model.StateSpace, linearModels, splinesOnOneState(branches), probeSecondOrder)
+		inStages(t, responseOf(firstOrder+" + 0.3*u(k)^2"), model.StateSpace, linearModels, splinesOnOneState(branches), probeSecondOrder)
 	}
 }
 
@@ -126,7 +103,7 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 // Products of lags are the plant, so more states help a little, and leave it far behind the NARX model.
 func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 	t.Parallel()
-	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*y(k-1)"
+	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*u(k-1)"
 	onlyProbes := func(ctx context.Context, r *reduction) {
 		before := len(r.begun)
 		higherOrders(ctx, r)

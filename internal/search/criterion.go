@@ -64,21 +64,13 @@ func refitWithNoiseFilter(ctx context.Context, r *criterion.Record, c tune.Candi
 	return tune.Score(r, c)
 }
 
-// HasSlowErrors reports whether the errors of a candidate on a record are far slower than the outputs.
-// They may be a disturbance, or a slow mode that the model lacks. They are taken after the record's noise filter,
-// since no fit follows what that removes.
-func HasSlowErrors(r *criterion.Record, c tune.Candidate) bool {
-	const slower = 4
-	outputs := r.Excerpt(HeadRows).Y
-	return criterion.Redundancy(r.Errors(tune.Runs(r, c))) >= slower*criterion.Redundancy(outputs)
-}
-
-// tryNoiseFilter refits under a noise filter if the errors are slow. A disturbance biases a plain fit,
-// and a filter would bias one that lacks a slow mode.
+// tryNoiseFilter refits under a noise filter if the errors are far slower than the outputs. They may be a disturbance,
+// which biases a plain fit, or a slow mode that the model lacks, where a filter would.
 func (s *Search) tryNoiseFilter(ctx context.Context, c tune.Candidate, settings tune.Settings) tune.Candidate {
-	const order = 3
+	const order, slower = 3, 4
 	r := s.Record
-	if !HasSlowErrors(r, c) {
+	outputs := r.Excerpt(HeadRows).Y
+	if criterion.Redundancy(r.Errors(tune.Runs(r, c))) < slower*criterion.Redundancy(outputs) {
 		return c
 	}
 	if filtered := refitWithNoiseFilter(ctx, r, c, order, settings); s.keepsFilter(ctx, filtered, c) {
