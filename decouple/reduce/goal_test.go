@@ -141,15 +141,8 @@ func TestUnderABudgetOfParametersLowerOrdersAreTried(t *testing.T) {
 	t.Parallel()
 	u := testplant.Gaussian(testplant.Rand(1), 300, 1)
 	y := filtered("y(k) = 1.5*y(k-1) - 0.7*y(k-2) + 0.3*u(k-1)", u)
-	for k := range y {
-		y[k] = math.Tanh(y[k])
-	}
-	data := testplant.Noisy(testplant.Record(u, y), 1, 1)
-	tooManyStates := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(start.DenseStates+2, false)
-		r.Run(ctx, linear)
-		r.decouple(ctx, intoSplines(linear))
-	}
+	data := testplant.Noisy(testplant.Record(u, saturated(y)), 1, 1)
+	tooManyStates := scanOfOrder(start.DenseStates+2, decouple.Options{Basis: model.BasisSpline})
 	res, err := run(t.Context(), data, Options{Kind: model.StateSpace, MaxParameters: 22}, []stage{linearModels, tooManyStates, applyGoal, lowerOrders})
 	require.NoError(t, err)
 	assert.Equal(t, 2, res.Model.States)

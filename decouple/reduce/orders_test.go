@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fcpd-go/fcpd/datasets"
+	"github.com/fcpd-go/fcpd/decouple"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testenv"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -31,15 +32,13 @@ func signedRoot(x []float64) []float64 {
 	return y
 }
 
-// splinesOnOneState returns a stage that gives a model with too few states so many branches, or for 0 scans them.
-func splinesOnOneState(branches int) stage {
-	return func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(1, false)
-		r.Run(ctx, linear)
-		splines := intoSplines(linear)
-		splines.options.Branches = branches
-		r.decouple(ctx, splines)
+// saturated applies tanh.
+func saturated(x []float64) []float64 {
+	y := make([]float64, len(x))
+	for k, z := range x {
+		y[k] = math.Tanh(z)
 	}
+	return y
 }
 
 func TestAProbeHasAsManyBranchesAsTheLowerOrderUpToTwo(t *testing.T) {
@@ -50,7 +49,8 @@ func TestAProbeHasAsManyBranchesAsTheLowerOrderUpToTwo(t *testing.T) {
 			require.Len(t, probes, 1)
 			assert.Equal(t, min(branches, 2), probes[0].Recipe.(decoupling).options.MaxBranches)
 		}
-		inStages(t, responseOf(firstOrder+" + 0.3*u(k)^2"), model.StateSpace, linearModels, splinesOnOneState(branches), probeSecondOrder)
+		lower := scanOfOrder(1, decouple.Options{Basis: model.BasisSpline, Branches: branches})
+		inStages(t, responseOf(firstOrder+" + 0.3*u(k)^2"), model.StateSpace, linearModels, lower, probeSecondOrder)
 	}
 }
 
@@ -61,10 +61,7 @@ func TestNoStateWithACurveIsAddedToFitARandomWalk(t *testing.T) {
 	respond := func(seed uint64) *datasets.Data {
 		u := filtered("y(k) = 0.6*y(k-1) + 0.8*u(k)", testplant.Gaussian(testplant.Rand(seed), 600, 1))
 		y := filtered("y(k) = 1.4*y(k-1) - 0.64*y(k-2) + 0.2*u(k-1)", u)
-		for k := range y {
-			y[k] = math.Tanh(y[k])
-		}
-		return testplant.Record(u, y)
+		return testplant.Record(u, saturated(y))
 	}
 	data := testplant.Noisy(respond(18), 1, 18)
 	randomWalk := filtered("y(k) = y(k-1) + 0.005*u(k)", testplant.Gaussian(testplant.Rand(118), 600, 1))
@@ -93,7 +90,8 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 	}
 	y := filtered("y(k) = 0.7*y(k-1) + 0.3*u(k-1)", curved)
 	floats.Add(y, filtered("y(k) = 0.5*y(k-1) - 0.8*y(k-2) + 0.1*u(k-1)", curved))
-	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, splinesOnOneState(1), higherOrders)
+	tooFewStates := scanOfOrder(1, decouple.Options{Basis: model.BasisSpline, Branches: 1})
+	res := inStages(t, testplant.Noisy(testplant.Record(u, y), 2, 1), model.StateSpace, linearModels, tooFewStates, higherOrders)
 	assert.Equal(t, 3, res.Model.States)
 	for _, trial := range res.Tried {
 		assert.NotContains(t, trial.Description, "order 4, branches")
@@ -104,6 +102,7 @@ func TestNoOrderFollowsOneWhoseOneBranchLeavesWhiteErrors(t *testing.T) {
 func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 	t.Parallel()
 	const plant = "y(k) = 1.2*y(k-1) - 0.7*y(k-2) + u(k) + 0.5*u(k-1)*u(k-2) + 0.5*u(k)*u(k-1)"
+	tooFewStates := scanOfOrder(1, decouple.Options{Basis: model.BasisSpline})
 	onlyProbes := func(ctx context.Context, r *reduction) {
 		before := len(r.begun)
 		higherOrders(ctx, r)
@@ -112,7 +111,7 @@ func TestAHigherOrderThatStaysFarBehindGetsNoFullScan(t *testing.T) {
 			assert.NotZero(t, d.options.MaxBranches, "order %d", d.source.Best.Model.States)
 		}
 	}
-	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, splinesOnOneState(0), onlyProbes)
+	inStages(t, responseOf(plant), model.NARX, linearModels, polynomialModels, polynomialBranches, tooFewStates, onlyProbes)
 }
 
 func TestWhiteErrorsOfSeveralBranchesDoNotRuleOutAMissingState(t *testing.T) {

@@ -36,6 +36,15 @@ func listed(res *Result) string {
 	return strings.Join(lines, "\n")
 }
 
+// scanOfOrder returns a stage that grows branches on a linear model with so many states.
+func scanOfOrder(states int, o decouple.Options) stage {
+	return func(ctx context.Context, r *reduction) {
+		linear := r.ofOrder(states, false)
+		r.Run(ctx, linear)
+		r.decouple(ctx, decoupling{source: linear, options: o})
+	}
+}
+
 func spendAllWork(_ context.Context, r *reduction) { r.Settings.Work.Store(math.MaxInt64 / 2) }
 
 func TestOptionsThatMakeNoSenseAreRefused(t *testing.T) {
@@ -107,14 +116,7 @@ func TestAPolynomialThatEndsUpLinearIsNotListed(t *testing.T) {
 func TestWithNoWorkLeftNoTermsAndNoHigherOrdersAreBegun(t *testing.T) {
 	t.Parallel()
 	data := responseOf("x(k+1) = 0.5*x(k) + u(k) + u(k)^2\nw(k+1) = -0.8*w(k) + u(k)^2\ny(k) = x(k) + w(k)")
-	oneScan := func(ctx context.Context, r *reduction) {
-		linear := r.ofOrder(1, false)
-		r.Run(ctx, linear)
-		d := intoSplines(linear)
-		d.options.Branches = 1
-		d.options.Knots = 2
-		r.decouple(ctx, d)
-	}
+	oneScan := scanOfOrder(1, decouple.Options{Basis: model.BasisSpline, Branches: 1, Knots: 2})
 	res := inStages(t, data, model.StateSpace, linearModels, oneScan, spendAllWork, polynomialModels, higherOrders)
 	assert.Len(t, res.Tried, 2, listed(res))
 	assert.Contains(t, listed(res), "branches: 1 × spline with 2 knots")
@@ -229,11 +231,7 @@ func TestAnErrorThatIsMissedIsNotBlamedOnTheSize(t *testing.T) {
 func TestHigherOrdersAreTriedOnlyForDistortionThatOneBranchDoesNotExplain(t *testing.T) {
 	t.Parallel()
 	triesMoreStates := func(plant string, count int) bool {
-		oneScan := func(ctx context.Context, r *reduction) {
-			linear := r.ofOrder(1, false)
-			r.Run(ctx, linear)
-			r.decouple(ctx, decoupling{source: linear, options: decouple.Options{Branches: count, Degree: 2, Starts: 1}})
-		}
+		oneScan := scanOfOrder(1, decouple.Options{Branches: count, Degree: 2, Starts: 1})
 		// With no work left, the warning shows that the stage would have begun.
 		res := inStages(t, responseOf(plant), model.StateSpace, linearModels, oneScan, spendAllWork, higherOrders)
 		return strings.Contains(strings.Join(res.Warnings, ""), "not all kinds were tried")
