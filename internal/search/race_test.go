@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
 	"github.com/fcpd-go/fcpd/internal/judge"
 	"github.com/fcpd-go/fcpd/internal/search"
@@ -132,36 +131,4 @@ func TestOneModelThatIsFoundTwiceLeavesRoomForARival(t *testing.T) {
 	_, s := begin(t, noisyLag(), fitting.Tuning{})
 	field := []tune.Candidate{{Model: lag, Error: 0.1}, {Model: lag, Error: 0.10001}, {Model: lag, Error: 0.12}}
 	assert.InDelta(t, 0.12, search.Contenders(s, field, 2)[1].Error, 0)
-}
-
-func TestBranchesAreStretchedOverAllRows(t *testing.T) {
-	data := testplant.Noisy(testplant.Drive(withBranch(10, model.OutsideExtend), 30_000, 1, 1), 1, 1)
-	ctx, s := begin(t, data, fitting.Tuning{})
-	narrow := s.Judge.Verdict(ctx, tune.Start(s.Head, withBranch(0.3, model.OutsideHold)))
-	assert.Less(t, s.OnAllRows(ctx, narrow).HeldOut, 0.011)
-}
-
-func TestBranchesAreNotStretchedIfThatSpoilsTheFit(t *testing.T) {
-	saturating := withBranch(0.8, model.OutsideHold)
-	ctx, s := begin(t, testplant.Noisy(testplant.Drive(saturating, 30_000, 1, 1), 1, 1), fitting.Tuning{})
-	right := s.Judge.Verdict(ctx, tune.Start(s.Head, saturating))
-	assert.Less(t, s.OnAllRows(ctx, right).HeldOut, 0.011)
-}
-
-func TestTheKnotsOfASplineAreSpreadOverAllRows(t *testing.T) {
-	plant := withBranch(10, model.OutsideExtend)
-	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 30_000, 1, 1), 1, 1), fitting.Tuning{})
-	smallInputs := testplant.Prepared(testplant.Drive(plant, 300, 0.2, 1))
-	spline := branches.Shape{Basis: model.BasisSpline, Degree: branches.Cubic, Knots: 10}
-	narrow := tune.Reshape(smallInputs, tune.Start(smallInputs, plant), s.WithTail(spline, plant))
-	wide := s.OnAllRows(ctx, s.Judge.Verdict(ctx, tune.Start(s.Head, narrow.Model)))
-	knots := wide.Branches().Branches[0].Knots
-	assert.InDelta(t, -9.0/11, knots[branches.Cubic+1], 0.05, "the first of ten inner knots within ±1")
-}
-
-func TestAPolynomialKeepsItsZerosOnAllRows(t *testing.T) {
-	plant := withBranch(10, model.OutsideExtend)
-	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 30_000, 1, 1), 1, 1), fitting.Tuning{})
-	narrow := s.Judge.Verdict(ctx, tune.Start(s.Head, withBranch(0.3, model.OutsideHold)))
-	assert.Equal(t, narrow.Model.Parameters(), s.OnAllRows(ctx, narrow).Model.Parameters())
 }

@@ -120,11 +120,13 @@ func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.C
 	settings := s.brief(r, c, onMoreRows)
 	settings.NearMinimum = true
 	c = tune.Run(ctx, r, c, settings)
-	if !judge.Improves(onHead.HeldOut, c.Error) {
-		return c
+	// A few steps do not fit what the head did not show. Noise may hide that in the error, but not in the steps' gains.
+	harderThanHead := judge.Improves(onHead.HeldOut, c.Error)
+	stillGaining := c.Status == lm.StepLimit
+	if harderThanHead || stillGaining {
+		return s.converge(ctx, r, c)
 	}
-	// The other rows show what the head did not, and a few steps do not fit that.
-	return s.converge(ctx, r, c)
+	return c
 }
 
 // Describe turns a verdict into a result, with the findings, the given warnings, and those on how the model behaves.

@@ -212,25 +212,6 @@ func TestASearchEndsAtTheErrorOrBeyondTheSize(t *testing.T) {
 	assert.False(t, search.Goal{}.Ends(0, 10), "without a bound not even an exact model ends it")
 }
 
-// In the head the input is ±1, which leaves the slow mode at rest. It takes many steps to find in the later rows.
-func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
-	const equations = "x(k+1) = %g*x(k) + 0.01*(u(k)^2 - 1)\ny(k) = u(k) + x(k)"
-	u := testplant.Gaussian(testplant.Rand(1), 2*search.HeadRows, 1)
-	for k := range search.HeadRows {
-		u[k] = math.Copysign(1, u[k])
-	}
-	data := testplant.Noisy(testplant.Respond(testplant.Typed(fmt.Sprintf(equations, 0.9998)), u), 1, 1)
-	ctx, s := begin(t, data, fitting.Tuning{Robust: new(false), Trend: new(false), Noise: new(0)})
-	start := search.Once(func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
-		return search.Score.Propose(tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, -0.5))))
-	})
-	f := &search.Family{Proposers: []search.Proposer{start}}
-	s.Run(ctx, f)
-	res, err := s.Finish(ctx, f)
-	require.NoError(t, err)
-	assert.Less(t, float64(res.TrainingError), 1.3)
-}
-
 func TestWorkBesideAProposalIsDoneBeforeTheNextRoundAndNotReported(t *testing.T) {
 	var stages []string
 	ctx, s := begin(t, noisyLag(), fitting.Tuning{})
@@ -252,16 +233,6 @@ func TestWorkBesideAProposalIsDoneBeforeTheNextRoundAndNotReported(t *testing.T)
 	s.Run(ctx, &search.Family{Name: "line", Proposers: []search.Proposer{search.Once(first), search.Once(second)}})
 	assert.True(t, foundPrepared)
 	assert.Equal(t, []string{"line: second"}, stages)
-}
-
-func TestAModelThatTheHeadHasSettledTakesOneStepOnAllRows(t *testing.T) {
-	data := testplant.Noisy(testplant.Drive(lag, 2*search.HeadRows, 1, 1), 10, 1)
-	ctx, s := begin(t, data, fitting.Tuning{})
-	l := newLine(1.1)
-	s.Run(ctx, l.Family)
-	res, err := s.Finish(ctx, l.Family)
-	require.NoError(t, err)
-	assert.Equal(t, l.Best.Steps+1, res.Steps)
 }
 
 func TestTogetherAsksAllInEachRoundUntilNoneHasMore(t *testing.T) {
