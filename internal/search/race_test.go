@@ -17,16 +17,11 @@ import (
 
 // raced runs one race, in which each equation is a start.
 func raced(ctx context.Context, s *search.Search, equations ...string) *search.Family {
-	f := &search.Family{Proposers: []search.Proposer{search.Once(
-		func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal {
-			var starts []tune.Candidate
-			for _, text := range equations {
-				starts = append(starts, tune.Start(s.Head, testplant.Typed(text)))
-			}
-			return []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}}
-		})}}
-	s.Run(ctx, f)
-	return f
+	var starts []tune.Candidate
+	for _, text := range equations {
+		starts = append(starts, tune.Start(s.Head, testplant.Typed(text)))
+	}
+	return offered(ctx, s, []search.Proposal{{Purpose: search.Race, Starts: [][]tune.Candidate{starts}}})
 }
 
 func TestARaceIsWonByTheRightStructureAndNotByTheBestStart(t *testing.T) {
@@ -104,12 +99,7 @@ func withBranch(bound float64, outside model.Outside) *model.Model {
 func racedAlone(t *testing.T, plant, start *model.Model, rows int) judge.Verdict {
 	t.Helper()
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, rows, 1, 1), 1, 1), fitting.Tuning{})
-	f := &search.Family{Proposers: []search.Proposer{search.Once(
-		func(context.Context, *search.Search, *search.Family) []search.Proposal {
-			return search.Race.Propose(tune.Start(s.Head, start))
-		})}}
-	s.Run(ctx, f)
-	return f.Best
+	return offered(ctx, s, search.Race.Propose(tune.Start(s.Head, start))).Best
 }
 
 func TestABranchIsLaidOverItsPresentRangeBeforeItIsTuned(t *testing.T) {

@@ -1,7 +1,6 @@
 package search_test
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"testing"
@@ -18,17 +17,8 @@ import (
 	"github.com/fcpd-go/fcpd/model"
 )
 
-// finishedFrom returns the result of a family with one proposal, on a record that is taken as it is.
-func finishedFrom(t *testing.T, data *datasets.Data, propose func(s *search.Search) []search.Proposal) fitting.Result {
-	t.Helper()
-	ctx, s := begin(t, data, fitting.Tuning{Robust: new(false), Trend: new(false), Noise: new(0)})
-	proposer := func(_ context.Context, s *search.Search, _ *search.Family) []search.Proposal { return propose(s) }
-	f := &search.Family{Proposers: []search.Proposer{search.Once(proposer)}}
-	s.Run(ctx, f)
-	res, err := s.Finish(ctx, f)
-	require.NoError(t, err)
-	return res
-}
+// unscreened takes a record as it is.
+var unscreened = fitting.Tuning{Robust: new(false), Trend: new(false), Noise: new(0)}
 
 // lateMode fits a plant whose mode is at rest in the head, where the input is ±1. It returns the result, and the
 // record without its noise of 1%.
@@ -40,10 +30,9 @@ func lateMode(t *testing.T, pole, firstGuess float64, seed uint64) (fitting.Resu
 		u[k] = math.Copysign(1, u[k])
 	}
 	plant := testplant.Typed(fmt.Sprintf(equations, pole))
-	res := finishedFrom(t, testplant.Noisy(testplant.Respond(plant, u), 1, seed), func(s *search.Search) []search.Proposal {
-		return search.Score.Propose(tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, firstGuess))))
-	})
-	return res, testplant.Respond(plant, u)
+	ctx, s := begin(t, testplant.Noisy(testplant.Respond(plant, u), 1, seed), unscreened)
+	start := tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, firstGuess)))
+	return finished(ctx, t, s, search.Score.Propose(start)), testplant.Respond(plant, u)
 }
 
 func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
@@ -72,12 +61,10 @@ func TestTuningGoesOnIfItStillGainsOnAllRows(t *testing.T) {
 		curves[i].Outside = model.OutsideLinear
 	}
 	spline := branches.Shape{Basis: model.BasisSpline, Degree: branches.Cubic, Knots: 5}
-	data := testplant.Noisy(testplant.Drive(plant, 2*search.HeadRows, 1, 1), 3, 1)
-	res := finishedFrom(t, data, func(s *search.Search) []search.Proposal {
-		start := tune.Start(s.Head, plant)
-		start.Held = nil
-		return search.Converge.Propose(tune.Reshape(s.Head, start, s.WithTail(spline, plant)))
-	})
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 2*search.HeadRows, 1, 1), 3, 1), unscreened)
+	start := tune.Start(s.Head, plant)
+	start.Held = nil
+	res := finished(ctx, t, s, search.Converge.Propose(tune.Reshape(s.Head, start, s.WithTail(spline, plant))))
 	assert.Less(t, testplant.Error(res.Model, testplant.Drive(plant, search.HeadRows, 1, 2)), 0.25)
 }
 

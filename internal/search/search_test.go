@@ -33,6 +33,22 @@ func begin(t *testing.T, data *datasets.Data, o fitting.Tuning) (context.Context
 	return ctx, s
 }
 
+// offered runs a family that has the given proposals for one round.
+func offered(ctx context.Context, s *search.Search, proposals []search.Proposal) *search.Family {
+	offer := func(context.Context, *search.Search, *search.Family) []search.Proposal { return proposals }
+	f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
+	s.Run(ctx, f)
+	return f
+}
+
+// finished returns the result of such a family.
+func finished(ctx context.Context, t *testing.T, s *search.Search, proposals []search.Proposal) fitting.Result {
+	t.Helper()
+	res, err := s.Finish(ctx, offered(ctx, s, proposals))
+	require.NoError(t, err)
+	return res
+}
+
 func noisyLag() *datasets.Data { return testplant.Noisy(testplant.Drive(lag, 600, 1, 1), 1, 1) }
 
 // gains proposes the plant with each of some wrong gains, one a round and untuned.
@@ -251,13 +267,7 @@ func TestAModelThatIsTooLargeForTheRecordComesWithAWarning(t *testing.T) {
 	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3")
 	warns := func(rows int, o fitting.Tuning) bool {
 		ctx, s := begin(t, testplant.Drive(curve, rows, 1, 1), o)
-		offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
-			return search.Tune.Propose(tune.Start(s.Head, curve))
-		}
-		f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
-		s.Run(ctx, f)
-		res, err := s.Finish(ctx, f)
-		require.NoError(t, err)
+		res := finished(ctx, t, s, search.Tune.Propose(tune.Start(s.Head, curve)))
 		return strings.Contains(strings.Join(res.Warnings, ""), "too short for 9 parameters")
 	}
 	assert.True(t, warns(17, fitting.Tuning{}))
@@ -276,26 +286,15 @@ func TestConvergingGoesToTheEndOfACurvedValley(t *testing.T) {
 	for _, p := range form.Free(start.Model.Function, start.Held) {
 		start.Held[p.Name] = p.Nonlinear
 	}
-	offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
-		return search.Converge.Propose(start)
-	}
-	f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
-	s.Run(ctx, f)
-	assert.Less(t, f.Best.Error, 1e-6)
+	assert.Less(t, offered(ctx, s, search.Converge.Propose(start)).Best.Error, 1e-6)
 }
 
 func TestAModelThatIsTooLargeIsPassedOverWithAWarningUnlessTheOthersDiverge(t *testing.T) {
 	curve := testplant.Typed("y(k) = u(k) + u(k)^2 + u(k)^3 + u(k-1) + u(k-1)^2 + u(k-1)^3 + u(k-2) + u(k-2)^2 + u(k-2)^3")
 	beside := func(small *model.Model) fitting.Result {
 		ctx, s := begin(t, testplant.Drive(curve, 17, 1, 1), fitting.Tuning{})
-		offer := func(context.Context, *search.Search, *search.Family) []search.Proposal {
-			return append(search.Score.Propose(tune.Start(s.Head, small)), search.Score.Propose(tune.Start(s.Head, curve))...)
-		}
-		f := &search.Family{Proposers: []search.Proposer{search.Once(offer)}}
-		s.Run(ctx, f)
-		res, err := s.Finish(ctx, f)
-		require.NoError(t, err)
-		return res
+		both := append(search.Score.Propose(tune.Start(s.Head, small)), search.Score.Propose(tune.Start(s.Head, curve))...)
+		return finished(ctx, t, s, both)
 	}
 	res := beside(lag)
 	assert.Equal(t, lag.Parameters(), res.Model.Parameters())
