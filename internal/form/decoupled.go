@@ -92,7 +92,7 @@ func (f decoupled) Bends() [][]Sum {
 }
 
 // Freedoms lists the scale of each column of V and W.
-func (f decoupled) Freedoms(int) []Sum {
+func (f decoupled) Freedoms(int, Mask) []Sum {
 	column := func(part Part, rows [][]float64, i int) (sum Sum) {
 		for j, row := range rows {
 			sum = append(sum, Term{At(part, j, i), row[i]})

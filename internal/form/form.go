@@ -28,8 +28,8 @@ type Form interface {
 	ScaleNonlinear(factor float64)
 	// Bends lists, for each curve, the sums whose squares measure its roughness.
 	Bends() [][]Sum
-	// Freedoms lists moves that leave a model with so many states as it is, or nearly.
-	Freedoms(states int) []Sum
+	// Freedoms lists moves of the free numbers that leave a model with so many states as it is, or nearly.
+	Freedoms(states int, held Mask) []Sum
 	// holdDirect holds what leads from the arguments after the states to the results after them.
 	holdDirect(states int, held Mask)
 }

@@ -220,26 +220,6 @@ func TestOnlyASplineThatIsNoLineHasBends(t *testing.T) {
 	assert.Empty(t, slices.Concat(form.Of(testplant.Function(2, 2, 2, 3, 1)).Bends()...))
 }
 
-// A freedom is a change of the states' basis or origin. After the start has died out, it leaves the output as it is.
-func TestFreedomsOfALinearModelDoNotChangeItsOutput(t *testing.T) {
-	const step = 1e-6
-	m := testplant.Typed(`
-x1(k+1) = 0.5*x1(k) + 0.2*x2(k) + u(k)
-x2(k+1) = -0.3*x1(k) + 0.4*x2(k) + 0.5*u(k)
-y(k) = 1 + x1(k) - 2*x2(k) + 0.1*u(k)`)
-	settled := func(m *model.Model) []float64 { return testplant.Drive(m, 100, 1, 1).Experiments[0].Y[0][50:] }
-	freedoms := form.Of(m.Function).Freedoms(m.States)
-	require.Len(t, freedoms, 6)
-	for i, freedom := range freedoms {
-		require.NotEmpty(t, freedom)
-		moved := m.Clone()
-		for _, term := range freedom {
-			moved.Function.(*model.Polynomial).Coefficients[term.Row][term.Column] += step * term.Weight
-		}
-		assert.InDeltaSlice(t, settled(m), settled(moved), 1e-4*step, i)
-	}
-}
-
 func TestUnscaledIsTheSameFunction(t *testing.T) {
 	f := testplant.Form{Kind: model.Static}.Model(1).Function.(*model.Polynomial)
 	coefficients := linalg.Clone(f.Coefficients)

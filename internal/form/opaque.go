@@ -17,7 +17,7 @@ func (opaque) Center() []float64          { return nil }
 func (opaque) ScaleArgument(int, float64) {}
 func (opaque) ScaleNonlinear(float64)     {}
 func (opaque) Bends() [][]Sum             { return nil }
-func (opaque) Freedoms(int) []Sum         { return nil }
+func (opaque) Freedoms(int, Mask) []Sum   { return nil }
 func (opaque) holdDirect(int, Mask)       {}
 
 // opaqueCalls serves as evaluator and as differentiator.

@@ -56,31 +56,6 @@ func (f polynomial) ScaleNonlinear(factor float64) {
 
 func (polynomial) Bends() [][]Sum { return nil }
 
-// Freedoms says how the terms move as a little of state b, or a constant, is added to state a.
-func (f polynomial) Freedoms(states int) []Sum {
-	in, out := f.Dims()
-	var all []Sum
-	for a := range states {
-		for b := range states {
-			var shear Sum
-			add := func(moved, by Parameter, sign float64) {
-				if moved.Value != nil && by.Value != nil {
-					shear = append(shear, Term{moved.Name, sign * *by.Value})
-				}
-			}
-			for k := range in {
-				add(f.Slope(a, k), f.Slope(b, k), 1)
-			}
-			for j := range out {
-				add(f.Slope(j, b), f.Slope(j, a), -1)
-			}
-			all = append(all, shear)
-		}
-		all = append(all, f.shift(a))
-	}
-	return all
-}
-
 func (f polynomial) holdDirect(states int, held Mask) {
 	for _, p := range f.Numbers() {
 		if p.Result >= states && monomial.Degree(f.Exponents[p.Column][states:]) > 0 {
@@ -208,18 +183,4 @@ func (d *polynomialSlopes) Weight(node int, p Parameter) float64 {
 		return 0
 	}
 	return d.units[p.Column]
-}
-
-// shift is how the constants change when the origin of a state moves.
-func (f polynomial) shift(state int) (move Sum) {
-	constant := slices.IndexFunc(f.Exponents, func(term []int) bool { return monomial.Degree(term) == 0 })
-	if constant < 0 {
-		return nil
-	}
-	for j := range f.Coefficients {
-		if slope := f.Slope(j, state); slope.Value != nil {
-			move = append(move, Term{At(Monomial, j, constant), *slope.Value})
-		}
-	}
-	return append(move, Term{At(Monomial, state, constant), -1})
 }

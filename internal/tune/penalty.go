@@ -59,7 +59,7 @@ func (p *problem) penalize(strength, noise float64) {
 	}
 	if strength > 0 {
 		p.shrink(strength)
-		p.gauge(f.Freedoms(p.work.Model.States))
+		p.gauge(f.Freedoms(p.work.Model.States, p.work.Held))
 	}
 	p.current.cost = p.current.data + penaltyCost(p.penalties, p.current.unknowns)
 }

@@ -178,6 +178,20 @@ func TestTheMaskDecidesWhatMoves(t *testing.T) {
 	assert.InDelta(t, 0.7, tuned(form.Mask{form.At(form.Monomial, 0, 0): true})[0], 0)
 }
 
+// Under a ridge the basis and the origin of the states are held still, and these models have few such freedoms.
+func TestARidgeHoldsNoParameterOfASparseStateSpaceModelStill(t *testing.T) {
+	for name, equations := range map[string]string{
+		"cascade":  "x1(k+1) = %g*x1(k) + 0.4*u(k)\nx2(k+1) = 0.85*x2(k) + 0.3*x1(k) + 0.1*x1(k)^2\ny(k) = x2(k)",
+		"bilinear": "x(k+1) = %g*x(k) + 0.5*u(k) + 0.1*x(k)*u(k) + 0.3\ny(k) = x(k)",
+	} {
+		plant := testplant.Typed(fmt.Sprintf(equations, 0.7))
+		r := testplant.Prepared(testplant.Noisy(testplant.Drive(plant, 2000, 1, 1), 1, 1))
+		c := tune.Run(t.Context(), r, tune.Start(r, testplant.Typed(fmt.Sprintf(equations, 0.4))), tune.Settings{Steps: 200})
+		require.Positive(t, c.Ridge, name)
+		assert.Less(t, testplant.Error(c.Model, testplant.Drive(plant, 2000, 1, 2)), 0.15, name)
+	}
+}
+
 // requireShiftsOfARefit compares the shifts on a fold with those of a real refit without it.
 func requireShiftsOfARefit(t *testing.T, r *criterion.Record, start tune.Candidate, folds [][]criterion.Stretch, share float64) {
 	t.Helper()
