@@ -105,26 +105,39 @@ func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.C
 	}
 	progress.Stage(ctx, "tuning on the whole record")
 	c := tune.Recover(r, tune.Score(r, onHead.Candidate))
-	if c.BranchCount() > 0 {
-		// Branches that cover the whole range have more room, unless refitting them spoils the fit.
-		var wide tune.Candidate
-		if c.Shape().Basis == model.BasisSpline {
-			wide = tune.Reshape(r, c, c.Shape())
-		} else {
-			wide = tune.Widen(r, c)
-		}
-		if judge.Contends(wide.Error, c.Error) {
-			c = wide
-		}
+	if c.BranchCount() == 0 {
+		return s.settle(ctx, c, onHead.HeldOut)
 	}
-	settings := s.brief(r, c, onMoreRows)
+	// Stretching costs some of the fit, and a run that is out of time or steps does not win that back.
+	if tuned := s.settle(ctx, stretched(r, c), onHead.HeldOut); tuned.Error <= c.Error {
+		return tuned
+	}
+	return c
+}
+
+// stretched returns a candidate whose branches cover the whole range of a record, unless that spoils the fit.
+func stretched(r *criterion.Record, c tune.Candidate) tune.Candidate {
+	var wide tune.Candidate
+	if c.Shape().Basis == model.BasisSpline {
+		wide = tune.Reshape(r, c, c.Shape())
+	} else {
+		wide = tune.Widen(r, c)
+	}
+	if judge.Contends(wide.Error, c.Error) {
+		return wide
+	}
+	return c
+}
+
+// settle tunes a model of the head on all rows. A few steps do, unless those rows are harder or the steps run out.
+// The error alone would not tell: where it is mostly noise, it hardly shows how far off the model still is.
+func (s *Search) settle(ctx context.Context, c tune.Candidate, errorOnHead float64) tune.Candidate {
+	settings := s.brief(s.Record, c, onMoreRows)
 	settings.NearMinimum = true
-	c = tune.Run(ctx, r, c, settings)
-	// A few steps do not fit what the head did not show. Noise may hide that in the error, but not in the steps' gains.
-	harderThanHead := judge.Improves(onHead.HeldOut, c.Error)
-	stillGaining := c.Status == lm.StepLimit
-	if harderThanHead || stillGaining {
-		return s.converge(ctx, r, c)
+	c = tune.Run(ctx, s.Record, c, settings)
+	harderThanHead := judge.Improves(errorOnHead, c.Error)
+	if harderThanHead || c.Status == lm.StepLimit {
+		return s.converge(ctx, s.Record, c)
 	}
 	return c
 }

@@ -1,9 +1,11 @@
 package search_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -11,6 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
 	"github.com/fcpd-go/fcpd/internal/tune"
@@ -20,39 +23,27 @@ import (
 // unscreened takes a record as it is.
 var unscreened = fitting.Tuning{Robust: new(false), Trend: new(false), Noise: new(0)}
 
-// lateMode fits a plant whose mode is at rest in the head, where the input is ±1. It returns the result, and the
-// record without its noise of 1%.
-func lateMode(t *testing.T, pole, firstGuess float64, seed uint64) (fitting.Result, *datasets.Data) {
-	t.Helper()
-	const equations = "x(k+1) = %g*x(k) + 0.01*(u(k)^2 - 1)\ny(k) = u(k) + x(k)"
-	u := testplant.Gaussian(testplant.Rand(seed), 2*search.HeadRows, 1)
-	for k := range search.HeadRows {
-		u[k] = math.Copysign(1, u[k])
-	}
-	plant := testplant.Typed(fmt.Sprintf(equations, pole))
-	ctx, s := begin(t, testplant.Noisy(testplant.Respond(plant, u), 1, seed), unscreened)
-	start := tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, firstGuess)))
-	return finished(ctx, t, s, search.Score.Propose(start)), testplant.Respond(plant, u)
-}
-
+// In the head the input is ±1, which leaves the slow mode at rest. From a wrong pole the first steps on all rows gain
+// so little that a short run takes itself for converged.
 func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
-	res, _ := lateMode(t, 0.9998, -0.5, 1)
-	assert.Less(t, float64(res.TrainingError), 1.3)
-}
-
-// The first run on all rows converges here, but under a ridge that the large errors of its start have set.
-func TestTuningGoesOnAfterAShortRunIfAllRowsAreHarder(t *testing.T) {
-	const draws = 4
-	var mean float64
-	for seed := range uint64(draws) {
-		res, clean := lateMode(t, 0.99, 0.5, seed)
-		mean += testplant.Error(res.Model, clean) / draws
+	const equations = "x(k+1) = %g*x(k) + 0.001*(u(k)^2 - 1)\ny(k) = u(k) + x(k)"
+	plant := testplant.Typed(fmt.Sprintf(equations, 0.9998))
+	for seed := range uint64(4) {
+		u := testplant.Gaussian(testplant.Rand(seed), 2*search.HeadRows, 1)
+		for k := range search.HeadRows {
+			u[k] = math.Copysign(1, u[k])
+		}
+		ctx, s := begin(t, testplant.Noisy(testplant.Respond(plant, u), 10, seed), unscreened)
+		start := tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, 0.5)))
+		res := finished(ctx, t, s, search.Score.Propose(start))
+		assert.Less(t, testplant.Error(res.Model, testplant.Respond(plant, u)), 0.5, seed)
 	}
-	assert.Less(t, mean, 0.3)
 }
 
-// A model that is 0.4% off has only 1% more error than the plant itself at this noise, so all rows seem no harder.
-func TestTuningGoesOnIfItStillGainsOnAllRows(t *testing.T) {
+// splinesOnTheHead tunes two splines in a row on the head of a record with 3% noise, which leaves them within 0.2% of
+// the plant. Stretching them over all rows makes that 1%. It also returns a fresh record without noise.
+func splinesOnTheHead(t *testing.T) (context.Context, *search.Search, *search.Family, *datasets.Data) {
+	t.Helper()
 	plant := testplant.Typed("a(k+1) = 0.6*a(k) + 0.8*u(k)\nb(k+1) = 0.9*b(k) + g(a(k))\ny(k) = b(k) + h(b(k))\n" +
 		"g(z) = z + 0.3*z^3\nh(z) = 0.5*z^2")
 	curves := plant.Function.(*model.Decoupled).Branches
@@ -64,8 +55,24 @@ func TestTuningGoesOnIfItStillGainsOnAllRows(t *testing.T) {
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(plant, 2*search.HeadRows, 1, 1), 3, 1), unscreened)
 	start := tune.Start(s.Head, plant)
 	start.Held = nil
-	res := finished(ctx, t, s, search.Converge.Propose(tune.Reshape(s.Head, start, s.WithTail(spline, plant))))
-	assert.Less(t, testplant.Error(res.Model, testplant.Drive(plant, search.HeadRows, 1, 2)), 0.25)
+	f := offered(ctx, s, search.Converge.Propose(tune.Reshape(s.Head, start, s.WithTail(spline, plant))))
+	return ctx, s, f, testplant.Drive(plant, search.HeadRows, 1, 2)
+}
+
+func TestTuningOnAllRowsGoesOnIfItsFewStepsRunOut(t *testing.T) {
+	ctx, s, f, fresh := splinesOnTheHead(t)
+	res, err := s.Finish(ctx, f)
+	require.NoError(t, err)
+	assert.Less(t, testplant.Error(res.Model, fresh), 0.25)
+	assert.Greater(t, res.Steps, f.Best.Steps, "the model of the head would be as near")
+}
+
+func TestBranchesAreNotStretchedIfNoTimeOrStepsAreLeftToTuneThem(t *testing.T) {
+	ctx, s, f, fresh := splinesOnTheHead(t)
+	late := progress.WithLimit(ctx, time.Nanosecond)
+	assert.Less(t, testplant.Error(s.OnAllRows(late, f.Best).Model, fresh), 0.25)
+	s.Settings.Steps = 1
+	assert.Less(t, testplant.Error(s.OnAllRows(ctx, f.Best).Model, fresh), 0.25)
 }
 
 func TestAModelThatTheHeadHasSettledTakesOneStepOnAllRows(t *testing.T) {
@@ -89,7 +96,9 @@ func TestBranchesAreNotStretchedIfThatSpoilsTheFit(t *testing.T) {
 	saturating := withBranch(0.8, model.OutsideHold)
 	ctx, s := begin(t, testplant.Noisy(testplant.Drive(saturating, 30_000, 1, 1), 1, 1), fitting.Tuning{})
 	right := s.Judge.Verdict(ctx, tune.Start(s.Head, saturating))
-	assert.Less(t, s.OnAllRows(ctx, right).HeldOut, 0.011)
+	tuned := s.OnAllRows(ctx, right)
+	assert.Less(t, tuned.HeldOut, 0.011)
+	assert.Positive(t, tuned.Steps, "it is tuned as it is")
 }
 
 func TestTheKnotsOfASplineAreSpreadOverAllRows(t *testing.T) {
