@@ -129,14 +129,15 @@ func stretched(r *criterion.Record, c tune.Candidate) tune.Candidate {
 	return c
 }
 
-// settle tunes a model of the head on all rows. A few steps do, unless those rows are harder or the steps run out.
-// The error alone would not tell: where it is mostly noise, it hardly shows how far off the model still is.
+// settle tunes a model of the head on all rows. A few steps do, unless those rows are harder, or stretched branches
+// need more. Where the error is mostly noise it hardly shows that need, but the steps run out.
 func (s *Search) settle(ctx context.Context, c tune.Candidate, errorOnHead float64) tune.Candidate {
 	settings := s.brief(s.Record, c, onMoreRows)
 	settings.NearMinimum = true
 	c = tune.Run(ctx, s.Record, c, settings)
 	harderThanHead := judge.Improves(errorOnHead, c.Error)
-	if harderThanHead || c.Status == lm.StepLimit {
+	branchesNeedMore := c.BranchCount() > 0 && c.Status == lm.StepLimit
+	if harderThanHead || branchesNeedMore {
 		return s.converge(ctx, s.Record, c)
 	}
 	return c

@@ -59,12 +59,20 @@ func splinesOnTheHead(t *testing.T) (context.Context, *search.Search, *search.Fa
 	return ctx, s, f, testplant.Drive(plant, search.HeadRows, 1, 2)
 }
 
-func TestTuningOnAllRowsGoesOnIfItsFewStepsRunOut(t *testing.T) {
+func TestStretchedBranchesAreTunedOnIfAFewStepsRunOut(t *testing.T) {
 	ctx, s, f, fresh := splinesOnTheHead(t)
 	res, err := s.Finish(ctx, f)
 	require.NoError(t, err)
 	assert.Less(t, testplant.Error(res.Model, fresh), 0.25)
 	assert.Greater(t, res.Steps, f.Best.Steps, "the model of the head would be as near")
+}
+
+// Under feedback or load steps a long run can spoil a polynomial, which has no stretching to make up for.
+func TestAPolynomialGetsNoLongRunBecauseItsStepsRunOut(t *testing.T) {
+	ctx, s := begin(t, testplant.Noisy(testplant.Drive(lag, 2*search.HeadRows, 1, 1), 1, 1), fitting.Tuning{Steps: 1})
+	res := finished(ctx, t, s, search.Score.Propose(tune.Start(s.Head, testplant.Typed("y(k) = 0.5*y(k-1) + u(k)"))))
+	assert.Equal(t, fitting.StopStepLimit, res.Stop)
+	assert.Equal(t, 1, res.Steps)
 }
 
 func TestBranchesAreNotStretchedIfNoTimeOrStepsAreLeftToTuneThem(t *testing.T) {
