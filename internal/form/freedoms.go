@@ -4,20 +4,22 @@ import (
 	"slices"
 
 	"github.com/fcpd-go/fcpd/internal/numeric/monomial"
+	"github.com/fcpd-go/fcpd/internal/numeric/series"
 )
 
 // Freedoms says how the linear and constant terms move as a little of state b, or a constant, is added to state a.
 // It leaves out the changes of state that would need a term which is held or missing, since those change the model.
 func (f polynomial) Freedoms(states int, held Mask) []Sum {
 	terms := f.pattern(held)
+	termsAfterShears := terms.withSlopesOfIntegrators(states)
 	var all []Sum
 	for a := range states {
 		for b := range states {
-			if a == b || terms.allowsShear(a, b) {
+			if a == b && terms.allowsScaling(a) || a != b && terms.allowsShear(a, b) {
 				all = append(all, f.shear(a, b))
 			}
 		}
-		if terms.allowsShift(a) {
+		if termsAfterShears.allowsShift(a) {
 			all = append(all, f.shift(a, terms.constant()))
 		}
 	}
@@ -77,8 +79,25 @@ func (p pattern) isFree(result, term int) bool {
 	return term >= 0 && !p.held[At(Monomial, result, term)]
 }
 
+// isLive reports whether a term can be other than zero.
 func (p pattern) isLive(result, term int) bool {
 	return p.Coefficients[result][term] != 0 || p.isFree(result, term)
+}
+
+// allowsScaling reports whether no held term fixes the scale of a state.
+func (p pattern) allowsScaling(state int) bool {
+	for j := range p.Coefficients {
+		neutralPower := 0 // of the state, in a term that its scale leaves as it is
+		if j == state {
+			neutralPower = 1
+		}
+		for t, exponents := range p.Exponents {
+			if exponents[state] != neutralPower && p.isLive(j, t) && !p.isFree(j, t) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // allowsShear reports whether the equation of state a can take on the terms of b's, and all can read b where they read a.
@@ -96,8 +115,8 @@ func (p pattern) allowsShift(a int) bool {
 	return p.isFree(a, p.constant()) && p.allowsReplacing(a, func([]int) {})
 }
 
-// allowsReplacing reports whether each live term with a state in it has a free one in the same equation, in which one
-// factor of that state has given way to what multiply adds.
+// allowsReplacing reports whether an equation with a live term x·m, where x is the state, always has a free term q·m.
+// The function multiply turns the exponents of m into those of q·m.
 func (p pattern) allowsReplacing(state int, multiply func(exponents []int)) bool {
 	for t, exponents := range p.Exponents {
 		if exponents[state] == 0 {
@@ -114,4 +133,24 @@ func (p pattern) allowsReplacing(state int, multiply func(exponents []int)) bool
 		}
 	}
 	return true
+}
+
+// withSlopesOfIntegrators frees the linear terms of other states in the equation of an integrator, where shears can
+// take those out again. A shift that needs such a term is then still a freedom, along with the shears.
+func (p pattern) withSlopesOfIntegrators(states int) pattern {
+	all := integrators(p.polynomial, states)
+	others := slices.DeleteFunc(series.Integers(0, states), func(k int) bool { return slices.Contains(all, k) })
+	for _, integrator := range all {
+		freed := p
+		freed.held = p.held.Clone()
+		for _, k := range others {
+			if slope := p.Slope(integrator, k); slope.Value != nil {
+				delete(freed.held, slope.Name)
+			}
+		}
+		if !slices.ContainsFunc(others, func(k int) bool { return !freed.allowsShear(integrator, k) }) {
+			p = freed
+		}
+	}
+	return p
 }

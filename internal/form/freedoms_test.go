@@ -37,25 +37,38 @@ func TestAChangeOfStatesThatNeedsAnotherTermIsNoFreedom(t *testing.T) {
 		second = "\nx2(k+1) = -0.3*x1(k) + 0.4*x2(k) + 0.5*u(k)"
 		output = "\ny(k) = x1(k) - 2*x2(k)"
 		square = " + 0.1*x1(k)^2 + 0.1*x1(k)*x2(k) + 0.1*x2(k)^2"
+		sum    = "x1(k+1) = x1(k) + 0.1*x2(k)^2"
+		lag    = "\nx2(k+1) = 0.5*x2(k) + u(k) + 2\ny(k) = x1(k) + 3*x2(k) + 5"
 		scales = 2
 	)
 	for name, c := range map[string]struct {
 		equations      string
 		shears, shifts int
 	}{
-		"all terms":                      {first + square + " + 1" + second + square + " + 1" + output + " + 1", 2, 2},
-		"no constants":                   {first + second + output, 2, 0},
-		"no constant in the output":      {first + " + 1" + second + " + 1" + output, 2, 0},
-		"an output that is a state":      {first + second + "\ny(k) = x1(k)", 1, 0},
-		"squares in one equation":        {first + second + square + output, 1, 0},
-		"a square of one state":          {first + second + output + " + x1(k)^2", 1, 0},
-		"a cube without a square":        {first + " + 1" + second + " + 1" + output + " + 1 + x1(k)^3", 1, 1},
-		"a delay without a constant":     {"x1(k+1) = u(k)\nx2(k+1) = 2*x1(k) + 1\ny(k) = 2*x2(k) + 1", 0, 1},
-		"an integrator, whose 1 is held": {"x1(k+1) = x1(k) + u(k)\nx2(k+1) = 2*u(k)\ny(k) = x1(k) + 3*x2(k)", 0, 0},
+		"all terms":                                {first + square + " + 1" + second + square + " + 1" + output + " + 1", 2, 2},
+		"no constants":                             {first + second + output, 2, 0},
+		"no constant in the output":                {first + " + 1" + second + " + 1" + output, 2, 0},
+		"an output that is a state":                {first + second + "\ny(k) = x1(k)", 1, 0},
+		"squares in one equation":                  {first + second + square + output, 1, 0},
+		"a square of one state":                    {first + second + output + " + x1(k)^2", 1, 0},
+		"a cube without a square":                  {first + " + 1" + second + " + 1" + output + " + 1 + x1(k)^3", 1, 1},
+		"a delay without a constant":               {"x1(k+1) = u(k)\nx2(k+1) = 2*x1(k) + 1\ny(k) = 2*x2(k) + 1", 0, 1},
+		"an integrator, whose 1 is held":           {"x1(k+1) = x1(k) + u(k)\nx2(k+1) = 2*u(k)\ny(k) = x1(k) + 3*x2(k)", 0, 0},
+		"an integrator that can take on all terms": {sum + " + u(k) + 1" + lag, 0, 2},
+		"an integrator that cannot":                {sum + " + 1" + lag, 0, 1},
 	} {
 		m := testplant.Typed(c.equations)
 		assert.Len(t, form.Of(m.Function).Freedoms(m.States, form.Structure(m)), scales+c.shears+c.shifts, name)
 	}
+}
+
+func TestAHeldGainFixesTheScaleOfAState(t *testing.T) {
+	m := testplant.Typed("x(k+1) = x(k) + 0.05*u(k)\ny(k) = x(k)")
+	f := form.Of(m.Function)
+	held := form.Structure(m)
+	assert.Len(t, f.Freedoms(1, held), 1, "the pole at 1 is the same on any scale")
+	held[f.Slope(1, 0).Name] = true
+	assert.Empty(t, f.Freedoms(1, held))
 }
 
 func TestAZeroThatIsFreeCountsAsATerm(t *testing.T) {

@@ -76,8 +76,9 @@ func Structure(m *model.Model) Mask {
 }
 
 // Integrators lists the states that keep their value exactly, and that no other state depends on linearly.
-func Integrators(m *model.Model) []int {
-	f := Of(m.Function)
+func Integrators(m *model.Model) []int { return integrators(Of(m.Function), m.States) }
+
+func integrators(f Form, order int) []int {
 	slope := func(j, k int) float64 {
 		if p := f.Slope(j, k); p.Value != nil {
 			return *p.Value
@@ -85,9 +86,9 @@ func Integrators(m *model.Model) []int {
 		return 0
 	}
 	var states []int
-	for k := range m.States {
+	for k := range order {
 		exact := slope(k, k) == 1
-		for j := 0; j < m.States && exact; j++ {
+		for j := 0; j < order && exact; j++ {
 			exact = j == k || slope(j, k) == 0
 		}
 		if exact {
