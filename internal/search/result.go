@@ -109,9 +109,11 @@ func (s *Search) tuneOnAllRows(ctx context.Context, onHead judge.Verdict) tune.C
 		return s.settle(ctx, c, onHead.HeldOut)
 	}
 	// Stretching costs some of the fit, and a run that is out of time or steps does not win that back.
-	if tuned := s.settle(ctx, stretched(r, c), onHead.HeldOut); tuned.Error <= c.Error {
+	tuned := s.settle(ctx, stretched(r, c), onHead.HeldOut)
+	if tuned.Error <= c.Error {
 		return tuned
 	}
+	c.Status = tuned.Status
 	return c
 }
 
@@ -129,8 +131,8 @@ func stretched(r *criterion.Record, c tune.Candidate) tune.Candidate {
 	return c
 }
 
-// settle tunes a model of the head on all rows. A few steps do, unless those rows are harder, or stretched branches
-// need more. Where the error is mostly noise it hardly shows that need, but the steps run out.
+// settle tunes a model of the head on all rows: for a few steps, and to the end if those rows prove harder.
+// Branches also go on if the few steps run out, since noise can hide from the error what stretching has cost them.
 func (s *Search) settle(ctx context.Context, c tune.Candidate, errorOnHead float64) tune.Candidate {
 	settings := s.brief(s.Record, c, onMoreRows)
 	settings.NearMinimum = true

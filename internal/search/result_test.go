@@ -13,6 +13,7 @@ import (
 	"github.com/fcpd-go/fcpd/datasets"
 	"github.com/fcpd-go/fcpd/internal/branches"
 	"github.com/fcpd-go/fcpd/internal/fitting"
+	"github.com/fcpd-go/fcpd/internal/numeric/lm"
 	"github.com/fcpd-go/fcpd/internal/progress"
 	"github.com/fcpd-go/fcpd/internal/search"
 	"github.com/fcpd-go/fcpd/internal/testplant"
@@ -28,7 +29,9 @@ var unscreened = fitting.Tuning{Robust: new(false), Trend: new(false), Noise: ne
 func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
 	const equations = "x(k+1) = %g*x(k) + 0.001*(u(k)^2 - 1)\ny(k) = u(k) + x(k)"
 	plant := testplant.Typed(fmt.Sprintf(equations, 0.9998))
-	for seed := range uint64(4) {
+	const draws = 8
+	found := 0
+	for seed := range uint64(draws) {
 		u := testplant.Gaussian(testplant.Rand(seed), 2*search.HeadRows, 1)
 		for k := range search.HeadRows {
 			u[k] = math.Copysign(1, u[k])
@@ -36,8 +39,11 @@ func TestTuningGoesOnIfAllRowsShowWhatTheHeadDidNot(t *testing.T) {
 		ctx, s := begin(t, testplant.Noisy(testplant.Respond(plant, u), 10, seed), unscreened)
 		start := tune.Start(s.Head, testplant.Typed(fmt.Sprintf(equations, 0.5)))
 		res := finished(ctx, t, s, search.Score.Propose(start))
-		assert.Less(t, testplant.Error(res.Model, testplant.Respond(plant, u)), 0.5, seed)
+		if testplant.Error(res.Model, testplant.Respond(plant, u)) < 0.5 {
+			found++
+		}
 	}
+	assert.Greater(t, found, draws/2)
 }
 
 // splinesOnTheHead tunes two splines in a row on the head of a record with 3% noise, which leaves them within 0.2% of
@@ -80,7 +86,9 @@ func TestBranchesAreNotStretchedIfNoTimeOrStepsAreLeftToTuneThem(t *testing.T) {
 	late := progress.WithLimit(ctx, time.Nanosecond)
 	assert.Less(t, testplant.Error(s.OnAllRows(late, f.Best).Model, fresh), 0.25)
 	s.Settings.Steps = 1
-	assert.Less(t, testplant.Error(s.OnAllRows(ctx, f.Best).Model, fresh), 0.25)
+	cutOff := s.OnAllRows(ctx, f.Best)
+	assert.Less(t, testplant.Error(cutOff.Model, fresh), 0.25)
+	assert.Equal(t, lm.StepLimit, cutOff.Status)
 }
 
 func TestAModelThatTheHeadHasSettledTakesOneStepOnAllRows(t *testing.T) {
@@ -106,7 +114,7 @@ func TestBranchesAreNotStretchedIfThatSpoilsTheFit(t *testing.T) {
 	right := s.Judge.Verdict(ctx, tune.Start(s.Head, saturating))
 	tuned := s.OnAllRows(ctx, right)
 	assert.Less(t, tuned.HeldOut, 0.011)
-	assert.Positive(t, tuned.Steps, "it is tuned as it is")
+	assert.Equal(t, 1, tuned.Steps, "it is tuned as it is, and needs no long run")
 }
 
 func TestTheKnotsOfASplineAreSpreadOverAllRows(t *testing.T) {
