@@ -15,7 +15,7 @@ func (f polynomial) Freedoms(states int, held Mask) []Sum {
 	var all []Sum
 	for a := range states {
 		for b := range states {
-			if a == b && terms.allowsScaling(a) || a != b && terms.allowsShear(a, b) {
+			if terms.allowsShear(a, b) {
 				all = append(all, f.shear(a, b))
 			}
 		}
@@ -102,6 +102,9 @@ func (p pattern) allowsScaling(state int) bool {
 
 // allowsShear reports whether the equation of state a can take on the terms of b's, and all can read b where they read a.
 func (p pattern) allowsShear(a, b int) bool {
+	if a == b {
+		return p.allowsScaling(a)
+	}
 	for t := range p.Exponents {
 		if p.isLive(b, t) && !p.isFree(a, t) {
 			return false
